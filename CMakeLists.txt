@@ -1,0 +1,74 @@
+cmake_minimum_required(VERSION 3.21)
+project(nsga_core LANGUAGES C)
+
+option(NSGA_CHECKED "Bounds checks, exact-size scratch buffers, and the sanitisers" OFF)
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(SOURCES "${PROJECT_SOURCE_DIR}/src")
+set(NATIVE "${SOURCES}/nsga_core/_core/native")
+include_directories("${NATIVE}" "${PROJECT_SOURCE_DIR}/python/nsga_core/include")
+
+if(NOT MSVC)
+  # Fused multiply-adds would make one seed give different runs on different processors.
+  add_compile_options(-ffp-contract=off -fno-math-errno)
+endif()
+
+set(BOUNDS_CHECKS False)
+if(NSGA_CHECKED)
+  set(BOUNDS_CHECKS True)
+  add_compile_definitions(NSGA_CHECKED=1)
+  add_compile_options(-O1 -g -fno-omit-frame-pointer -fno-sanitize-recover=all
+                      -fsanitize=address,undefined,float-cast-overflow)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+set(CYTHON "${Python_EXECUTABLE}" -m cython -3)
+set(DIRECTIVES "boundscheck=${BOUNDS_CHECKS},initializedcheck=${BOUNDS_CHECKS}")
+string(APPEND DIRECTIVES ",wraparound=False,cdivision=True,auto_pickle=False")
+
+function(add_extension module c_file)
+  string(REPLACE "." "_" target "${module}")
+  string(REPLACE "." "/" path "${module}")
+  cmake_path(GET path FILENAME name)
+  cmake_path(GET path PARENT_PATH folder)
+  python_add_library(${target} MODULE WITH_SOABI "${c_file}")
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME "${name}"
+                        LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${folder}")
+  install(TARGETS ${target} DESTINATION "${folder}")
+endfunction()
+
+# Cython's memoryview support is compiled once, and not into every module.
+add_custom_command(OUTPUT _cyutility.c VERBATIM
+                   COMMAND ${CYTHON} "--generate-shared=${PROJECT_BINARY_DIR}/_cyutility.c")
+add_extension(nsga_core._core._cyutility _cyutility.c)
+
+# Every .pyx under src/ becomes the module of the same path.
+file(GLOB_RECURSE PYX_FILES CONFIGURE_DEPENDS RELATIVE "${SOURCES}" "${SOURCES}/*.pyx")
+foreach(pyx IN LISTS PYX_FILES)
+  string(REGEX REPLACE "\\.pyx$" "" module "${pyx}")
+  string(REPLACE "/" "." module "${module}")
+  set(c_file "${PROJECT_BINARY_DIR}/${module}.c")
+  add_custom_command(
+    OUTPUT "${c_file}" DEPENDS "${SOURCES}/${pyx}" DEPFILE "${c_file}.dep" VERBATIM
+    COMMAND ${CYTHON} -X "${DIRECTIVES}" -I "${SOURCES}" --module-name "${module}" --depfile
+            --shared nsga_core._core._cyutility "${SOURCES}/${pyx}" -o "${c_file}")
+  add_extension("${module}" "${c_file}")
+endforeach()
+
+# The block kernels are compiled twice; the processor decides at run time which copy is used.
+add_library(blocks_portable OBJECT "${NATIVE}/blocks.c")
+target_compile_definitions(blocks_portable PRIVATE BLOCK_KERNELS=nsga_blocks_portable)
+target_link_libraries(nsga_core__core_divide PRIVATE blocks_portable)
+include(CheckCSourceCompiles)
+check_c_source_compiles("#if !defined(__x86_64__) && !defined(_M_X64)\n#error\n#endif
+                         int main(void) { return 0; }" TARGET_IS_X86_64)
+if(TARGET_IS_X86_64)
+  add_library(blocks_avx2 OBJECT "${NATIVE}/blocks.c")
+  target_compile_definitions(blocks_avx2 PRIVATE BLOCK_KERNELS=nsga_blocks_avx2)
+  target_compile_options(blocks_avx2 PRIVATE $<IF:$<BOOL:${MSVC}>,/arch:AVX2,-mavx2>)
+  target_compile_definitions(nsga_core__core_divide PRIVATE NSGA_BUILT_AVX2=1)
+  target_link_libraries(nsga_core__core_divide PRIVATE blocks_avx2)
+endif()

@@ -1,0 +1,26 @@
+"""Fast multi-objective optimisation, with embeddable kernels and checked supply-chain models."""
+
+from nsga_core import kernels, operators
+from nsga_core._errors import InputError
+from nsga_core.kernels import (
+    constraint_violation,
+    crowding_distance,
+    is_nondominated,
+    nondominated_rank,
+    penalize,
+    select_survivors,
+)
+from nsga_core.search.algorithms import (
+    NRGA,
+    NSGA2,
+    NSGA3,
+    RNSGA2,
+    GoalAttainment,
+    GoalProgramming,
+    WeightedSum,
+)
+from nsga_core.search.optimizer import Optimizer
+from nsga_core.search.problem import Problem
+from nsga_core.search.result import EvaluationError, Interrupted, Result
+from nsga_core.search.running import optimize, replicate
+from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real

@@ -1,0 +1,51 @@
+"""The errors that callers may want to tell apart, and checks on single arguments."""
+
+import math
+import numbers
+from collections.abc import Collection
+from difflib import get_close_matches
+from importlib import import_module
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """An argument, file or instance cannot be used. The message gives the cause and the place."""
+
+
+def require_count(name: str, value: object, least: int = 0, most: float = math.inf) -> int:
+    if type(value) is not int and (
+        isinstance(value, bool) or not isinstance(value, numbers.Integral)
+    ):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    count = int(value)
+    if not least <= count <= most:
+        raise InputError(f"{name} must be {_range(least, most)}, not {count}")
+    return count
+
+
+def require_number(name: str, value: object, least: float = 0, most: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    if not least <= float(value) <= most:
+        raise InputError(f"{name} must be {_range(least, most)}, not {value}")
+    return float(value)
+
+
+def _range(least: float, most: float) -> str:
+    return f"at least {least}" if most == math.inf else f"between {least} and {most}"
+
+
+def require_choice(kind: str, value: object, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    close = get_close_matches(str(value), choices, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    raise InputError(f"unknown {kind} {value!r}{hint}; choose from {', '.join(choices)}")
+
+
+def require_extra(module: str, extra: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(f'this needs {package}: pip install "nsga-core[{extra}]"') from error

@@ -1,0 +1,82 @@
+"""Write a file or a set of files so that a failure leaves the earlier ones as they were."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from nsga_core._errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+@contextmanager
+def _reporting(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _temporary_in(folder: Path) -> Path:
+    return folder / f".partial-{secrets.token_hex(6)}"
+
+
+def write_bytes(path: PathLike, content: bytes) -> None:
+    target = Path(path)
+    with _reporting(target):
+        if target.exists() and not target.is_file():
+            # Renaming over a device such as /dev/stdout would replace the device.
+            target.write_bytes(content)
+            return
+        final = target.resolve()
+        final.parent.mkdir(parents=True, exist_ok=True)
+        temporary = _temporary_in(final.parent)
+        try:
+            with temporary.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(final)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def require_writable(folder: Path) -> None:
+    """Fail now, and not after a long search, if nothing can be written in a folder."""
+    with _reporting(folder):
+        probe = _temporary_in(next(p for p in (folder, *folder.absolute().parents) if p.exists()))
+        probe.mkdir()
+        probe.rmdir()
+
+
+def write_files(folder: Path, files: dict[str, bytes], replaced: Sequence[str]) -> None:
+    """Put `files` in a folder in place of the entries named in `replaced`.
+
+    Everything is written aside first, so a full disk harms nothing. Other entries stay.
+    """
+    with _reporting(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = _temporary_in(folder)
+        moves: list[tuple[Path, Path]] = []
+        try:
+            (staging / "old").mkdir(parents=True)
+            for name, content in files.items():
+                (staging / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+                (staging / "new" / name).write_bytes(content)
+            swaps = [(folder / name, staging / "old" / name) for name in replaced]
+            swaps += [(entry, folder / entry.name) for entry in (staging / "new").iterdir()]
+            for source, destination in swaps:
+                if os.path.lexists(source):
+                    source.replace(destination)
+                    moves.append((source, destination))
+        except BaseException:
+            for source, destination in reversed(moves):
+                destination.replace(source)
+            shutil.rmtree(staging, ignore_errors=True)
+            raise
+        with suppress(OSError):
+            shutil.rmtree(staging)

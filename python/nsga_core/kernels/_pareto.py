@@ -1,0 +1,129 @@
+"""Ranking, crowding and survival."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nsga_core._core import crowding as _crowding
+from nsga_core._core import ranking, survival
+from nsga_core._core.workspace import Workspace
+from nsga_core._errors import InputError, require_choice, require_count
+from nsga_core.kernels._arrays import (
+    Flags,
+    Floats,
+    Indices,
+    Maximize,
+    as_indices,
+    as_points,
+    as_shape,
+    refuse_nan,
+)
+
+CrowdingRule: TypeAlias = Literal["pruning", "classic"]
+MAX_THREADS = 1024
+
+
+def prunes(crowding: str) -> bool:
+    return require_choice("crowding rule", crowding, ("pruning", "classic")) == "pruning"
+
+
+def nondominated_rank(
+    F: ArrayLike,
+    *,
+    maximize: Maximize = False,
+    violation: ArrayLike | None = None,
+    threads: int = 1,
+) -> Indices:
+    """The front of each row: 0 if no row dominates it, else one more than its worst dominator.
+
+    A row dominates another if it is nowhere worse and somewhere better, so equal rows share a
+    rank. Infinities rank as any other number, and NaN is an error. Rows with a `violation` above
+    zero follow all others, by rising violation.
+
+    Time is O(N log N) for two objectives, O(N log² N) for three and O(N log^M N) at worst
+    beyond; memory is O(MN). `threads` helps on large inputs and never changes the answer.
+
+    >>> nondominated_rank([[1, 1], [1, 1], [1, 2], [2, 1]]).tolist()
+    [0, 0, 1, 1]
+    """
+    points = as_points(F, maximize)
+    excess = None if violation is None else as_shape("violation", violation, len(points))
+    threads = require_count("threads", threads, 1, MAX_THREADS)
+    rank = np.empty(len(points), np.int32)
+    try:
+        ranking.rank(Workspace(), points, excess, threads, rank)
+    except FloatingPointError:
+        refuse_nan(F=points, violation=excess)
+        raise
+    return rank
+
+
+def is_nondominated(F: ArrayLike, *, maximize: Maximize = False, threads: int = 1) -> Flags:
+    """Whether each row has rank 0. All copies of a non-dominated row count.
+
+    This is never much slower than `nondominated_rank`, and far quicker if most rows are dominated.
+
+    >>> is_nondominated([[1, 3], [2, 2], [3, 3]]).tolist()
+    [True, True, False]
+    """
+    points = as_points(F, maximize)
+    threads = require_count("threads", threads, 1, MAX_THREADS)
+    flags = np.empty(len(points), np.bool_)
+    try:
+        ranking.nondominated(Workspace(), points, threads, flags)
+    except FloatingPointError:
+        refuse_nan(F=points)
+        raise
+    return flags
+
+
+def crowding_distance(F: ArrayLike, rank: ArrayLike | None = None) -> Floats:
+    """The sum over objectives of (next - previous) / range, within each front if `rank` is given.
+
+    The first and last row in each objective get infinity, as does a row alone in its front. Ties
+    keep their row order. A constant column adds nothing and makes no ends. The range is that of
+    the finite values, so the result never holds NaN. Time is O(MN log N).
+
+    >>> crowding_distance([[1, 1, 5], [0, 2, 5], [2, 0, 5]]).tolist()
+    [2.0, inf, inf]
+    """
+    points = as_points(F)
+    fronts = None if rank is None else as_indices("rank", rank, 2**31)
+    if fronts is not None and len(fronts) != len(points):
+        raise InputError(f"rank has {len(fronts)} entries, but F has {len(points)} rows")
+    distance = np.empty(len(points))
+    try:
+        _crowding.crowd(Workspace(), points, fronts, distance)
+    except FloatingPointError:
+        refuse_nan(F=points)
+        raise
+    return distance
+
+
+def select_survivors(
+    F: ArrayLike,
+    k: int,
+    *,
+    maximize: Maximize = False,
+    violation: ArrayLike | None = None,
+    crowding: CrowdingRule = "pruning",
+) -> Indices:
+    """The numbers of the k rows that NSGA-II keeps, front by front.
+
+    Whole fronts are kept while they fit. From the next, "pruning" drops the most crowded row and
+    updates its neighbours, one at a time, and "classic" cuts once. Of equally crowded rows the
+    later goes. The cost is that of ranking plus O(MN log N).
+
+    >>> select_survivors([[9, 9], [0, 4], [1, 3], [3, 2], [4, 0]], 3).tolist()
+    [1, 3, 4]
+    """
+    points = as_points(F, maximize)
+    excess = None if violation is None else as_shape("violation", violation, len(points))
+    rows = np.empty(require_count("k", k, 0, len(points)), np.int32)
+    try:
+        survival.select(Workspace(), points, excess, prunes(crowding), rows, None, None)
+    except FloatingPointError:
+        refuse_nan(F=points, violation=excess)
+        raise
+    return rows

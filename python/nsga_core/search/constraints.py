@@ -1,0 +1,67 @@
+"""How a violation counts when candidates are compared."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from nsga_core._errors import require_number
+from nsga_core.kernels import penalize
+from nsga_core.kernels._arrays import Floats
+from nsga_core.search.population import Context, finite, spans
+
+
+class ConstraintRule(ABC):
+    @abstractmethod
+    def _fitness(self, F: Floats, violation: Floats, context: Context) -> tuple[Floats, Floats]:
+        """The objectives and the violation to rank on."""
+
+
+@dataclass(frozen=True)
+class FeasibilityFirst(ConstraintRule):
+    """Deb's rule: feasible beats infeasible, and of two infeasible the smaller violation wins."""
+
+    def _fitness(self, F: Floats, violation: Floats, context: Context) -> tuple[Floats, Floats]:
+        return F, violation
+
+
+def _penalised(F: Floats, violation: Floats, weight: Floats | float) -> tuple[Floats, Floats]:
+    # Candidates that could not be evaluated stay last, whatever the weight.
+    return penalize(F, violation, weight), np.where(np.isinf(violation), np.inf, 0.0)
+
+
+@dataclass(frozen=True)
+class StaticPenalty(ConstraintRule):
+    """Every objective is made worse by `weight` times the violation."""
+
+    weight: float
+
+    def __post_init__(self) -> None:
+        require_number("weight", self.weight)
+
+    def _fitness(self, F: Floats, violation: Floats, context: Context) -> tuple[Floats, Floats]:
+        return _penalised(F, violation, self.weight)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdaptivePenalty(ConstraintRule):
+    """A penalty, in units of each objective's range, that follows the population.
+
+    Its weight starts at 1. Each generation it is multiplied by `factor` if fewer than
+    `feasible_share` of the candidates are feasible, and else divided by it.
+    """
+
+    feasible_share: float = 0.5
+    factor: float = 1.5
+
+    def __post_init__(self) -> None:
+        require_number("feasible_share", self.feasible_share, 0, 1)
+        require_number("factor", self.factor, 1)
+
+    def _fitness(self, F: Floats, violation: Floats, context: Context) -> tuple[Floats, Floats]:
+        weight = context.memory.get("penalty_weight", np.ones(1))
+        too_few = np.mean(violation <= 0) < self.feasible_share
+        changed = weight * self.factor if too_few else weight / self.factor
+        context.memory["penalty_weight"] = np.clip(changed, 1e-6, 1e12)
+        values = finite(F)
+        return _penalised(F, violation, weight * spans(values.min(axis=0), values.max(axis=0)))

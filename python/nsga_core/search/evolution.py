@@ -1,0 +1,131 @@
+"""The one generation loop, as two steps: propose candidates, and absorb their scores."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import accumulate
+from time import monotonic
+
+import numpy as np
+
+from nsga_core.kernels._arrays import Floats
+from nsga_core.search.algorithms import Algorithm
+from nsga_core.search.breeding import Breeder
+from nsga_core.search.budget import Budget, Pace
+from nsga_core.search.population import Context, Members, Standing, gather, new_rows
+from nsga_core.search.result import first_front
+from nsga_core.search.task import Task
+
+
+@dataclass(slots=True)
+class State:
+    """All that changes in a run, besides its Context."""
+
+    population: Members
+    archive: Members
+    winners: Members  # the best member of each finished stage
+    standing: Standing | None = None
+    generation: int = -1
+    evaluations: int = 0
+    failures: int = 0
+    idle: int = 0  # generations in a row that needed no evaluation
+    history: list[float] = field(default_factory=list)
+
+
+class Evolution:
+    def __init__(
+        self, task: Task, algorithm: Algorithm, budget: Budget, context: Context, jobs: int
+    ) -> None:
+        self.task = task
+        self.budget = budget
+        self.context = context
+        self.started = monotonic()
+        self._jobs = jobs
+        self._breeder = Breeder(task, algorithm)
+        self._stages = algorithm._stages(task.objectives.signs, self._breeder.pop_size)
+        self._borders = [0.0, *accumulate(stage.share for stage in self._stages[:-1]), 1.0]
+        self._nobody = Members.empty(task.space.size, len(task.objectives))
+        self.seeds = self._nobody.genomes
+        self.restore(State(self._nobody, self._nobody, self._nobody))
+
+    def restore(self, state: State) -> None:
+        self.state = state
+        self._survive = self._stages[len(state.winners)].survival(state.winners.F)
+
+    @property
+    def seconds(self) -> float:
+        return monotonic() - self.started
+
+    def progress(self) -> float:
+        counted = self.budget.counted_share(self.state.generation, self.state.evaluations)
+        return min(max(counted, self.budget.timed_share(self.seconds)), 1)
+
+    @property
+    def in_last_stage(self) -> bool:
+        return len(self.state.winners) + 1 == len(self._stages)
+
+    def propose(self) -> Floats:
+        """The next candidates. There are none if the whole space is in the population."""
+        state, limit = self.state, self.budget.evaluations
+        most = 2**31 if limit is None else limit - state.evaluations
+        if state.standing is not None and not self._stage_is_over():
+            children = self._breeder.children(
+                state.population.genomes, state.standing, most, self.context, self._pace()
+            )
+            if len(children) or self.in_last_stage:
+                return children
+        if state.standing is not None:
+            state.winners = state.winners.joined(state.population.take(np.zeros(1, np.int32)))
+            state.population, state.standing = self._nobody, None
+            self.restore(state)
+        seeds = self.seeds
+        if not self._stages[len(state.winners)].is_scalar:
+            seeds = np.concatenate((seeds, state.winners.genomes))
+        return self._breeder.first(seeds, most, self.context, self._pace())
+
+    def _stage_is_over(self) -> bool:
+        border = self._borders[len(self.state.winners) + 1]
+        return not self.in_last_stage and self.progress() >= border - 1e-9
+
+    def _pace(self) -> Pace:
+        state, budget = self.state, self.budget
+        opens, closes = self._borders[len(state.winners)], self._borders[len(state.winners) + 1]
+        width = closes - opens
+        start = budget.counted_share(state.generation, state.evaluations)
+        end = budget.counted_share(state.generation + 1, state.evaluations + self._breeder.offspring)
+        seconds = math.inf if budget.seconds is None else max(budget.seconds, 1e-9)
+        return Pace(
+            (start - opens) / width,
+            (end - opens) / width,
+            seconds * width,
+            self.started + seconds * closes,
+            self._jobs,
+        )
+
+    def absorb(self, children: Members) -> None:
+        state, parents = self.state, self.state.population
+        archive = state.archive
+        if self.task.archive_size and not self._stages[len(state.winners)].is_scalar:
+            archive = archive.archived(children, self.task.archive_size)
+        if self.task.distinct_objectives:
+            old, new = (np.column_stack((x.F, x.violation)) for x in (parents, children))
+            children = children.take(new_rows(self.context.workspace, old, new, len(new)))
+        F = np.concatenate((parents.F, children.F))
+        violation = np.concatenate((parents.violation, children.violation))
+        fitness, excess = self._breeder.constraints._fitness(F, violation, self.context)
+        keep = min(self._breeder.pop_size, len(F))
+        rows, standing = self._survive(fitness, excess, keep, self.context)
+        genomes = gather(parents.genomes, children.genomes, rows)
+        survivors = Members(genomes, F.take(rows, 0), violation.take(rows))
+        state.population, state.standing, state.archive = survivors, standing, archive
+        state.generation += 1
+
+    def front(self) -> Members:
+        """The best found: the archive or first front, and the winners of single-objective stages."""
+        state = self.state
+        if self._stages[len(state.winners)].is_scalar:
+            leader = state.population.take(np.arange(min(len(state.population), 1), dtype=np.int32))
+            found = state.winners.joined(leader)
+            return state.archive.archived(found, len(state.archive) + len(found))
+        if len(state.archive):
+            return state.archive
+        return first_front(state.population if len(state.population) else state.winners)

@@ -1,0 +1,254 @@
+"""Crossover and mutation. Each works in place on one variable's columns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from nsga_core._core import crossover, mutation
+from nsga_core._core.genes import Spread
+from nsga_core._errors import InputError, require_count, require_number
+from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core.search.population import Context
+from nsga_core.search.space import Block
+from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real, Variable
+
+_spread = lru_cache(maxsize=16)(Spread)
+
+
+class Operator(ABC):
+    _kinds: ClassVar[tuple[type[Variable], ...]] = (Variable,)
+    _moves_values: ClassVar[bool] = False
+
+    @abstractmethod
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None: ...
+
+    def _misfit(self, variable: Variable) -> str | None:
+        """Why the operator cannot be used on a variable, if it cannot."""
+        if not isinstance(variable, self._kinds):
+            return f"it works on {' and '.join(kind.__name__ for kind in self._kinds)}"
+        if self._moves_values and (np.ptp(variable.low) or np.ptp(variable.high)):
+            return "it moves values between places, whose bounds must then be the same"
+        return None
+
+
+class Crossover(Operator):
+    """The chosen pairs p are rows 2p and 2p + 1."""
+
+
+class Mutation(Operator):
+    """Changes the chosen rows."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SBX(Crossover):
+    """Simulated binary crossover of half the genes. A higher `eta` stays nearer the parents."""
+
+    eta: float = 15.0
+    _kinds = (Real, Integer)
+
+    def __post_init__(self) -> None:
+        require_number("eta", self.eta)
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        crossover.sbx(context.random, genomes, chosen, block.genes, _spread(self.eta))
+
+
+@dataclass(frozen=True)
+class Arithmetic(Crossover):
+    """Children are mirrored weighted means of their parents, with one weight for all genes."""
+
+    _kinds = (Real, Integer)
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        crossover.arithmetic(context.random, genomes, chosen, block.genes)
+
+
+@dataclass(frozen=True)
+class UniformMask(Crossover):
+    """Each gene is exchanged with probability one half."""
+
+    _kinds = (Real, Integer, Binary, Choice)
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        crossover.uniform_mask(context.random, genomes, chosen, block.genes)
+
+
+@dataclass(frozen=True)
+class Order(Crossover):
+    """OX: a child keeps a stretch of one parent, and the rest follows in the other's order."""
+
+    _kinds = (Permutation,)
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        crossover.order(context.workspace, context.random, genomes, chosen, block.genes)
+
+
+@dataclass(frozen=True)
+class WeightMapping(Crossover):
+    """After one cut, a child's own tail is reordered to the rank pattern of the other's."""
+
+    _kinds = (Permutation, Real, Integer)
+    _moves_values = True
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        crossover.weight_mapping(context.workspace, context.random, genomes, chosen, block.genes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _RatedMutation(Mutation):
+    rate: float | None = None
+    _kind: ClassVar[int]
+
+    def __post_init__(self) -> None:
+        if self.rate is not None:
+            require_number("rate", self.rate, 0, 1)
+
+
+class _GeneMutation(_RatedMutation):
+    def _steps(self) -> Spread | None:
+        return None
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        rate = min(1 / genomes.shape[1], 0.5) if self.rate is None else self.rate
+        mutation.change_genes(
+            context.random, genomes, chosen, block.genes, self._kind, rate, self._steps()
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Polynomial(_GeneMutation):
+    """Moves each gene with probability `rate`. A higher `eta` takes shorter steps."""
+
+    eta: float = 20.0
+    _kinds = (Real, Integer)
+    _kind = mutation.POLYNOMIAL
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_number("eta", self.eta)
+
+    def _steps(self) -> Spread:
+        return _spread(self.eta)
+
+
+class RandomReset(_GeneMutation):
+    """Gives each gene another value with probability `rate`."""
+
+    _kinds = (Real, Integer, Binary, Choice)
+    _kind = mutation.RESET
+
+
+class BitFlip(_GeneMutation):
+    """Flips each bit with probability `rate`."""
+
+    _kinds = (Binary,)
+    _kind = mutation.FLIP
+
+
+class _Move(_RatedMutation):
+    _moves_values = True
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        rate = block.share if self.rate is None else self.rate
+        rows = chosen[context.random.subset(len(chosen), rate)]
+        mutation.move_genes(context.random, genomes, rows, block.genes, self._kind)
+
+
+class Swap(_Move):
+    """Exchanges two genes, with probability `rate`."""
+
+    _kind = mutation.SWAP
+
+
+class Reversal(_Move):
+    """Reverses a stretch of genes, with probability `rate`."""
+
+    _kind = mutation.REVERSAL
+
+
+class Insertion(_Move):
+    """Moves one gene to another place, with probability `rate`."""
+
+    _kind = mutation.INSERTION
+
+
+@dataclass(frozen=True, kw_only=True)
+class RowFlip(Mutation):
+    """Reads the genes as a matrix with that many `columns`, and reverses the order of its rows."""
+
+    columns: int
+
+    def __post_init__(self) -> None:
+        require_count("columns", self.columns, 1)
+
+    def _misfit(self, variable: Variable) -> str | None:
+        if variable.size % self.columns:
+            return f"{variable.size} values do not fill rows of {self.columns}"
+        bounds = np.stack([variable.low, variable.high]).reshape(2, -1, self.columns)
+        return None if (bounds == bounds[:, ::-1]).all() else "the rows' bounds differ"
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        mutation.flip_rows(genomes, chosen, block.genes, self.columns)
+
+
+@dataclass(frozen=True)
+class OneOf(Operator):
+    """One of several operators, drawn anew for each pair or child."""
+
+    options: tuple[Operator, ...]
+
+    def _misfit(self, variable: Variable) -> str | None:
+        return next(filter(None, (option._misfit(variable) for option in self.options)), None)
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        for number, option in enumerate(self.options):
+            drawn = context.random.subset(len(chosen), 1 / (len(self.options) - number))
+            option._apply(genomes, chosen[drawn], block, context)
+            chosen = np.delete(chosen, drawn)
+
+
+def _store(genomes: Floats, rows: Indices, block: Block, source: str, values: Any) -> None:
+    genes = block.encode(source, values)
+    if len(genes) != len(rows):
+        raise InputError(f"{source} has {len(genes)} rows, but {len(rows)} went in")
+    genomes[rows, block.columns] = genes
+
+
+@dataclass(frozen=True)
+class PythonCrossover(Crossover):
+    function: Callable[..., Any]
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        if len(chosen):
+            sides = (2 * chosen, 2 * chosen + 1)
+            parents = [block.decode(genomes[rows]) for rows in sides]
+            children = self.function(*parents, context.random.generator())
+            if not isinstance(children, tuple | list) or len(children) != 2:
+                raise InputError("a crossover function must return two arrays of children")
+            for rows, values in zip(sides, children, strict=True):
+                _store(genomes, rows, block, "the crossover's result", values)
+
+
+@dataclass(frozen=True)
+class PythonMutation(Mutation):
+    function: Callable[..., Any]
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        if len(chosen):
+            values = self.function(block.decode(genomes[chosen]), context.random.generator())
+            _store(genomes, chosen, block, "the mutation's result", values)
+
+
+def usual_operators(variable: Variable) -> tuple[Operator, Operator]:
+    """The default crossover and mutation for a kind of variable."""
+    if isinstance(variable, Permutation):
+        return Order(), OneOf((Reversal(), Insertion(), Swap()))
+    if isinstance(variable, Binary):
+        return UniformMask(), BitFlip()
+    if isinstance(variable, Choice):
+        return UniformMask(), RandomReset()
+    return SBX(), Polynomial()

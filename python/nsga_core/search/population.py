@@ -1,0 +1,98 @@
+"""A population is a few contiguous arrays."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from nsga_core._core import rows as _rows
+from nsga_core._core import survival
+from nsga_core._core.random import Random
+from nsga_core._core.workspace import Workspace
+from nsga_core.kernels._arrays import Floats, Indices
+
+
+@dataclass(slots=True)
+class Members:
+    """Evaluated genomes. `F` is minimised and free of penalties."""
+
+    genomes: Floats
+    F: Floats
+    violation: Floats
+
+    @staticmethod
+    def empty(genes: int, objectives: int) -> "Members":
+        return Members(np.empty((0, genes)), np.empty((0, objectives)), np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.violation)
+
+    def take(self, rows: Indices) -> "Members":
+        return Members(self.genomes.take(rows, 0), self.F.take(rows, 0), self.violation.take(rows))
+
+    def joined(self, other: "Members") -> "Members":
+        return Members(
+            np.concatenate((self.genomes, other.genomes)),
+            np.concatenate((self.F, other.F)),
+            np.concatenate((self.violation, other.violation)),
+        )
+
+    def archived(self, newcomers: "Members", capacity: int) -> "Members":
+        """The distinct non-dominated points of both, thinned by crowding to `capacity`."""
+        F = np.concatenate((self.F, newcomers.F))
+        violation = np.concatenate((self.violation, newcomers.violation))
+        rows = np.empty(len(F), np.int32)
+        if len(F):
+            rows = rows[: survival.archive(Workspace(), F, violation, capacity, rows)]
+        return Members(gather(self.genomes, newcomers.genomes, rows), F[rows], violation[rows])
+
+
+@dataclass(slots=True)
+class Standing:
+    """How the survivors compare: by `rank`, then by a higher `score`.
+
+    `fitness` is what they were ranked on, so it holds any penalties or weighting.
+    """
+
+    rank: Indices
+    score: Floats
+    fitness: Floats
+
+
+@dataclass(slots=True)
+class Context:
+    """What a run lends its parts. Whatever they keep in `memory` is saved in checkpoints."""
+
+    random: Random
+    workspace: Workspace = field(default_factory=Workspace)
+    memory: dict[str, Floats] = field(default_factory=dict)
+
+
+def gather(old: Floats, new: Floats, rows: Indices) -> Floats:
+    """Rows of two matrices as if stacked, without the copy that stacking would make."""
+    out = np.empty((len(rows), old.shape[1]))
+    _rows.gather(old, new, rows, out)
+    return out
+
+
+def new_rows(workspace: Workspace, old: Floats, new: Floats, most: int) -> Indices:
+    """Up to `most` rows of `new` that repeat no row of `old` and no earlier one."""
+    rows = np.empty(most, np.int32)
+    return rows[: _rows.find_new(workspace, old, new, rows)]
+
+
+def finite(F: Floats) -> Floats:
+    """F with each infinity moved to just outside its column's finite values."""
+    is_finite = np.isfinite(F)
+    if is_finite.all():
+        return F
+    known = is_finite | ~is_finite.any(axis=0)
+    values = np.where(is_finite, F, 0)
+    low = values.min(axis=0, where=known, initial=np.inf)
+    high = values.max(axis=0, where=known, initial=-np.inf)
+    clipped: Floats = np.clip(F, low - spans(low, high), high + spans(low, high))
+    return clipped
+
+
+def spans(low: Floats, high: Floats) -> Floats:
+    """Ranges to divide by: 1 where there is none."""
+    return np.where(high > low, high - low, 1.0)

@@ -1,0 +1,163 @@
+# Crossover in place. Pair p is rows 2p and 2p + 1.
+from libc.math cimport floor
+from libc.string cimport memcpy, memset
+
+from nsga_core._core.genes cimport Genes, Roots, Spread, root_of
+from nsga_core._core.maths cimport clamp
+from nsga_core._core.random cimport Random, Stream, below, next_bits, uniform
+from nsga_core._core.sorting cimport number_items, row_of, sort_items
+from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, i64, isize, lowest_bit, u8, u32, u64
+from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
+
+
+cdef inline u64 coin_flips(Stream* stream, isize count) noexcept nogil:
+    """A random bit for each of the next genes, up to 64."""
+    return next_bits(stream) >> (64 - min(count, 64))
+
+
+cdef inline void round_both(Stream* stream, f64* a, f64* b) noexcept nogil:
+    # Rounding by chance keeps the mean, and lets neighbouring integers mix.
+    cdef f64 chance = uniform(stream)
+    a[0] = floor(a[0]) + (chance < a[0] - floor(a[0]))
+    b[0] = floor(b[0]) + (1 - chance < b[0] - floor(b[0]))
+
+
+def sbx(Random random not None, f64[:, ::1] genomes not None, const i32[::1] pairs not None,
+        Genes genes not None, Spread spread not None):
+    cdef const Roots* roots = &spread.roots
+    cdef const f64* low = &genes.low[0]
+    cdef const f64* high = &genes.high[0]
+    cdef Stream stream = random.stream
+    cdef isize p, word, g
+    cdef u64 crossed, bits
+    cdef f64* a
+    cdef f64* b
+    cdef f64 factors[2]
+    cdef f64 half_gap, middle, step, first, second
+    with nogil:
+        for p in range(pairs.shape[0]):
+            a = &genomes[2 * pairs[p], genes.start]
+            b = &genomes[2 * pairs[p] + 1, genes.start]
+            for word in range((genes.size + 63) // 64):
+                crossed = coin_flips(&stream, genes.size - 64 * word)
+                while crossed:
+                    g = 64 * word + lowest_bit(crossed)
+                    crossed &= crossed - 1
+                    bits = next_bits(&stream)
+                    factors[0] = root_of(roots, <u32>(bits >> 32))
+                    factors[1] = 1 / factors[0]
+                    half_gap = 0.5 * (b[g] - a[g])
+                    middle = a[g] + half_gap
+                    step = half_gap * factors[bits & 1] * (1 - <i64>(bits & 2))
+                    first, second = middle - step, middle + step
+                    if genes.whole:
+                        round_both(&stream, &first, &second)
+                    a[g] = clamp(first, low[g], high[g])
+                    b[g] = clamp(second, low[g], high[g])
+    random.stream = stream
+
+
+def arithmetic(Random random not None, f64[:, ::1] genomes not None,
+               const i32[::1] pairs not None, Genes genes not None):
+    cdef isize p, g
+    cdef f64* a
+    cdef f64* b
+    cdef f64 share, step, first, second
+    with nogil:
+        for p in range(pairs.shape[0]):
+            a = &genomes[2 * pairs[p], genes.start]
+            b = &genomes[2 * pairs[p] + 1, genes.start]
+            share = uniform(&random.stream)
+            for g in range(genes.size):
+                step = share * (b[g] - a[g])
+                first, second = a[g] + step, b[g] - step
+                if genes.whole:
+                    round_both(&random.stream, &first, &second)
+                a[g] = clamp(first, genes.low[g], genes.high[g])
+                b[g] = clamp(second, genes.low[g], genes.high[g])
+
+
+def uniform_mask(Random random not None, f64[:, ::1] genomes not None,
+                 const i32[::1] pairs not None, Genes genes not None):
+    cdef isize p, word, g
+    cdef u64 crossed
+    cdef f64* a
+    cdef f64* b
+    with nogil:
+        for p in range(pairs.shape[0]):
+            a = &genomes[2 * pairs[p], genes.start]
+            b = &genomes[2 * pairs[p] + 1, genes.start]
+            for word in range((genes.size + 63) // 64):
+                crossed = coin_flips(&random.stream, genes.size - 64 * word)
+                while crossed:
+                    g = 64 * word + lowest_bit(crossed)
+                    crossed &= crossed - 1
+                    a[g], b[g] = b[g], a[g]
+
+
+cdef void fill_around(f64* child, const f64* donor, isize size, isize first, isize end,
+                      u8* kept) noexcept nogil:
+    """Keep child[first:end]; the rest follows on from there in the donor's order."""
+    cdef isize i, place = end
+    cdef f64 value
+    memset(kept, 0, size)
+    for i in range(first, end):
+        kept[<isize>child[i]] = True
+    for i in range(end, end + size):
+        value = donor[i if i < size else i - size]
+        if not kept[<isize>value]:
+            child[place if place < size else place - size] = value
+            place += 1
+
+
+def order(Workspace workspace not None, Random random not None, f64[:, ::1] genomes not None,
+          const i32[::1] pairs not None, Genes genes not None):
+    """The genes must be permutations of 0 to size - 1."""
+    cdef Scratch* scratch = &workspace.scratch
+    cdef int mark = scratch.used
+    cdef isize p, one, other, size = genes.size
+    cdef f64* copy = <f64*>take(scratch, size, sizeof(f64))
+    cdef u8* kept = <u8*>take(scratch, size, 1)
+    cdef f64* a
+    cdef f64* b
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
+    with nogil:
+        for p in range(pairs.shape[0]):
+            a = &genomes[2 * pairs[p], genes.start]
+            b = &genomes[2 * pairs[p] + 1, genes.start]
+            one = below(&random.stream, size)
+            other = below(&random.stream, size)
+            memcpy(copy, a, size * sizeof(f64))
+            fill_around(a, b, size, min(one, other), max(one, other) + 1, kept)
+            fill_around(b, copy, size, min(one, other), max(one, other) + 1, kept)
+    release(scratch, mark, OK)
+
+
+def weight_mapping(Workspace workspace not None, Random random not None,
+                   f64[:, ::1] genomes not None, const i32[::1] pairs not None,
+                   Genes genes not None):
+    cdef Scratch* scratch = &workspace.scratch
+    cdef int mark = scratch.used
+    cdef isize p, i, cut, tail, size = genes.size
+    cdef f64* copies = <f64*>take(scratch, 2 * size, sizeof(f64))
+    cdef u64* items = <u64*>take(scratch, 3 * size, sizeof(u64))
+    cdef f64* a
+    cdef f64* b
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
+    with nogil:
+        for p in range(pairs.shape[0] if size > 1 else 0):
+            cut = 1 + below(&random.stream, size - 1)
+            tail = size - cut
+            a = &genomes[2 * pairs[p], genes.start + cut]
+            b = &genomes[2 * pairs[p] + 1, genes.start + cut]
+            memcpy(copies, a, tail * sizeof(f64))
+            memcpy(copies + size, b, tail * sizeof(f64))
+            for i in range(2):
+                number_items(items + i * size, tail)
+                sort_items(copies + i * size, 1, 1, items + i * size, items + 2 * size, tail)
+            for i in range(tail):
+                a[row_of(items[size + i])] = copies[row_of(items[i])]
+                b[row_of(items[i])] = copies[size + row_of(items[size + i])]
+    release(scratch, mark, OK)

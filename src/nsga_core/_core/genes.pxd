@@ -1,0 +1,33 @@
+# What the variation operators share.
+from nsga_core._core.maths cimport exp_of, log_of
+from nsga_core._core.types cimport f64, isize, u32
+
+cdef enum:
+    CELL_BITS = 10
+    EXACT_CELLS = 24
+
+
+cdef class Genes:
+    cdef readonly isize start
+    cdef readonly isize size
+    cdef readonly bint whole
+    cdef const f64[::1] low
+    cdef const f64[::1] high
+
+
+cdef struct Roots:
+    f64 exponent
+    f64 table[(1 << CELL_BITS) + 1]
+
+
+cdef class Spread:
+    cdef Roots roots
+
+
+cdef inline f64 root_of(const Roots* roots, u32 bits) noexcept nogil:
+    """u ** exponent for the u in (0, 1) that the bits stand for, without calling pow."""
+    cdef u32 cell = bits >> (32 - CELL_BITS)
+    if cell < EXACT_CELLS:  # too steep to interpolate
+        return exp_of(roots.exponent * log_of((bits + 0.5) * (1.0 / 4294967296.0)))
+    cdef f64 within = <u32>(bits << CELL_BITS) * (1.0 / 4294967296.0)
+    return roots.table[cell] + within * (roots.table[cell + 1] - roots.table[cell])

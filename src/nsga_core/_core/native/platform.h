@@ -1,0 +1,26 @@
+/* The few things that differ between compilers and systems. */
+#ifndef NSGA_PLATFORM_H
+#define NSGA_PLATFORM_H
+
+#include <stdint.h>
+#include <string.h>
+
+#ifndef NSGA_CHECKED
+#define NSGA_CHECKED 0
+#endif
+
+#ifdef _MSC_VER
+#include <intrin.h>
+static inline int nsga_lowest_bit(uint64_t x) { unsigned long i; _BitScanForward64(&i, x); return (int)i; }
+static inline int nsga_highest_bit(uint64_t x) { unsigned long i; _BitScanReverse64(&i, x); return (int)i; }
+#define nsga_prefetch(address) ((void)(address))
+#else
+static inline int nsga_lowest_bit(uint64_t x) { return __builtin_ctzll(x); }
+static inline int nsga_highest_bit(uint64_t x) { return 63 - __builtin_clzll(x); }
+#define nsga_prefetch(address) __builtin_prefetch(address)
+#endif
+
+static inline uint64_t nsga_bits_of(double x) { uint64_t b; memcpy(&b, &x, 8); return b; }
+static inline double nsga_from_bits(uint64_t b) { double x; memcpy(&x, &b, 8); return x; }
+
+#endif

@@ -1,0 +1,61 @@
+# In a cloud, a few central points dominate nearly all the others, which then need no sorting.
+from libc.math cimport INFINITY
+
+from nsga_core._core.sorting cimport number_items
+from nsga_core._core.types cimport f64, isize, u64
+
+cdef enum:
+    SAMPLE = 32
+    ROUNDS = 8
+
+
+cdef inline bint dominates(const f64* a, const f64* b, isize m) noexcept nogil:
+    cdef isize c
+    cdef bint worse = False, better = False
+    for c in range(m):
+        worse |= a[c] > b[c]
+        better |= a[c] < b[c]
+    return better & (not worse)
+
+
+cdef const f64* best_pivot(const f64* F, isize m, const u64* items, isize count,
+                           f64* worst) noexcept nogil:
+    """The row with the largest box up to the worst values of a sample."""
+    cdef isize i, c, step = count // SAMPLE
+    cdef const f64* row
+    cdef const f64* best = F + items[0] * m
+    cdef f64 volume, largest = 0
+    for c in range(m):
+        worst[c] = -INFINITY
+        for i in range(SAMPLE):
+            worst[c] = max(worst[c], F[items[i * step] * m + c])
+    step = 1 + count // 2048
+    for i in range(count // step):
+        row = F + items[i * step] * m
+        volume = 1
+        for c in range(m):
+            volume *= max(worst[c] - row[c], 0.0)
+        if volume > largest:
+            largest, best = volume, row
+    return best
+
+
+cdef isize screen(const f64* F, isize n, isize m, f64* worst, u64* items) noexcept nogil:
+    cdef isize i, kept, hits, count = n
+    cdef const f64* pivot
+    number_items(items, n)
+    for _ in range(ROUNDS):
+        if count < SAMPLE:
+            break
+        pivot = best_pivot(F, m, items, count, worst)
+        hits = 0
+        for i in range(SAMPLE):
+            hits += dominates(pivot, F + items[i * (count // SAMPLE)] * m, m)
+        if hits < SAMPLE // 8:
+            break
+        kept = 0
+        for i in range(count):
+            items[kept] = items[i]
+            kept += not dominates(pivot, F + items[i] * m, m)
+        count = kept
+    return count

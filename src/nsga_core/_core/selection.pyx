@@ -1,0 +1,107 @@
+# Parent selection. A lower rank is better, and within a rank a higher score.
+from libc.math cimport INFINITY, isfinite, sqrt
+
+from nsga_core._core.random cimport Random, Stream, below, shuffle, uniform
+from nsga_core._core.sorting cimport number_items, row_of, sort_items
+from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, u64
+from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
+
+
+def tournament(Workspace workspace not None, Random random not None, const i32[::1] rank not None,
+               const f64[::1] score not None, i32[::1] out not None):
+    """Binary tournaments between neighbours in shuffled lists, so that all compete as often."""
+    cdef Scratch* scratch = &workspace.scratch
+    cdef int mark = scratch.used
+    cdef isize i, n = rank.shape[0], used = n
+    cdef i32* entrants = <i32*>take(scratch, n, sizeof(i32))
+    cdef i32 a, b
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
+    with nogil:
+        for i in range(n):
+            entrants[i] = <i32>i
+        for i in range(out.shape[0]):
+            if used + 2 > n:
+                shuffle(&random.stream, entrants, n)
+                used = 0
+            a, b = entrants[used], entrants[min(used + 1, n - 1)]
+            used += 2
+            out[i] = a + (b - a) * ((rank[b] < rank[a])
+                                    | ((rank[b] == rank[a]) & (score[b] > score[a])))
+    release(scratch, mark, OK)
+
+
+cdef inline isize ranked_place(Stream* stream, isize n) noexcept nogil:
+    """A place from 0, the best. The k-th worst of n has probability 2k / (n(n + 1))."""
+    cdef f64 ticket = uniform(stream) * n * (n + 1)
+    return n - 1 - min(<isize>((sqrt(4 * ticket + 1) - 1) / 2), n - 1)
+
+
+def ranked_roulette(Workspace workspace not None, Random random not None,
+                    const i32[::1] rank not None, const f64[::1] score not None,
+                    i32[::1] out not None):
+    cdef Scratch* scratch = &workspace.scratch
+    cdef int mark = scratch.used
+    cdef isize i, front, fronts = 0, n = rank.shape[0]
+    cdef f64* keys = <f64*>take(scratch, 2 * n, sizeof(f64))
+    cdef u64* items = <u64*>take(scratch, 2 * n, sizeof(u64))
+    cdef isize* starts = <isize*>take(scratch, n + 1, sizeof(isize))
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
+    with nogil:
+        for i in range(n):
+            keys[2 * i], keys[2 * i + 1] = rank[i], -score[i]
+        number_items(items, n)
+        sort_items(keys, 2, 2, items, items + n, n)
+        for i in range(n):
+            if i == 0 or rank[row_of(items[i])] != rank[row_of(items[i - 1])]:
+                starts[fronts] = i
+                fronts += 1
+        starts[fronts] = n
+        for i in range(out.shape[0]):
+            front = ranked_place(&random.stream, fronts)
+            out[i] = row_of(items[starts[front] + ranked_place(
+                &random.stream, starts[front + 1] - starts[front])])
+    release(scratch, mark, OK)
+
+
+cdef inline i32 spin(Stream* stream, const f64* running_total, isize n) noexcept nogil:
+    cdef f64 ticket = uniform(stream) * running_total[n - 1]
+    cdef isize middle, low = 0, high = n - 1
+    if ticket == 0:
+        return below(stream, n)
+    while low < high:
+        middle = (low + high) >> 1
+        if running_total[middle] < ticket:
+            low = middle + 1
+        else:
+            high = middle
+    return <i32>low
+
+
+def roulette(Workspace workspace not None, Random random not None, const f64[:, ::1] F not None,
+             i32[::1] out not None):
+    """Parent i is drawn on column i modulo the columns, in proportion to its lead on the worst.
+
+    Infinite values weigh as the nearest finite one.
+    """
+    cdef Scratch* scratch = &workspace.scratch
+    cdef int mark = scratch.used
+    cdef isize i, c, n = F.shape[0], m = F.shape[1]
+    cdef f64* totals = <f64*>take(scratch, n * m, sizeof(f64))
+    cdef f64 best, worst, total
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
+    with nogil:
+        for c in range(m):
+            best, worst, total = INFINITY, -INFINITY, 0
+            for i in range(n):
+                if isfinite(F[i, c]):
+                    best, worst = min(best, F[i, c]), max(worst, F[i, c])
+            for i in range(n):
+                if best < worst:
+                    total += (worst / 2 - min(max(F[i, c], best), worst) / 2) / n
+                totals[c * n + i] = total
+        for i in range(out.shape[0]):
+            out[i] = spin(&random.stream, totals + i % m * n, n)
+    release(scratch, mark, OK)

@@ -1,6 +1,6 @@
 """Fast multi-objective optimisation, with embeddable kernels and checked supply-chain models."""
 
-from nsga_core import kernels, operators
+from nsga_core import kernels, models, operators
 from nsga_core._errors import InputError
 from nsga_core.kernels import (
     constraint_violation,
@@ -10,6 +10,7 @@ from nsga_core.kernels import (
     penalize,
     select_survivors,
 )
+from nsga_core.models import read
 from nsga_core.search.algorithms import (
     NRGA,
     NSGA2,
@@ -24,3 +25,38 @@ from nsga_core.search.problem import Problem
 from nsga_core.search.result import EvaluationError, Interrupted, Result
 from nsga_core.search.running import optimize, replicate
 from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "NRGA",
+    "NSGA2",
+    "NSGA3",
+    "RNSGA2",
+    "Binary",
+    "Choice",
+    "EvaluationError",
+    "GoalAttainment",
+    "GoalProgramming",
+    "InputError",
+    "Integer",
+    "Interrupted",
+    "Optimizer",
+    "Permutation",
+    "Problem",
+    "Real",
+    "Result",
+    "WeightedSum",
+    "constraint_violation",
+    "crowding_distance",
+    "is_nondominated",
+    "kernels",
+    "models",
+    "nondominated_rank",
+    "operators",
+    "optimize",
+    "penalize",
+    "read",
+    "replicate",
+    "select_survivors",
+]

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -53,30 +53,28 @@ def require_writable(folder: Path) -> None:
         probe.rmdir()
 
 
-def write_files(folder: Path, files: dict[str, bytes], replaced: Sequence[str]) -> None:
-    """Put `files` in a folder in place of the entries named in `replaced`.
+def write_files(folder: Path, files: dict[str, bytes], obsolete: Sequence[str] = ()) -> None:
+    """Put `files` in a folder and remove the `obsolete` ones, all or nothing.
 
-    Everything is written aside first, so a full disk harms nothing. Other entries stay.
+    Everything is written aside first, so a full disk harms nothing. Other files stay.
     """
     with _reporting(folder):
-        folder.mkdir(parents=True, exist_ok=True)
         staging = _temporary_in(folder)
         moves: list[tuple[Path, Path]] = []
         try:
-            (staging / "old").mkdir(parents=True)
-            for name, content in files.items():
-                (staging / "new" / name).parent.mkdir(parents=True, exist_ok=True)
-                (staging / "new" / name).write_bytes(content)
-            swaps = [(folder / name, staging / "old" / name) for name in replaced]
-            swaps += [(entry, folder / entry.name) for entry in (staging / "new").iterdir()]
+            staging.mkdir(parents=True)
+            for number, (name, content) in enumerate(files.items()):
+                (staging / f"new-{number}").write_bytes(content)
+                (folder / name).parent.mkdir(exist_ok=True)
+            leaving = [folder / name for name in {*obsolete, *files} if (folder / name).is_file()]
+            swaps = [(path, staging / f"old-{number}") for number, path in enumerate(leaving)]
+            swaps += [(staging / f"new-{n}", folder / name) for n, name in enumerate(files)]
             for source, destination in swaps:
-                if os.path.lexists(source):
-                    source.replace(destination)
-                    moves.append((source, destination))
+                source.replace(destination)
+                moves.append((source, destination))
         except BaseException:
             for source, destination in reversed(moves):
                 destination.replace(source)
             shutil.rmtree(staging, ignore_errors=True)
             raise
-        with suppress(OSError):
-            shutil.rmtree(staging)
+        shutil.rmtree(staging, ignore_errors=True)

@@ -22,7 +22,7 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
     if type(values) is np.ndarray and values.dtype is _FLOAT64 and values.flags.carray:
         return values
     if hasattr(values, "mask") and np.ma.is_masked(values):
-        raise InputError(f"{name} is masked at {place(np.ma.getmaskarray(values))}")
+        raise InputError(f"{name} is masked at {place(values.mask)}")
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -35,7 +35,7 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
         refuse(name, array, is_odd(array), "is not a number")
     elif array.dtype.kind not in "fb":
         raise InputError(f"{name} must hold real numbers, not {array.dtype.name} values")
-    return np.require(array, np.float64, "CAE")
+    return np.require(array, np.float64, ("C", "A", "E"))
 
 
 def place(faulty: NDArray[Any]) -> str:
@@ -44,7 +44,7 @@ def place(faulty: NDArray[Any]) -> str:
     return f"row {index[0]}, column {index[1]}" if len(index) == 2 else f"position {index[0]}"
 
 
-def refuse(name: str, values: NDArray[Any], faulty: NDArray[Any], fault: str) -> None:
+def refuse(name: str, values: NDArray[Any], faulty: Any, fault: str) -> None:
     if faulty.any():
         where = f" at {place(faulty)}" if values.ndim else ""
         raise InputError(f"{name}{where}: {values[faulty].flat[0]} {fault}")

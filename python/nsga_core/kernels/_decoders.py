@@ -57,7 +57,9 @@ def split_routes(
     """
     loads = as_floats("demand", demand)
     if loads.ndim not in (1, 2) or 0 in loads.shape[1:]:
-        raise InputError(f"demand must have a value or a row for each node, not shape {loads.shape}")
+        raise InputError(
+            f"demand must have a value or a row for each node, not shape {loads.shape}"
+        )
     refuse_negative("demand", loads)
     loads = loads[:, None] if loads.ndim == 1 else loads
     limits = one_or_each("capacity", capacity, loads.shape[1])

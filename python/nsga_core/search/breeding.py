@@ -60,8 +60,10 @@ class Breeder:
 
     def first(self, seeds: Floats, most: int, context: Context, pace: Pace) -> Floats:
         """A first population that includes the given genomes."""
-        count = min(max(self.pop_size, len(seeds)), most)
-        seeds = self.task.improve(seeds[:count].copy(), context, pace)
+        count = min(self.task.first_size(self.pop_size, len(seeds)), most)
+        seeds = seeds[:count]
+        if self.task.repairs:
+            seeds = self.task.improve(seeds, context, pace)
         if self._eliminates:
             seeds = seeds[new_rows(context.workspace, seeds[:0], seeds, count)]
         rest = self._fill(
@@ -154,7 +156,7 @@ def _given(algorithm: Algorithm) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _bind(task: Task, kind: type[Operator], given: Any, usual: Any) -> Bound:
+def _bind(task: Task, kind: type, given: Any, usual: Any) -> Bound:
     """Each variable's operator: the one given, else the task's, else the usual for its kind."""
     blocks = task.space.blocks
     for name in given if isinstance(given, Mapping) else ():
@@ -171,7 +173,7 @@ def _bind(task: Task, kind: type[Operator], given: Any, usual: Any) -> Bound:
     return bound
 
 
-def _as_operator(kind: type[Operator], value: Any) -> Operator:
+def _as_operator(kind: type, value: Any) -> Operator:
     if isinstance(value, kind | OneOf):
         return value
     if isinstance(value, Sequence) and not isinstance(value, str):

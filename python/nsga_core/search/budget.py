@@ -34,7 +34,9 @@ class Budget:
 
     def counted_share(self, generations: int, evaluations: int) -> float:
         """The share that is used after that many generations and evaluations."""
-        by_generations = 0 if self.generations is None else (generations + 1) / (self.generations + 1)
+        by_generations = (
+            0 if self.generations is None else (generations + 1) / (self.generations + 1)
+        )
         return max(by_generations, evaluations / (self.evaluations or math.inf))
 
     def timed_share(self, seconds: float) -> float:

@@ -86,8 +86,9 @@ def _assemble(header: Any, arrays: dict[str, Any], genes: int, objectives: int) 
         )
 
     n, width = len(arrays["population.violation"]), max(arrays["standing.fitness"].shape[-1], 1)
+    groups: dict[str, Any] = {name: members(name) for name in _GROUPS}
     state = State(
-        **{name: members(name) for name in _GROUPS},
+        **groups,
         **{name: header[name] for name in _COUNTERS},
         standing=Standing(
             array("standing.rank", max(n, 1)),

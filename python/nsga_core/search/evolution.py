@@ -91,7 +91,9 @@ class Evolution:
         opens, closes = self._borders[len(state.winners)], self._borders[len(state.winners) + 1]
         width = closes - opens
         start = budget.counted_share(state.generation, state.evaluations)
-        end = budget.counted_share(state.generation + 1, state.evaluations + self._breeder.offspring)
+        end = budget.counted_share(
+            state.generation + 1, state.evaluations + self._breeder.offspring
+        )
         seconds = math.inf if budget.seconds is None else max(budget.seconds, 1e-9)
         return Pace(
             (start - opens) / width,
@@ -120,7 +122,7 @@ class Evolution:
         state.generation += 1
 
     def front(self) -> Members:
-        """The best found: the archive or first front, and the winners of single-objective stages."""
+        """The archive or the first front; in a single-objective stage, the winners so far."""
         state = self.state
         if self._stages[len(state.winners)].is_scalar:
             leader = state.population.take(np.arange(min(len(state.population), 1), dtype=np.int32))

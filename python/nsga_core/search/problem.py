@@ -67,6 +67,8 @@ class Problem:
 
 
 class ProblemTask(Task):
+    repairs = True
+
     def __init__(self, problem: Problem, n_jobs: int = 1) -> None:
         self.problem = problem
         self.space = problem._space
@@ -130,7 +132,7 @@ class ProblemTask(Task):
 
     def _members(self, genomes: Floats, parts: list[Floats]) -> Members:
         F, violation = parts[0] * self._signs, np.zeros(len(genomes))
-        failed = None
+        failed: Any = None
         if any(map(penalties.holds_nan, parts)):
             failed = np.isnan(np.hstack(parts)).any(axis=1)
             if not self.problem._skips:

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from nsga_core._core import niching, ranking, survival
-from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core.kernels._arrays import Flags, Floats, Indices
 from nsga_core.search.population import Context, Standing, finite, spans
 
 
@@ -112,7 +112,7 @@ class ByDirection:
         return rows, Standing(parent_rank, np.zeros(keep), F[rows])
 
 
-def _normalisation(F: Floats, is_best: Floats, memory: dict[str, Floats]) -> tuple[Floats, Floats]:
+def _normalisation(F: Floats, is_best: Flags, memory: dict[str, Floats]) -> tuple[Floats, Floats]:
     """The ideal point so far, and where the plane through the extreme points cuts the axes."""
     m = F.shape[1]
     ideal = memory["ideal"] = np.minimum(F.min(axis=0), memory.get("ideal", np.inf))

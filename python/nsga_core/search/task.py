@@ -51,6 +51,8 @@ class Task(ABC):
 
     #: The archive's capacity. With 0, the result is the last population's first front.
     archive_size: int = 0
+    #: Whether `improve` is a repair that even a warm start needs. If not, that is kept as given.
+    repairs: ClassVar[bool] = False
     #: Whether a child whose objectives equal a member's is turned away.
     distinct_objectives: ClassVar[bool] = False
 
@@ -65,6 +67,10 @@ class Task(ABC):
     def budget(self) -> Budget:
         """The budget if none is given."""
         return Budget(generations=250)
+
+    def first_size(self, pop_size: int, given: int) -> int:
+        """How many members the population starts with, counting the given ones."""
+        return max(pop_size, given)
 
     def start(self, count: int, context: Context, pace: Pace) -> Floats:
         return self.space.sample(count, context.random.generator())

@@ -1,0 +1,35 @@
+# Every target sets up what it needs in .venv. You need Python 3.11 or later and a C compiler.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+SOURCES := CMakeLists.txt pyproject.toml $(shell find src python -type f -not -name '*.pyc')
+
+.PHONY: run test lint sanitize bench-tools
+
+run: .venv/installed
+	$(BIN)/nsga-core solve examples/town.json --seconds 5 --seed 1 --out results/town --force
+
+test: .venv/installed .venv/group-test
+	$(BIN)/python -m pytest
+
+lint: .venv/installed .venv/group-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(shell find src python examples -name '*.pyx' -o -name '*.pxd')
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench-tools: .venv/installed .venv/group-bench
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+	$(PIP) "pip>=25.1"
+
+.PRECIOUS: .venv/group-%
+.venv/group-%: pyproject.toml | $(BIN)/python
+	$(PIP) --group $*
+	touch $@
+
+.venv/installed: $(SOURCES) .venv/group-build
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(PIP) --no-build-isolation -Cbuild-dir=build/release ".[all]"
+	touch $@

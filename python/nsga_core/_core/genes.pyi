@@ -1,0 +1,10 @@
+from nsga_core._core._arrays import Floats
+
+class Genes:
+    start: int
+    size: int
+    whole: bool
+    def __init__(self, start: int, low: Floats, high: Floats, whole: bool) -> None: ...
+
+class Spread:
+    def __init__(self, eta: float) -> None: ...

@@ -1,0 +1,2 @@
+PENALTIES: int
+WEIGHT_RANGE: int

@@ -1,0 +1,37 @@
+from collections.abc import Sequence
+
+from nsga_core._core._arrays import Floats
+
+EXACT: int
+NEAREST: int
+UP: int
+DOWN: int
+MAX_TYPES: int
+
+class Network:
+    typical_arc: float
+    def __init__(
+        self,
+        *,
+        points: Floats | None,
+        on_sphere: bool,
+        rounding: int,
+        scale: float,
+        distances: Floats | None,
+        times: Floats | None,
+        speed: float,
+        demand: Floats,
+        loading: Floats,
+        service: Floats,
+        capacity: Floats,
+        depot_cost: Floats,
+        depot_vehicles: Floats,
+        depot_load: Floats,
+        site_cost: Floats,
+        cost_per_time: float,
+        fixed_costs: Sequence[float],
+        max_internal: float,
+        max_length: float,
+        max_collection: float,
+        max_duration: float,
+    ) -> None: ...

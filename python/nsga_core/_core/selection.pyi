@@ -1,0 +1,11 @@
+from nsga_core._core._arrays import Floats, Indices
+from nsga_core._core.random import Random
+from nsga_core._core.workspace import Workspace
+
+def tournament(
+    workspace: Workspace, random: Random, rank: Indices, score: Floats, out: Indices
+) -> None: ...
+def ranked_roulette(
+    workspace: Workspace, random: Random, rank: Indices, score: Floats, out: Indices
+) -> None: ...
+def roulette(workspace: Workspace, random: Random, F: Floats, out: Indices) -> None: ...

@@ -1,0 +1,1 @@
+"""Indicators, decisions, statistics and plots of fronts."""

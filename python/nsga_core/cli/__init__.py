@@ -1,0 +1,56 @@
+"""The command line. Exit status: 0 done, 1 no feasible plan or a failed check, 2 bad input."""
+
+import sys
+import time
+from typing import Annotated
+
+import typer
+
+import nsga_core
+from nsga_core._errors import InputError
+from nsga_core.cli import check, generate, solve
+from nsga_core.cli.terminal import complain
+
+app = typer.Typer(
+    help="Multi-objective supply-chain and routing plans.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(solve.solve)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
+    generate.generate
+)
+app.command()(check.check)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"nsga-core {nsga_core.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # A time limit counts from the start of the process, which has so far only been importing.
+    started = time.monotonic() - (time.thread_time() if arguments is None else 0)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="nsga-core", obj=started)
+    except (InputError, ImportError) as error:
+        complain(f"error: {error}")
+        sys.exit(2)
+    except MemoryError:
+        complain("error: there is not enough memory for this input")
+        sys.exit(2)

@@ -1,0 +1,3 @@
+from nsga_core.cli import main
+
+main()

@@ -1,0 +1,40 @@
+"""`nsga-core generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nsga_core import models
+from nsga_core._errors import InputError, require_choice
+from nsga_core.cli.terminal import say
+from nsga_core.models.registry import MODELS, model_named
+
+
+def generate(
+    context: typer.Context,
+    model: Annotated[str, typer.Argument(help=f"One of {', '.join(MODELS)}.")],
+    out: Annotated[Path, typer.Option(help="The file to write.")],
+    paper: Annotated[int | None, typer.Option(help="The paper's K-th test size, from 1.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Makes the instance repeatable.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Write a random instance: one of the paper's sizes, or your own, such as --customers 200."""
+    sizes = _sizes(context.args, list(model_named(model)._sizes))
+    if out.is_file() and out.stat().st_size and not force:
+        raise InputError(f"{out} exists; add --force to replace it")
+    instance = models.generate(model, paper=paper, seed=seed, **sizes)
+    instance.save(out)
+    say(f"Wrote {out}: {instance.name}, with {instance._summary()}.")
+
+
+def _sizes(arguments: list[str], known: list[str]) -> dict[str, int]:
+    flags = {f"--{name.replace('_', '-')}": name for name in known}
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    sizes = {}
+    for flag, value in zip(words[::2], [*words[1::2], ""], strict=False):
+        name = flags[require_choice("size", flag, flags)]
+        if not value.isdecimal() or len(value) > 18:
+            raise InputError(f"{flag} needs a whole number, not {value!r}")
+        sizes[name] = int(value)
+    return sizes

@@ -1,0 +1,52 @@
+"""Printing. Names from users' files are shown as text, never as markup or control codes."""
+
+import sys
+from collections.abc import Mapping, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+MOST_ROWS = 30
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def say(text: str) -> None:
+    print(printable(text))
+
+
+def complain(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def figures(values: Sequence[float]) -> list[str]:
+    """A column of numbers, with as many decimals as it takes to tell them apart."""
+    if all(value == int(value) for value in values if abs(value) < 1e300):
+        return [f"{value:,.0f}" for value in values]
+    for decimals in range(2 if max(map(abs, values)) >= 1 else 4, 9):
+        shown = [f"{value:,.{decimals}f}" for value in values]
+        if len(set(shown)) == len(set(values)):
+            break
+    return shown
+
+
+def shown_rows(count: int) -> list[int]:
+    """All rows of a short table, or evenly spread ones with both ends."""
+    shown = min(count, MOST_ROWS)
+    return [round(k * (count - 1) / max(shown - 1, 1)) for k in range(shown)]
+
+
+def print_table(numbers: Mapping[str, Sequence[str]], words: Mapping[str, Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name, cells in numbers.items():
+        width = max(map(len, [name, *cells]))
+        table.add_column(Text(printable(name)), justify="right", no_wrap=True, min_width=width)
+    for name in words:
+        table.add_column(Text(printable(name)), overflow="fold")
+    for row in zip(*numbers.values(), *words.values(), strict=True):
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 200, highlight=False).print(table, crop=False)

@@ -1,0 +1,48 @@
+"""What a model's independent check reports."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Report:
+    """A plan's objectives, recomputed, and all that is wrong with it.
+
+    `violations` are broken rules, and `violation` sums how far they are broken, as shares of their
+    limits. `misstatements` are objectives that the plan states wrongly.
+    """
+
+    objectives: dict[str, float] = field(default_factory=dict)
+    violations: list[str] = field(default_factory=list)
+    violation: float = 0.0
+    misstatements: list[str] = field(default_factory=list)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def ok(self) -> bool:
+        """Whether the plan is feasible and states its objectives truly."""
+        return not (self.violations or self.misstatements)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def _fail(self, message: str, amount: float = 1.0) -> None:
+        self.violations.append(message)
+        self.violation += amount
+
+    def _at_most(self, what: str, value: float, limit: float) -> None:
+        if value > limit + 1e-9 * max(limit, 1):
+            message = f"{what} is {number(value)}, above the limit of {number(limit)}"
+            self._fail(message, (value - limit) / (limit or 1))
+
+    def _exist(self, where: str, kind: str, positions: Iterable[int], names: Sequence[str]) -> None:
+        for position in positions:
+            if not 0 <= position < len(names):
+                self._fail(f"{where} names {kind} {position}, but the instance has {len(names)}")
+
+
+def number(value: float) -> str:
+    return f"{value:,.12g}"

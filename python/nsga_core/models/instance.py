@@ -1,0 +1,203 @@
+"""The protocol that each model implements, as one subclass of Instance."""
+
+import hashlib
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from nsga_core._errors import InputError, require_choice
+from nsga_core.io.atomic import PathLike, write_bytes
+from nsga_core.io.documents import FORMAT_VERSION, naming, to_json
+from nsga_core.io.text import is_json, parse_json, read_text
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models import records, schema
+from nsga_core.models.checking import Report, number
+from nsga_core.models.plan import Plan
+from nsga_core.search.task import Objectives, PlanTask, Solvable
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Instance(Solvable):
+    """The data of one planning problem, validated and read-only. Pass it to `optimize`."""
+
+    model: ClassVar[str]
+    _plan_type: ClassVar[type[Plan]]
+    #: The generator's sizes, with their defaults.
+    _sizes: ClassVar[dict[str, int]]
+    #: The sizes of the paper's tests, in the order of `_sizes`.
+    _paper_sizes: ClassVar[Sequence[Sequence[int]]]
+
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        for label, names in self._derived_sets(vars(self)).items():
+            object.__setattr__(self, label, names)
+        schema.validate(self)
+        self._validate()
+        if reason := self._infeasibility():
+            raise InputError(f"no plan can be feasible: {reason}")
+
+    @property
+    @abstractmethod
+    def objectives(self) -> dict[str, str]:
+        """The objectives that can be chosen, each with "min" or "max"."""
+
+    def check(self, plan: Plan | Mapping[str, Any] | PathLike) -> Report:
+        """Recompute a plan's objectives and constraints, with no code of the search."""
+        plan = self._as_plan(plan)
+        report = Report()
+        self._check(plan, report)
+        for name, stated in plan.objectives.items() if report.objectives else ():
+            actual = report.objectives.get(name)
+            if actual is None:
+                report.misstatements.append(f"the plan states {name!r}, which is no objective here")
+            elif not math.isclose(stated, actual, rel_tol=1e-9, abs_tol=1e-6 + plan._leeway()):
+                report.misstatements.append(
+                    f"the plan states a {name} of {number(stated)}, but it is {number(actual)}"
+                )
+        return report
+
+    def read_plan(self, path: PathLike) -> Plan:
+        """A plan from our JSON or from one of the model's public solution formats."""
+        with naming(path):
+            text = read_text(Path(path))
+            if is_json(text):
+                return self._plan_type._from_dict(parse_json(text))
+            return self._read_public_plan(text)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the instance's JSON file, which `from_dict` takes back."""
+        return {"format_version": FORMAT_VERSION, **records.to_document(self)}
+
+    def save(self, path: PathLike) -> None:
+        write_bytes(path, to_json(self.to_dict()))
+
+    def __repr__(self) -> str:
+        return f"<{self.model} {self.name!r}: {self._summary()}>"
+
+    def _summary(self) -> str:
+        sizes = {label: len(getattr(self, label)) for label in schema.specs(self, schema.NameSet)}
+        return ", ".join(counted(n, label.replace("_", " ")) for label, n in sizes.items() if n)
+
+    def _as_plan(self, plan: Plan | Mapping[str, Any] | PathLike) -> Plan:
+        if isinstance(plan, Plan):
+            if plan.model != self.model:
+                raise InputError(f"the plan's model is {plan.model!r}, not {self.model!r}")
+            return plan
+        if isinstance(plan, Mapping):
+            return self._plan_type._from_dict(dict(plan))
+        return self.read_plan(plan)
+
+    def _task(self, objectives: Sequence[str] | None, preset: str | None) -> "ModelTask":
+        presets = self._presets()
+        preset = require_choice("preset", "default" if preset is None else preset, presets)
+        chosen = self._default_objectives(preset) if objectives is None else objectives
+        if isinstance(chosen, str):
+            chosen = [name.strip() for name in chosen.split(",")]
+        senses = {
+            require_choice("objective", n, self.objectives): self.objectives[n] for n in chosen
+        }
+        if len(senses) < len(chosen):
+            raise InputError(f"an objective is named twice in {', '.join(chosen)}")
+        return presets[preset](self, Objectives.parse(senses), preset)
+
+    # What a model provides. Those that are not abstract are optional.
+
+    @classmethod
+    def _derived_sets(cls, sets: Mapping[str, Any]) -> dict[str, schema.Names]:
+        """Sets that follow from the declared ones, and may index quantities too."""
+        return {}
+
+    def _validate(self) -> None:
+        """Raise InputError for whatever the declaration alone does not rule out."""
+
+    @abstractmethod
+    def _infeasibility(self) -> str | None:
+        """Why no plan can be feasible, if that is plain to see."""
+
+    @abstractmethod
+    def _default_objectives(self, preset: str) -> Sequence[str]: ...
+
+    @abstractmethod
+    def _presets(self) -> Mapping[str, Callable[[Any, Objectives, str], "ModelTask"]]:
+        """The searches, "default" and "paper"."""
+
+    @abstractmethod
+    def _check(self, plan: Any, report: Report) -> None:
+        """Fill the report in plain Python."""
+
+    @abstractmethod
+    def _outline(self, plan: Any) -> dict[str, str]:
+        """A few short columns that tell a plan from others in a table."""
+
+    @abstractmethod
+    def _draw(self, plan: Any, figure: Any) -> bool:
+        """Picture a plan on a matplotlib figure. False if this instance allows no picture."""
+
+    @classmethod
+    @abstractmethod
+    def _generate(
+        cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
+    ) -> Self:
+        """A random instance, of the paper's test size `paper` if that is given."""
+
+    @classmethod
+    def _read_public(cls, name: str, content: Any) -> Self | None:
+        """Read text or parsed JSON in one of the model's public formats. None if it is in none."""
+        return None
+
+    def _read_public_plan(self, text: str) -> Plan:
+        raise InputError("is not a JSON plan")
+
+    def _public_plan(self, plan: Any) -> tuple[str, str] | None:
+        """A plan in a public solution format, with that format's file ending, if one fits."""
+        return None
+
+
+class ModelTask(PlanTask):
+    """One search of one instance."""
+
+    archive_size = 200
+
+    def __init__(self, instance: Any, objectives: Objectives, preset: str) -> None:
+        self.instance = instance
+        self.objectives = objectives
+        self.preset = preset
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.instance, self.objectives, self.preset)
+
+    def plan(self, genome: Floats) -> Plan:
+        plan = self._decode(genome)
+        values = self.evaluate(genome[None]).F[0] * self.objectives.signs
+        plan.objectives = dict(zip(self.objectives.names, values.tolist(), strict=True))
+        return plan
+
+    def encode(self, initial: Any) -> Floats:
+        plans = initial if isinstance(initial, list | tuple) else [initial]
+        genomes = [self._encode(self.instance._as_plan(plan)) for plan in plans]
+        return np.reshape(genomes, (-1, self.space.size))
+
+    def identity(self) -> dict[str, Any]:
+        content = self.instance.to_dict() | {"name": "", "format_version": 0}
+        return {
+            "problem": self.instance.model,
+            "instance data": hashlib.sha256(to_json(content)).hexdigest()[:16],
+            "objectives": list(self.objectives.names),
+            "preset": self.preset,
+        }
+
+    @abstractmethod
+    def _decode(self, genome: Floats) -> Plan: ...
+
+    def _encode(self, plan: Any) -> Floats:
+        raise InputError(f"the {self.preset} preset cannot start from a given plan")
+
+
+def counted(count: int, plural: str) -> str:
+    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"

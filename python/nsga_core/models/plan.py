@@ -1,0 +1,49 @@
+"""What every model's plan has in common."""
+
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, ClassVar, Self
+
+from nsga_core._errors import InputError
+from nsga_core.io.atomic import PathLike, write_bytes
+from nsga_core.io.documents import FORMAT_VERSION, require_version, to_json
+
+
+@dataclass(kw_only=True)
+class Plan:
+    """Decisions by position in the instance, counting from 0, and the objectives they claim."""
+
+    model: ClassVar[str]
+
+    objectives: dict[str, float] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the plan's JSON file."""
+        return {"format_version": FORMAT_VERSION, "model": self.model, **_as_plain(self)}
+
+    def save(self, path: PathLike) -> None:
+        write_bytes(path, to_json(self.to_dict()))
+
+    @classmethod
+    def _from_dict(cls, document: Any) -> Self:
+        import msgspec
+
+        require_version(document)
+        if document.get("model") != cls.model:
+            raise InputError(f"the plan's model is {document.get('model')!r}, not {cls.model!r}")
+        try:
+            return msgspec.convert(document, cls)
+        except msgspec.ValidationError as error:
+            raise InputError(f"is not a {cls.model} plan: {error}") from None
+
+    def _leeway(self) -> float:
+        """How far a stated objective may be off, if its file rounds it."""
+        return 0.0
+
+
+def _as_plain(value: Any) -> Any:
+    if is_dataclass(value):
+        shown = [each.name for each in fields(value) if each.repr]
+        return {name: _as_plain(getattr(value, name)) for name in shown}
+    if isinstance(value, list) and value and not isinstance(value[0], int | float):
+        return [_as_plain(item) for item in value]
+    return value.copy() if isinstance(value, list | dict) else value

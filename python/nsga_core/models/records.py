@@ -1,0 +1,169 @@
+"""An instance as JSON: settings at the top, and for each set a list of records."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from nsga_core._errors import InputError, require_choice
+from nsga_core.models.schema import (
+    ABSENT,
+    NO_LIMIT,
+    REQUIRED,
+    Names,
+    NameSet,
+    Option,
+    Quantity,
+    checked_names,
+    plain,
+    specs,
+)
+
+
+def to_document(instance: Any) -> dict[str, Any]:
+    """All that differs from a default."""
+    document = {"model": instance.model, "name": instance.name}
+    document |= {name: getattr(instance, name) for name in specs(instance, Option)}
+    tables = {
+        name: [{"name": each} for each in getattr(instance, name)]
+        for name in specs(instance, NameSet)
+    }
+    matrices: dict[str, Any] = {}
+    for name, spec in specs(instance, Quantity).items():
+        values, key = getattr(instance, name), spec.key or name
+        if values is None or (
+            isinstance(spec.default, int | float) and np.all(values == spec.default)
+        ):
+            continue
+        if spec.sets and spec.sets[0] in tables:
+            for record, value in zip(tables[spec.sets[0]], plain(values), strict=True):
+                record[key] = value
+        else:
+            (matrices if spec.sets else document)[key] = plain(values)
+    return document | {name: table for name, table in tables.items() if table} | matrices
+
+
+def from_document(model: Any, document: Mapping[str, Any]) -> Any:
+    sets, options, quantities = (specs(model, kind) for kind in (NameSet, Option, Quantity))
+    keys: dict[str | None, list[str]] = {name: ["name"] for name in sets}
+    keys[None] = ["format_version", "model", "name", *options, *sets]
+    homes = {
+        name: s.sets[0] if s.sets and s.sets[0] in sets else None for name, s in quantities.items()
+    }
+    for name, home in homes.items():
+        keys[home].append(quantities[name].key or name)
+    _require_known(document, keys[None], "")
+
+    tables = {name: _table(name, document.get(name), keys[name]) for name in sets}
+    values: dict[str, Any] = {
+        name: checked_names(name, _names(name, tables[name]), spec) for name, spec in sets.items()
+    }
+    all_sets = SimpleNamespace(**values, **model._derived_sets(values))
+    for name, spec in quantities.items():
+        key, home = spec.key or name, homes[name]
+        given = document.get(key) if home is None else [row.get(key) for row in tables[home]]
+        if given is None or (
+            home is not None and spec.default is not REQUIRED and _all_none(given)
+        ):
+            continue
+        axes = [getattr(all_sets, each) for each in spec.sets]
+        values[name] = _Reader(spec, key, axes).read(given)
+    values |= {name: document[name] for name in options if name in document}
+    return model(name=_text("name", document.get("name", "")), **values)
+
+
+def _all_none(values: list[Any]) -> bool:
+    return all(value is None for value in values)
+
+
+def _require_known(record: Mapping[str, Any], known: Collection[str], place: str) -> None:
+    for key in record:
+        if key not in known:
+            try:
+                require_choice("key", key, known)
+            except InputError as error:
+                raise InputError(f"{place}{error}") from None
+
+
+def _table(name: str, rows: Any, known: list[str]) -> Sequence[Mapping[str, Any]]:
+    if rows is None:
+        return []
+    if not isinstance(rows, list | tuple):
+        raise InputError(f"{name} must be a list of objects")
+    for number, row in enumerate(rows):
+        if not isinstance(row, Mapping):
+            raise InputError(f"{name}[{number}] must be an object, not {_shown(row)}")
+        _require_known(row, known, f"{name}[{number}]: ")
+    return rows
+
+
+def _names(name: str, rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    return [_text(f"{name}[{n}]: name", row.get("name", n + 1)) for n, row in enumerate(rows)]
+
+
+def _text(place: str, value: Any) -> str:
+    if type(value) is int:
+        return str(value)
+    if not isinstance(value, str):
+        raise InputError(f"{place} must be text, not {_shown(value)}")
+    return value.encode(errors="replace").decode()
+
+
+def _shown(value: Any) -> str:
+    text = "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else ""
+    return text or repr(value)[:40]
+
+
+class _Reader:
+    """Reads nested values. Each level is a list, an object by name, or one number for all."""
+
+    def __init__(self, spec: Quantity, key: str, axes: list[Names]) -> None:
+        self._spec, self._key, self._axes = spec, key, axes
+
+    def read(self, given: Any) -> Any:
+        shape = [len(axis) for axis in self._axes]
+        if math.prod(shape) > 2**28:
+            raise InputError(f"{self._key} would hold {math.prod(shape):,} values, over the limit")
+        out = np.empty(shape)
+        self._fill(out, given, ())
+        return out
+
+    def _fail(self, index: tuple[int, ...], fault: str) -> InputError:
+        return InputError(f"{self._spec.place(self._key, self._axes, index)} {fault}")
+
+    def _fill(self, out: Any, value: Any, index: tuple[int, ...]) -> None:
+        if isinstance(value, np.ndarray | np.generic):
+            value = value.tolist()
+        if len(index) == out.ndim or not isinstance(value, list | tuple | Mapping):
+            out[index] = self._number(value, index)
+            return
+        axis, label = self._axes[len(index)], self._spec.sets[len(index)]
+        if isinstance(value, Mapping):
+            for name in value.keys() - set(axis):
+                raise self._fail(index, f"names {name!r}, which is not among the {label}")
+            value = [value.get(name) for name in axis]
+        if len(value) != len(axis):
+            raise self._fail(index, f"has {len(value)} values, but there are {len(axis)} {label}")
+        if len(index) + 1 == out.ndim and set(map(type, value)) <= {int, float}:
+            try:
+                out[index] = value
+                return
+            except OverflowError:
+                pass  # the loop below finds which
+        for position, item in enumerate(value):
+            self._fill(out, item, (*index, position))
+
+    def _number(self, value: Any, index: tuple[int, ...]) -> float:
+        default = self._spec.default
+        if value is None:
+            # A gap in a list is more likely a slip than a wish for the default.
+            if default in (REQUIRED, ABSENT) or (len(index) > 1 and default != NO_LIMIT):
+                raise self._fail(index, "is missing")
+            return float(default)
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise self._fail(index, f"must be a number, not {_shown(value)}")
+        if isinstance(value, int) and abs(value) > 10**300:
+            raise self._fail(index, "is too large")
+        return float(value)

@@ -1,0 +1,70 @@
+"""The list of models, and the functions that pick one."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nsga_core._errors import InputError, require_choice, require_count
+from nsga_core.io.atomic import PathLike
+from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
+from nsga_core.io.text import is_json, parse_json, read_text
+from nsga_core.models.instance import Instance
+from nsga_core.models.records import from_document
+from nsga_core.search.optimizer import choose_seed
+
+# Each is imported when first needed.
+MODELS = {
+    "waste-routing": "nsga_core.models.waste_routing.instance:WasteRouting",
+}
+
+
+def model_named(name: object) -> type[Instance]:
+    module, _, attribute = MODELS[require_choice("model", name, MODELS)].partition(":")
+    model: type[Instance] = getattr(import_module(module), attribute)
+    return model
+
+
+def read(path: PathLike) -> Instance:
+    """An instance of any model, in any supported format, which is recognised by its content."""
+    with naming(path):
+        text = read_text(Path(path))
+        content = parse_json(text) if is_json(text) else text
+        if not (isinstance(content, dict) and {"model", "format_version"} & content.keys()):
+            for name in MODELS:
+                if instance := model_named(name)._read_public(Path(path).stem, content):
+                    return instance
+        if isinstance(content, str):
+            raise InputError("is in none of the formats that nsga-core reads")
+        require_version(content)
+        return from_dict({"name": Path(path).stem} | content)
+
+
+def from_dict(document: Mapping[str, Any]) -> Instance:
+    """An instance from the content of its JSON file. Lists may be NumPy arrays."""
+    if not isinstance(document, Mapping):
+        raise InputError(f"an instance must be a dict, not a {type(document).__name__}")
+    require_version({"format_version": FORMAT_VERSION, **document})
+    if "model" not in document:
+        raise InputError(f"model is missing; choose from {', '.join(MODELS)}")
+    instance: Instance = from_document(model_named(document["model"]), document)
+    return instance
+
+
+def generate(
+    model: str, *, paper: int | None = None, seed: int | None = None, **sizes: int
+) -> Instance:
+    """A random instance, of the paper's test size number `paper`, from 1, or of given sizes."""
+    kind = model_named(model)
+    for size, count in sizes.items():
+        require_count(require_choice("size", size, kind._sizes), count, 0, 1_000_000)
+    seed = choose_seed(seed)
+    name = f"{model}-seed-{seed}"
+    if paper is not None:
+        if sizes:
+            raise InputError("give either one of the paper's sizes or your own, not both")
+        row = kind._paper_sizes[require_count("paper", paper, 1, len(kind._paper_sizes)) - 1]
+        sizes, name = dict(zip(kind._sizes, row, strict=True)), f"{model}-paper-{paper}-seed-{seed}"
+    return kind._generate(name, np.random.default_rng(seed), paper, **kind._sizes | sizes)

@@ -1,0 +1,1 @@
+"""Location-routing for waste collection (Rabbani, Farrokhi-Asl and Asgarian 2017)."""

@@ -1,0 +1,204 @@
+"""The data of a waste-routing instance, and what rules it out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from nsga_core._errors import InputError
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models.checking import number
+from nsga_core.models.instance import Instance, counted
+from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, names, option, quantity
+
+EARTH_RADIUS_KM = 6371.0088
+MAX_TYPES = 32
+_GROUPS = ("customer", "depot", "site")
+
+
+def _coordinate(owner: str, key: str, reach: float) -> Any:
+    return quantity(owner, key=key, default=ABSENT, low=-reach, high=reach)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RoutingData(Instance):
+    #: Customers, then depots, then sites: the rows and columns of the matrices.
+    places: ClassVar[Names]
+
+    waste_types: Names = names()
+    capacity: Floats = quantity("waste_types", default=NO_LIMIT)
+
+    customers: Names = names()
+    customer_x: Floats | None = _coordinate("customers", "x", 1e12)
+    customer_y: Floats | None = _coordinate("customers", "y", 1e12)
+    customer_latitude: Floats | None = _coordinate("customers", "latitude", 90)
+    customer_longitude: Floats | None = _coordinate("customers", "longitude", 360)
+    demand: Floats = quantity("customers", "waste_types")
+    loading_time: Floats = quantity("customers", "waste_types", default=0)
+    service_time: Floats = quantity("customers", default=0)
+
+    depots: Names = names()
+    depot_x: Floats | None = _coordinate("depots", "x", 1e12)
+    depot_y: Floats | None = _coordinate("depots", "y", 1e12)
+    depot_latitude: Floats | None = _coordinate("depots", "latitude", 90)
+    depot_longitude: Floats | None = _coordinate("depots", "longitude", 360)
+    depot_cost: Floats = quantity("depots", key="opening_cost", default=0)
+    max_vehicles: Floats = quantity("depots", default=NO_LIMIT, whole=True)
+    max_load: Floats = quantity("depots", default=NO_LIMIT)
+
+    sites: Names = names(optional=True)
+    site_x: Floats | None = _coordinate("sites", "x", 1e12)
+    site_y: Floats | None = _coordinate("sites", "y", 1e12)
+    site_latitude: Floats | None = _coordinate("sites", "latitude", 90)
+    site_longitude: Floats | None = _coordinate("sites", "longitude", 360)
+    site_cost: Floats = quantity("sites", "waste_types", key="opening_cost", default=0)
+
+    cost_per_time: float = quantity(default=1)
+    internal_fixed_cost: float = quantity(default=0)
+    external_fixed_cost: float | None = quantity(default=ABSENT)
+    max_internal_vehicles: float = quantity(default=NO_LIMIT, whole=True)
+    max_route_length: float = quantity(default=NO_LIMIT)
+    max_collection_time: float = quantity(default=NO_LIMIT)
+    max_route_duration: float = quantity(default=NO_LIMIT)
+
+    speed: float = quantity(default=1, low=1e-9)
+    distance_scale: float = quantity(default=1, low=1e-9, high=1e6)
+    rounding: str = option("none", "nearest", "up", "down")
+    distance: Floats | None = quantity("places", "places", default=ABSENT)
+    time: Floats | None = quantity("places", "places", default=ABSENT)
+
+    @classmethod
+    def _derived_sets(cls, sets: Mapping[str, Any]) -> dict[str, Names]:
+        return {"places": (*sets["customers"], *sets["depots"], *sets["sites"])}
+
+    @property
+    def objectives(self) -> dict[str, str]:
+        with_sites = {"separation": "max", "total_separation": "max"} if self.sites else {}
+        return {"cost": "min", **with_sites, "longest_route": "min"}
+
+    def _coordinates(self, first: str, second: str) -> Floats | None:
+        """A pair of coordinates for every place, or None if no place has either."""
+        columns = {
+            (group, key): getattr(self, f"{group}_{key}")
+            for key in (first, second)
+            for group in _GROUPS
+            if getattr(self, f"{group}s")
+        }
+        missing = [place for place, values in columns.items() if values is None]
+        if len(missing) == len(columns):
+            return None
+        if missing:
+            raise InputError(
+                f"the {missing[0][0]}s have no {missing[0][1]}; "
+                f"give {first} and {second} for all places or for none"
+            )
+        return np.concatenate(list(columns.values())).reshape(2, -1).T
+
+    @property
+    def _planar(self) -> Floats | None:
+        return self._coordinates("x", "y")
+
+    @property
+    def _geographic(self) -> Floats | None:
+        return self._coordinates("longitude", "latitude")
+
+    def _validate(self) -> None:
+        if len(self.waste_types) > MAX_TYPES:
+            raise InputError(
+                f"{len(self.waste_types)} waste types are over the limit of {MAX_TYPES}"
+            )
+        located = [points is not None for points in (self._planar, self._geographic)]
+        if all(located):
+            raise InputError("give x and y or latitude and longitude, not both")
+        if not any(located) and self.distance is None:
+            raise InputError("places need x and y, latitude and longitude, or a distance matrix")
+        if self.distance is not None and (self.distance_scale != 1 or self.rounding != "none"):
+            raise InputError("distance_scale and rounding do not apply to a distance matrix")
+        if self.time is not None and self.speed != 1:
+            raise InputError("give a speed or a time matrix, not both")
+
+    def _infeasibility(self) -> str | None:
+        if 0 < len(self.sites) < len(self.waste_types):
+            return (
+                f"{len(self.waste_types)} waste types need a site each, "
+                f"but the instance has {counted(len(self.sites), 'sites')}"
+            )
+        return self._customer_too_demanding() or self._fleet_too_small()
+
+    def _customer_too_demanding(self) -> str | None:
+        loading = (self.demand * self.loading_time).sum(axis=1)
+        out, back = self._least_travel()
+        largest_depot = self.max_load.max(where=self.max_vehicles > 0, initial=0)
+        needs = [
+            (f"demand for {waste!r}", self.demand[:, t], "the vehicle capacity", self.capacity[t])
+            for t, waste in enumerate(self.waste_types)
+        ]
+        if self.max_vehicles.any():
+            needs.append(
+                ("demand", self.demand.sum(axis=1), "every depot's max_load", largest_depot)
+            )
+        pace = 1 / self.speed if self.time is None else 0
+        duration = (out + back) * pace + loading + self.service_time
+        needs += [
+            ("shortest route", out + back, "max_route_length", self.max_route_length),
+            (
+                "least collection time",
+                out * pace + loading,
+                "max_collection_time",
+                self.max_collection_time,
+            ),
+            ("least route duration", duration, "max_route_duration", self.max_route_duration),
+        ]
+        for what, values, limit_name, limit in needs:
+            worst = int(values.argmax())
+            if _exceeds(values[worst], limit):
+                return (
+                    f"customer {self.customers[worst]!r}: {what}, {number(values[worst])}, "
+                    f"exceeds {limit_name}, {number(limit)}"
+                )
+        return None
+
+    def _least_travel(self) -> tuple[Floats, Floats]:
+        """Lower bounds on the length of a route before and after each customer."""
+        n, points = len(self.customers), self._planar
+        out, back = np.zeros(n), np.zeros(n)
+        # Only straight lines, not rounded down, are sure to allow no shortcut by way of others.
+        if points is None or self.distance is not None or self.rounding in ("nearest", "down"):
+            return out, back
+
+        def nearest(places: Floats) -> Floats:
+            least = np.full(n, np.inf)
+            for place in places:
+                np.minimum(least, np.hypot(*(points[:n] - place).T), out=least)
+            return np.asarray(least * self.distance_scale)
+
+        out = nearest(points[n : n + len(self.depots)])
+        if self.sites and self.external_fixed_cost is not None:
+            return out, nearest(points[-len(self.sites) :])
+        return out, out
+
+    def _fleet_too_small(self) -> str | None:
+        vehicles = self.max_vehicles.sum()
+        if self.external_fixed_cost is None:
+            vehicles = min(vehicles, self.max_internal_vehicles)
+        if vehicles == 0:
+            return "the limits allow no vehicle at all"
+        for waste, total, room in zip(
+            self.waste_types, self.demand.sum(0), self.capacity, strict=True
+        ):
+            if total > 0 and _exceeds(total, vehicles * room):
+                return (
+                    f"demand for {waste!r}, {number(total)}, exceeds the {number(vehicles * room)} "
+                    f"that {counted(int(vehicles), 'vehicles')} can carry"
+                )
+        room = self.max_load[self.max_vehicles > 0].sum()
+        if _exceeds(self.demand.sum(), room):
+            return (
+                f"demand, {number(self.demand.sum())}, exceeds the depots' max_load, {number(room)}"
+            )
+        return None
+
+
+def _exceeds(value: float, limit: float) -> bool:
+    return value - limit > 1e-9 * max(limit, 1)

@@ -1,0 +1,90 @@
+"""What both searches share: the instance as the compiled code sees it, and its evaluator."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from nsga_core._core.models.waste_routing import evaluation, network
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models.instance import ModelTask
+from nsga_core.models.waste_routing.data import EARTH_RADIUS_KM, RoutingData
+from nsga_core.models.waste_routing.plan import Route, RoutingPlan
+from nsga_core.search.population import Members
+from nsga_core.search.task import Objectives
+
+#: The evaluator's columns, before the violation.
+SCORES = ("cost", "separation", "total_separation", "longest_route")
+_ROUNDINGS = {
+    "none": network.EXACT,
+    "nearest": network.NEAREST,
+    "up": network.UP,
+    "down": network.DOWN,
+}
+
+
+def _points(data: RoutingData) -> Floats | None:
+    if (planar := data._planar) is not None:
+        return np.column_stack((planar, np.zeros(len(planar))))
+    if (geographic := data._geographic) is None:
+        return None
+    # NumPy's own sines may round differently with the processor's vector instructions.
+    return np.array(
+        [
+            (math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north))
+            for east, north in np.radians(geographic).tolist()
+        ]
+    )
+
+
+def compile_network(data: RoutingData) -> network.Network:
+    on_sphere = data._geographic is not None
+    external = [] if data.external_fixed_cost is None else [data.external_fixed_cost]
+    return network.Network(
+        points=_points(data),
+        on_sphere=on_sphere,
+        rounding=_ROUNDINGS[data.rounding],
+        scale=data.distance_scale * (EARTH_RADIUS_KM if on_sphere else 1),
+        distances=data.distance,
+        times=data.time,
+        speed=data.speed,
+        demand=data.demand,
+        loading=(data.demand * data.loading_time).sum(axis=1),
+        service=data.service_time,
+        capacity=data.capacity,
+        depot_cost=data.depot_cost,
+        depot_vehicles=data.max_vehicles,
+        depot_load=data.max_load,
+        site_cost=data.site_cost,
+        cost_per_time=data.cost_per_time,
+        fixed_costs=[data.internal_fixed_cost, *external],
+        max_internal=data.max_internal_vehicles,
+        max_length=data.max_route_length,
+        max_collection=data.max_collection_time,
+        max_duration=data.max_route_duration,
+    )
+
+
+class RoutingTask(ModelTask):
+    instance: RoutingData
+    _is_paper: ClassVar[bool]
+
+    def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
+        super().__init__(instance, objectives, preset)
+        self.network = compile_network(instance)
+        self._columns = [SCORES.index(name) for name in objectives.names]
+        self._signs = objectives.signs
+
+    def evaluate(self, genomes: Floats) -> Members:
+        scores = evaluation.evaluate(self.network, genomes, self._is_paper)
+        return Members(genomes, scores.take(self._columns, 1) * self._signs, scores[:, -1].copy())
+
+    def _decode(self, genome: Floats) -> RoutingPlan:
+        sites, routes = evaluation.decode(self.network, genome, self._is_paper)
+        return RoutingPlan(
+            sites=sites,
+            routes=[
+                Route(depot=d, fleet="external" if hired else "internal", customers=c, sites=s)
+                for d, hired, c, s in sorted(routes)
+            ],
+        )

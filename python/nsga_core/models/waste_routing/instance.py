@@ -1,0 +1,67 @@
+"""The waste-routing model: its data joined to its searches, check, readers and picture."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from nsga_core.models.checking import Report
+from nsga_core.models.instance import ModelTask
+from nsga_core.models.waste_routing import generator, public_instances, public_plans
+from nsga_core.models.waste_routing.check import check_plan
+from nsga_core.models.waste_routing.data import RoutingData
+from nsga_core.models.waste_routing.paper import PaperSearch
+from nsga_core.models.waste_routing.picture import draw_routes
+from nsga_core.models.waste_routing.plan import RoutingPlan
+from nsga_core.models.waste_routing.search import DefaultSearch
+
+
+class WasteRouting(RoutingData):
+    model = RoutingPlan.model
+    _plan_type = RoutingPlan
+    _sizes = generator.SIZES
+    _paper_sizes = generator.PAPER_SIZES
+
+    def _default_objectives(self, preset: str) -> Sequence[str]:
+        return ("cost", "separation" if self.sites else "longest_route")
+
+    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
+        return {"default": DefaultSearch, "paper": PaperSearch}
+
+    def _check(self, plan: RoutingPlan, report: Report) -> None:
+        check_plan(self, plan, report)
+
+    def _outline(self, plan: RoutingPlan) -> dict[str, str]:
+        hired = sum(route.fleet == "external" for route in plan.routes)
+        depots = sorted({route.depot for route in plan.routes})
+        outline = {
+            "routes": f"{len(plan.routes)} ({hired} hired)" if hired else str(len(plan.routes)),
+            "depots": ", ".join(self.depots[depot] for depot in depots),
+        }
+        if self.sites:
+            outline["sites"] = ", ".join(self.sites[site] for site in plan.sites)
+        return outline
+
+    def _draw(self, plan: RoutingPlan, figure: Any) -> bool:
+        return draw_routes(self, plan, figure)
+
+    @classmethod
+    def _generate(
+        cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
+    ) -> Self:
+        return cls(name=name, **generator.random_data(rng, **sizes))
+
+    @classmethod
+    def _read_public(cls, name: str, content: Any) -> Self | None:
+        data = public_instances.read(content)
+        return None if data is None else cls(name=name, **data)
+
+    def _read_public_plan(self, text: str) -> RoutingPlan:
+        return public_plans.read(text)
+
+    def _public_plan(self, plan: RoutingPlan) -> tuple[str, str] | None:
+        if len(self.depots) > 1 or self.sites or self.external_fixed_cost is not None:
+            return None
+        if list(plan.objectives) != ["cost"]:
+            return None
+        return public_plans.to_vrplib(plan), ".sol"

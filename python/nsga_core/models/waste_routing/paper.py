@@ -1,0 +1,80 @@
+"""The `paper` preset: the method of Rabbani et al. 2017, with its settings."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nsga_core._core.models.waste_routing import paper
+from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core.models.waste_routing.data import RoutingData
+from nsga_core.models.waste_routing.encoding import RoutingTask
+from nsga_core.search.algorithms import NSGA2, Algorithm
+from nsga_core.search.budget import Budget, Pace
+from nsga_core.search.constraints import StaticPenalty
+from nsga_core.search.operators import Arithmetic, Insertion, OneOf, Operator, Reversal, Swap
+from nsga_core.search.population import Context
+from nsga_core.search.space import Block, Space
+from nsga_core.search.task import Objectives
+from nsga_core.search.variables import Real
+
+
+@dataclass(frozen=True)
+class _OnStrings(Operator):
+    """Applies an operator to some strings of the chromosome."""
+
+    operator: Operator
+    strings: tuple[Block, ...]
+
+    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+        for string in self.strings:
+            self.operator._apply(genomes, chosen, string, context)
+
+
+class PaperSearch(RoutingTask):
+    _is_paper = True
+
+    def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
+        super().__init__(instance, objectives, preset)
+        sizes = {"routes": len(instance.customers) + len(instance.depots) - 1}
+        if instance.sites:
+            sizes["sites"] = len(instance.sites)
+        self._strings = Space({name: Real(0, 1, size=size) for name, size in sizes.items()}).blocks
+        self.space = Space(Real(0, 1, size=sum(sizes.values())))
+        self._is_small = len(instance.customers) <= 20
+
+    def _on_one_string_or_both(self, operator: Operator) -> Any:
+        choices = {(self._strings[0],), (self._strings[-1],), tuple(self._strings)}
+        ordered = sorted(choices, key=lambda strings: [string.name or "" for string in strings])
+        return OneOf(tuple(_OnStrings(operator, strings) for strings in ordered))
+
+    def algorithm(self) -> Algorithm:
+        data = self.instance
+        moves = OneOf((Swap(rate=1), Reversal(rate=1), Insertion(rate=1)))
+        # The paper gives no weight. This one makes 1 % over a limit dearer than most whole plans.
+        plan_cost = (
+            data.depot_cost.sum()
+            + data.site_cost.sum()
+            + len(data.customers)
+            * (self.network.typical_arc * max(data.cost_per_time / data.speed, 1))
+        )
+        return NSGA2(
+            pop_size=150 if self._is_small else 100,
+            selection="objective-roulette",
+            crossover=self._on_one_string_or_both(Arithmetic()),
+            mutation=self._on_one_string_or_both(moves),
+            offspring="shares",
+            crossover_rate=0.8 if self._is_small else 0.5,
+            mutation_rate=0.5 if self._is_small else 0.3,
+            constraints=StaticPenalty(100 * float(plan_cost)),
+            crowding="classic",
+            eliminate_duplicates=False,
+        )
+
+    def budget(self) -> Budget:
+        return Budget(generations=100 if self._is_small else 50)
+
+    def start(self, count: int, context: Context, pace: Pace) -> Floats:
+        genomes = np.empty((count, self.space.size))
+        paper.cluster(context.workspace, context.random, self.network, genomes)
+        return genomes

@@ -1,0 +1,12 @@
+# Which sites to open, and for which type.
+from nsga_core._core.models.waste_routing.solution cimport Search
+from nsga_core._core.types cimport f64, i32
+
+cdef struct Floors:
+    f64 separation
+    f64 total_separation
+
+# Makes `kicks` random swaps, then up to `tries` others, keeping those that come nearer the floors
+# or else lower the cost of the current routes. Updates the tails and the current solution.
+cdef void choose_sites(Search* search, i32* sites, Floors floors, int kicks,
+                       int tries) noexcept nogil

@@ -1,0 +1,42 @@
+import errno
+import os
+from pathlib import Path
+
+import pytest
+
+import nsga_core as nc
+from nsga_core.io.atomic import write_bytes, write_files
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def failing_at(function, call):
+    calls = iter(range(10**6))
+
+    def wrapped(*arguments):
+        if next(calls) == call:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return function(*arguments)
+
+    return wrapped
+
+
+def test_a_full_disk_keeps_the_earlier_file(tmp_path, monkeypatch):
+    write_bytes(tmp_path / "a", b"old")
+    monkeypatch.setattr(os, "fsync", failing_at(os.fsync, 0))
+    with pytest.raises(nc.InputError, match=r"cannot write .*a: No space left"):
+        write_bytes(tmp_path / "a", b"new")
+    assert contents(tmp_path) == {"a": b"old"}
+
+
+@pytest.mark.parametrize(
+    ("step", "call"), [("write_bytes", 0), ("write_bytes", 1), *(("replace", n) for n in range(4))]
+)
+def test_a_failure_at_any_step_keeps_the_earlier_folder(tmp_path, monkeypatch, step, call):
+    write_files(tmp_path, {"a": b"old", "plans/b": b"old"})
+    monkeypatch.setattr(Path, step, failing_at(getattr(Path, step), call))
+    with pytest.raises(nc.InputError, match="No space left"):
+        write_files(tmp_path, {"a": b"new", "plans/c": b"new"}, ["plans/b"])
+    assert contents(tmp_path) == {"a": b"old", "b": b"old"}

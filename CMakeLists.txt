@@ -3,13 +3,15 @@ project(nsga_core LANGUAGES C)
 
 option(NSGA_CHECKED "Bounds checks, exact-size scratch buffers, and the sanitisers" OFF)
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy)
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(SOURCES "${PROJECT_SOURCE_DIR}/src")
 set(NATIVE "${SOURCES}/nsga_core/_core/native")
 include_directories("${NATIVE}" "${PROJECT_SOURCE_DIR}/python/nsga_core/include")
+include_directories(SYSTEM ${Python_NumPy_INCLUDE_DIRS})
+add_compile_definitions(NPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION)
 
 if(NOT MSVC)
   # Fused multiply-adds would make one seed give different runs on different processors.
@@ -57,6 +59,8 @@ foreach(pyx IN LISTS PYX_FILES)
             --shared nsga_core._core._cyutility "${SOURCES}/${pyx}" -o "${c_file}")
   add_extension("${module}" "${c_file}")
 endforeach()
+
+install(FILES "${SOURCES}/nsga_core/capi.pxd" DESTINATION nsga_core)
 
 # The block kernels are compiled twice; the processor decides at run time which copy is used.
 add_library(blocks_portable OBJECT "${NATIVE}/blocks.c")

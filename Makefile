@@ -10,7 +10,7 @@ run: .venv/installed
 	$(BIN)/nsga-core solve examples/town.json --seconds 5 --seed 1 --out results/town --force
 
 test: .venv/installed .venv/group-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(TESTS)
 
 lint: .venv/installed .venv/group-lint
 	$(BIN)/ruff check .
@@ -18,6 +18,18 @@ lint: .venv/installed .venv/group-lint
 	$(BIN)/cython-lint $(shell find src python examples -name '*.pyx' -o -name '*.pxd')
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The tests with bounds checks and the address and undefined-behaviour sanitisers, on Linux.
+# For clang: make sanitize CC=clang
+CHECKED := $(CURDIR)/build/checked-$(notdir $(CC))
+ASAN = $(if $(findstring clang,$(CC)),libclang_rt.asan-$(shell uname -m).so,libasan.so)
+sanitize: .venv/installed .venv/group-test
+	PATH="$(CURDIR)/$(BIN):$$PATH" CC=$(CC) $(PIP) --no-build-isolation --no-deps --upgrade \
+	    --target $(CHECKED)/site -Cbuild-dir=$(CHECKED)/cmake -Cinstall.strip=false \
+	    -Ccmake.define.NSGA_CHECKED=ON -Ccmake.build-type=None .
+	env -u CC PYTHONPATH=$(CHECKED)/site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+	    LD_PRELOAD="$$($(CC) -print-file-name=$(ASAN)) $$($(CC) -print-file-name=libstdc++.so.6)" \
+	    $(BIN)/python -m pytest --capture=sys $(TESTS)
 
 bench-tools: .venv/installed .venv/group-bench
 

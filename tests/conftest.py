@@ -6,6 +6,12 @@ import pytest
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_report_header():
+    from nsga_core._core import ranking
+
+    return f"compiled core: {Path(ranking.__file__).parent}"
+
+
 @pytest.fixture(scope="session")
 def public_data():
     folder = Path(os.environ.get("NSGA_CORE_DATA", ROOT.parent / "shared" / "data"))

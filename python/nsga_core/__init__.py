@@ -2,6 +2,7 @@
 
 from nsga_core import kernels, models, operators
 from nsga_core._errors import InputError
+from nsga_core.embed import get_include
 from nsga_core.kernels import (
     constraint_violation,
     crowding_distance,
@@ -49,6 +50,7 @@ __all__ = [
     "WeightedSum",
     "constraint_violation",
     "crowding_distance",
+    "get_include",
     "is_nondominated",
     "kernels",
     "models",

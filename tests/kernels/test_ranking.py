@@ -7,21 +7,24 @@ from bench.shapes import SHAPES, points
 from nsga_core._core import divide, ranking
 from tests import oracles
 
-PATHS = [
-    (instructions, sweeps, leaf)
-    for instructions in divide.instruction_sets()
-    for sweeps, leaf in ((True, None), (False, None), (False, 8))
-]
+# For each: whether few objectives are swept, the size of a leaf, and from when cells are used.
+METHODS = {
+    "usual": (True, (), ()),
+    "general": (False, (), ()),
+    "deep": (False, (8,), ()),
+    "cells": (False, (64,), (0,)),
+}
 
 
-@pytest.fixture(params=PATHS, ids=lambda path: "-".join(map(str, path)))
+@pytest.fixture(params=[f"{i}-{method}" for i in divide.instruction_sets() for method in METHODS])
 def every_path(request):
-    instructions, sweeps, leaf = request.param
-    divide.force(instructions, *([leaf] if leaf else []))
-    ranking.allow_sweeps(sweeps)
+    instructions, method = request.param.split("-")
+    sweeps, leaf, large = METHODS[method]
+    divide.force(instructions, *leaf)
+    ranking.force(sweeps, *large)
     yield
     divide.force(divide.instruction_sets()[-1])
-    ranking.allow_sweeps(True)
+    ranking.force()
 
 
 _expected = {}
@@ -31,8 +34,9 @@ def assert_right(F):
     key = F.shape, F.tobytes()
     if key not in _expected:
         _expected[key] = oracles.ranks(F)
-    assert nc.nondominated_rank(F).tolist() == _expected[key]
-    assert nc.is_nondominated(F).tolist() == [rank == 0 for rank in _expected[key]]
+    for threads in (1, 3):
+        assert nc.nondominated_rank(F, threads=threads).tolist() == _expected[key]
+        assert (nc.is_nondominated(F, threads=threads) == np.equal(_expected[key], 0)).all()
 
 
 def test_the_fastest_instruction_set_is_the_default():
@@ -87,7 +91,7 @@ def test_only_the_last_of_many_objectives_differs(every_path):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("n", "m"), [(150_000, 2), (70_000, 3), (20_000, 4), (12_000, 6)])
+@pytest.mark.parametrize(("n", "m"), [(150_000, 2), (70_000, 3), (65_000, 4), (13_000, 6)])
 def test_large_inputs_satisfy_the_definition(shape, n, m):
     F = points(shape, n, m)
     rank = nc.nondominated_rank(F)
@@ -95,6 +99,7 @@ def test_large_inputs_satisfy_the_definition(shape, n, m):
         dominators = (F[row] >= F).all(1) & (F[row] > F).any(1)
         assert rank[row] == rank[dominators].max(initial=-1) + 1
     assert (nc.is_nondominated(F) == (rank == 0)).all()
+    assert (nc.nondominated_rank(F, threads=4) == rank).all()
 
 
 @pytest.mark.parametrize("m", [2, 3, 5])

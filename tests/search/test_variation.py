@@ -9,9 +9,10 @@ from scipy import stats
 import nsga_core as nc
 from nsga_core import operators as op
 from nsga_core._core.random import Random
+from nsga_core._core.rows import find_new, keep_new
 from nsga_core.search import selection
 from nsga_core.search.operators import OneOf
-from nsga_core.search.population import Context, Standing, new_rows
+from nsga_core.search.population import Context, Standing
 from nsga_core.search.space import Space
 from tests import oracles
 
@@ -19,14 +20,14 @@ DRAWS = 20_000
 
 
 def context():
-    return Context(Random([1, 2**63, 3**30, 4**25 + 1]))
+    return Context(Random([1, 2**63, 3**30, 4**25 + 1]), pace=None)
 
 
 def applied(operator, variable, parents, times):
     """The children of each of `times` copies of one or two parents, beside an untouched gene."""
     space = Space({"other": nc.Real(7, 7), "own": variable})
     genomes = np.tile(np.column_stack([[7] * len(parents), parents]).astype(float), (times + 1, 1))
-    operator._apply(genomes, np.arange(times, dtype=np.int32), space.blocks[1], context())
+    operator._bind(space.blocks[1], context())(genomes, np.arange(times, dtype=np.int32))
     assert (genomes[:, 0] == 7).all()
     assert genomes[-len(parents) :, 1:].tolist() == parents
     return genomes[: -len(parents), 1:].reshape(times, len(parents), -1)
@@ -172,9 +173,7 @@ STANDING = Standing(
 
 
 def drawn_by(select):
-    out = np.empty(DRAWS, np.int32)
-    select(STANDING, context(), out)
-    return out
+    return select(STANDING, DRAWS, context())
 
 
 def test_a_tournament_is_won_as_often_as_there_are_worse_members():
@@ -196,7 +195,7 @@ def test_each_parent_of_a_pair_is_drawn_on_its_own_objective():
     assert_frequencies(drawn[1::2], 9 - STANDING.fitness[:, 1])
 
 
-@pytest.mark.parametrize("width", [1, 3, 9])
+@pytest.mark.parametrize("width", [1, 3, 9, 600])
 def test_duplicates_are_found_as_by_a_set(width):
     rng = np.random.default_rng(width)
     old, new = (rng.choice([-0.0, 0.0, 1.0, 2.0], (n, width)) for n in (2, 400))
@@ -205,5 +204,7 @@ def test_duplicates_are_found_as_by_a_set(width):
         if row not in seen:
             seen.add(row)
             expected.append(number)
-    assert new_rows(context().workspace, old, new, 400).tolist() == expected
-    assert new_rows(context().workspace, old, new, 5).tolist() == expected[:5]
+    assert find_new(context().workspace, old, new, 400).tolist() == expected
+    assert find_new(context().workspace, old, new, 5).tolist() == expected[:5]
+    kept = keep_new(context().workspace, old, new.copy(), 50)
+    assert sorted(kept.tolist()) == sorted(new[expected[:50]].tolist())

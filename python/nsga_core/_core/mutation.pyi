@@ -11,12 +11,14 @@ INSERTION: int
 
 def change_genes(
     random: Random,
-    genomes: Floats,
-    rows: Indices,
     genes: Genes,
     kind: int,
     rate: float,
     spread: Spread | None,
+    children: Floats,
+    chosen: Indices,
 ) -> None: ...
-def move_genes(random: Random, genomes: Floats, rows: Indices, genes: Genes, kind: int) -> None: ...
-def flip_rows(genomes: Floats, rows: Indices, genes: Genes, columns: int) -> None: ...
+def move_genes(
+    random: Random, genes: Genes, kind: int, children: Floats, chosen: Indices
+) -> None: ...
+def flip_rows(genes: Genes, columns: int, children: Floats, chosen: Indices) -> None: ...

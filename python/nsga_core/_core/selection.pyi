@@ -3,8 +3,8 @@ from nsga_core._core.random import Random
 from nsga_core._core.workspace import Workspace
 
 def tournament(
-    workspace: Workspace, random: Random, rank: Indices, score: Floats, out: Indices
-) -> None: ...
+    workspace: Workspace, random: Random, ranks: Indices, scores: Floats, count: int
+) -> Indices: ...
 def ranked_roulette(
     workspace: Workspace, random: Random, rank: Indices, score: Floats, out: Indices
 ) -> None: ...

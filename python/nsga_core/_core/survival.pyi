@@ -5,11 +5,10 @@ def select(
     workspace: Workspace,
     F: Floats,
     violation: Floats | None,
+    keep: int,
     one_at_a_time: bool,
-    rows: Indices,
-    rank: Indices | None,
-    distance: Floats | None,
-) -> None: ...
+    with_distances: bool,
+) -> tuple[Indices, Indices, Floats]: ...
 def archive(
     workspace: Workspace, F: Floats, violation: Floats, capacity: int, rows: Indices
 ) -> int: ...

@@ -50,13 +50,11 @@ def nondominated_rank(
     points = as_points(F, maximize)
     excess = None if violation is None else as_shape("violation", violation, len(points))
     threads = require_count("threads", threads, 1, MAX_THREADS)
-    rank = np.empty(len(points), np.int32)
     try:
-        ranking.rank(Workspace(), points, excess, threads, rank)
+        return ranking.rank(Workspace(), points, excess, threads)
     except FloatingPointError:
         refuse_nan(F=points, violation=excess)
         raise
-    return rank
 
 
 def is_nondominated(F: ArrayLike, *, maximize: Maximize = False, threads: int = 1) -> Flags:
@@ -69,13 +67,11 @@ def is_nondominated(F: ArrayLike, *, maximize: Maximize = False, threads: int = 
     """
     points = as_points(F, maximize)
     threads = require_count("threads", threads, 1, MAX_THREADS)
-    flags = np.empty(len(points), np.bool_)
     try:
-        ranking.nondominated(Workspace(), points, threads, flags)
+        return ranking.nondominated(Workspace(), points, threads)
     except FloatingPointError:
         refuse_nan(F=points)
         raise
-    return flags
 
 
 def crowding_distance(F: ArrayLike, rank: ArrayLike | None = None) -> Floats:
@@ -120,10 +116,9 @@ def select_survivors(
     """
     points = as_points(F, maximize)
     excess = None if violation is None else as_shape("violation", violation, len(points))
-    rows = np.empty(require_count("k", k, 0, len(points)), np.int32)
+    k = require_count("k", k, 0, len(points))
     try:
-        survival.select(Workspace(), points, excess, prunes(crowding), rows, None, None)
+        return survival.select(Workspace(), points, excess, k, prunes(crowding), False)[0]
     except FloatingPointError:
         refuse_nan(F=points, violation=excess)
         raise
-    return rows

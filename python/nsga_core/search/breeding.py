@@ -2,23 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from nsga_core._core.rows import gather, keep_new, stack
 from nsga_core._errors import InputError, require_choice
 from nsga_core.kernels._arrays import Floats, Indices
 from nsga_core.search import operators, selection
 from nsga_core.search.adaptive import AdaptiveRate
 from nsga_core.search.algorithms import Algorithm
-from nsga_core.search.budget import Pace
 from nsga_core.search.constraints import ConstraintRule, FeasibilityFirst
-from nsga_core.search.operators import Crossover, Mutation, OneOf, Operator
-from nsga_core.search.population import Context, Standing, new_rows
-from nsga_core.search.space import Block
+from nsga_core.search.operators import Crossover, Mutation, OneOf, Operator, Step
+from nsga_core.search.population import Context, Standing
 from nsga_core.search.task import Task
-
-Bound: TypeAlias = list[tuple[Operator, Block]]
 
 _FALLBACKS: dict[str, Any] = {
     "pop_size": 100,
@@ -27,124 +25,104 @@ _FALLBACKS: dict[str, Any] = {
     "constraints": FeasibilityFirst(),
     "eliminate_duplicates": True,
 }
-_ATTEMPTS = 20
+_RETRIES = 20
 
 
 class Breeder:
     """An algorithm's options, with every gap filled for one task."""
 
-    def __init__(self, task: Task, algorithm: Algorithm) -> None:
+    def __init__(self, task: Task, algorithm: Algorithm, context: Context) -> None:
         usual = task.algorithm()
         own = algorithm._own_defaults(len(task.objectives))
         options = _FALLBACKS | _given(usual) | own | _given(algorithm)
         self.task = task
+        self._context = context
         self.pop_size: int = options["pop_size"]
         self.constraints: ConstraintRule = options["constraints"]
         self._crossover_rate: float | AdaptiveRate = options["crossover_rate"]
         self._mutation_rate: float = options["mutation_rate"]
         self._eliminates: bool = options["eliminate_duplicates"]
         self._by_shares = options.get("offspring") == "shares"
-        self._offspring = self.pop_size if self._by_shares else options.get("offspring")
+        #: About how many children a generation has.
+        self.offspring: int = (
+            self.pop_size if self._by_shares else options.get("offspring", self.pop_size)
+        )
         chosen = options.get("selection")
         if callable(chosen):
             self._select = selection.from_python(chosen)
         else:
             self._select = task.selection() if chosen is None else selection.SELECTIONS[chosen]
-        self._crossovers = _bind(task, Crossover, algorithm.crossover, usual.crossover)
-        self._mutations = _bind(task, Mutation, algorithm.mutation, usual.mutation)
+        self._crossovers = _bind(task, context, Crossover, algorithm.crossover, usual.crossover)
+        self._mutations = _bind(task, context, Mutation, algorithm.mutation, usual.mutation)
 
-    @property
-    def offspring(self) -> int:
-        """About how many children a generation has."""
-        return self._offspring or self.pop_size
-
-    def first(self, seeds: Floats, most: int, context: Context, pace: Pace) -> Floats:
+    def first(self, seeds: Floats, most: int) -> Floats:
         """A first population that includes the given genomes."""
         count = min(self.task.first_size(self.pop_size, len(seeds)), most)
-        seeds = seeds[:count]
+        seeds = seeds[:count].copy()
         if self.task.repairs:
-            seeds = self.task.improve(seeds, context, pace)
+            seeds = self.task.improve(seeds, self._context)
         if self._eliminates:
-            seeds = seeds[new_rows(context.workspace, seeds[:0], seeds, count)]
-        rest = self._fill(
-            lambda n: self.task.start(n, context, pace), seeds, count - len(seeds), context, pace
-        )
-        return np.concatenate((seeds, rest))
+            seeds = keep_new(self._context.workspace, seeds[:0], seeds, count)
+        return stack(seeds, self._fill(self._fresh, seeds, count - len(seeds)))
 
-    def children(
-        self, genomes: Floats, standing: Standing, most: int, context: Context, pace: Pace
-    ) -> Floats:
+    def children(self, genomes: Floats, standing: Standing, most: int) -> Floats:
         """The next generation, which is empty only if nothing new can be found."""
         rate = self._crossover_rate
         if isinstance(rate, AdaptiveRate):
-            rate = rate._next(standing, context)
-        breed: Callable[[int], Floats]
+            rate = rate._next(standing, self._context)
         if self._by_shares:
             pairs = _rounded(rate * self.pop_size / 2)
             mutants = max(_rounded(self._mutation_rate * self.pop_size), int(not pairs))
-            count = min(2 * pairs + mutants, most)
-
-            def breed(_: int) -> Floats:
-                return self._by_share(genomes, standing, pairs, mutants, context)
+            count = 2 * pairs + mutants
+            breed = partial(self._by_share, genomes, standing, pairs, mutants)
         else:
-            count = min(self.offspring, most)
+            count, breed = self.offspring, partial(self._by_chance, genomes, standing, rate)
+        count = count if count < most else most
+        found = self._fill(breed, genomes, count)
+        return found if len(found) else self._fill(self._fresh, genomes, count)
 
-            def breed(needed: int) -> Floats:
-                # A few spare children cost less than a second round to replace duplicates.
-                spare = needed // 16 + 4 if self._eliminates else 0
-                return self._by_chance(genomes, standing, needed + spare, rate, context)
-
-        found = self._fill(breed, genomes, count, context, pace)
-        if len(found):
-            return found
-        return self._fill(
-            lambda n: self.task.start(n, context, pace), genomes, count, context, pace
-        )
-
-    def _fill(
-        self, make: Callable[[int], Floats], known: Floats, count: int, context: Context, pace: Pace
-    ) -> Floats:
+    def _fill(self, make: Callable[[int], Floats], known: Floats, count: int) -> Floats:
         if count == 0:
             return known[:0]
+        improve, context = self.task.improve, self._context
         if not self._eliminates:
-            return self.task.improve(make(count)[:count], context, pace)
-        found = known[:0]
-        for _ in range(_ATTEMPTS):
-            batch = self.task.improve(make(count - len(found)), context, pace)
-            batch = np.concatenate((found, batch)) if len(found) else batch
-            found = batch.take(new_rows(context.workspace, known, batch, count), 0)
-            if len(found) == count:
-                break
+            return improve(make(count)[:count], context)
+        found = keep_new(context.workspace, known, improve(make(count), context), count)
+        retries = _RETRIES
+        while len(found) < count and retries:
+            more = stack(found, improve(make(count - len(found)), context))
+            found, retries = keep_new(context.workspace, known, more, count), retries - 1
         return found
 
-    def _by_chance(
-        self, genomes: Floats, standing: Standing, count: int, rate: float, context: Context
-    ) -> Floats:
-        pairs = (count + 1) // 2
-        parents = np.empty(2 * pairs, np.int32)
-        self._select(standing, context, parents)
-        children = genomes.take(parents, 0)
-        _apply(self._crossovers, children, context.random.subset(pairs, rate), context)
-        mutants = context.random.subset(2 * pairs, self._mutation_rate)
-        _apply(self._mutations, children, mutants, context)
-        return children
+    def _fresh(self, count: int) -> Floats:
+        return self.task.start(count, self._context)
+
+    def _by_chance(self, genomes: Floats, standing: Standing, rate: float, count: int) -> Floats:
+        # A few spare children cost less than a second round to replace duplicates.
+        pairs = (count + 1 + (count // 16 + 4 if self._eliminates else 0)) // 2
+        subset = self._context.random.subset
+        children = gather(genomes, genomes, self._select(standing, 2 * pairs, self._context))
+        crossed, mutants = subset(pairs, rate), subset(2 * pairs, self._mutation_rate)
+        return self._vary(children, crossed, mutants)
 
     def _by_share(
-        self, genomes: Floats, standing: Standing, pairs: int, mutants: int, context: Context
+        self, genomes: Floats, standing: Standing, pairs: int, mutants: int, _count: int
     ) -> Floats:
-        parents = np.empty(2 * pairs + mutants, np.int32)
-        self._select(standing, context, parents[: 2 * pairs])
-        selection.at_random(standing, context, parents[2 * pairs :])
-        children = genomes.take(parents, 0)
+        parents = np.concatenate(
+            (
+                self._select(standing, 2 * pairs, self._context),
+                selection.at_random(standing, mutants, self._context),
+            )
+        )
         rows = np.arange(len(parents), dtype=np.int32)
-        _apply(self._crossovers, children, rows[:pairs], context)
-        _apply(self._mutations, children, rows[2 * pairs :], context)
+        return self._vary(gather(genomes, genomes, parents), rows[:pairs], rows[2 * pairs :])
+
+    def _vary(self, children: Floats, pairs: Indices, mutants: Indices) -> Floats:
+        for step in self._crossovers:
+            step(children, pairs)
+        for step in self._mutations:
+            step(children, mutants)
         return children
-
-
-def _apply(bound: Bound, genomes: Floats, chosen: Indices, context: Context) -> None:
-    for operator, block in bound:
-        operator._apply(genomes, chosen, block, context)
 
 
 def _rounded(value: float) -> int:
@@ -156,7 +134,7 @@ def _given(algorithm: Algorithm) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _bind(task: Task, kind: type, given: Any, usual: Any) -> Bound:
+def _bind(task: Task, context: Context, kind: type, given: Any, usual: Any) -> list[Step]:
     """Each variable's operator: the one given, else the task's, else the usual for its kind."""
     blocks = task.space.blocks
     for name in given if isinstance(given, Mapping) else ():
@@ -169,7 +147,7 @@ def _bind(task: Task, kind: type, given: Any, usual: Any) -> Bound:
         if reason := operator._misfit(block.variable):
             target = repr(block.name) if block.name else type(block.variable).__name__
             raise InputError(f"{operator!r} cannot be used on {target}: {reason}")
-        bound.append((operator, block))
+        bound.append(operator._bind(block, context))
     return bound
 
 

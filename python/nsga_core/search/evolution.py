@@ -7,11 +7,13 @@ from time import monotonic
 
 import numpy as np
 
+from nsga_core._core.random import Random
+from nsga_core._core.rows import find_new, gather, stack
 from nsga_core.kernels._arrays import Floats
 from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.breeding import Breeder
 from nsga_core.search.budget import Budget, Pace
-from nsga_core.search.population import Context, Members, Standing, gather, new_rows
+from nsga_core.search.population import Context, Members, Standing
 from nsga_core.search.result import first_front
 from nsga_core.search.task import Task
 
@@ -33,14 +35,14 @@ class State:
 
 class Evolution:
     def __init__(
-        self, task: Task, algorithm: Algorithm, budget: Budget, context: Context, jobs: int
+        self, task: Task, algorithm: Algorithm, budget: Budget, random: Random, jobs: int
     ) -> None:
         self.task = task
         self.budget = budget
-        self.context = context
+        self.context = Context(random, self._pace)
         self.started = monotonic()
         self._jobs = jobs
-        self._breeder = Breeder(task, algorithm)
+        self._breeder = Breeder(task, algorithm, self.context)
         self._stages = algorithm._stages(task.objectives.signs, self._breeder.pop_size)
         self._borders = [0.0, *accumulate(stage.share for stage in self._stages[:-1]), 1.0]
         self._nobody = Members.empty(task.space.size, len(task.objectives))
@@ -49,7 +51,9 @@ class Evolution:
 
     def restore(self, state: State) -> None:
         self.state = state
-        self._survive = self._stages[len(state.winners)].survival(state.winners.F)
+        self._stage = self._stages[len(state.winners)]
+        self.in_last_stage = self._stage is self._stages[-1]
+        self._survive = self._stage.survival(state.winners.F)
 
     @property
     def seconds(self) -> float:
@@ -59,18 +63,12 @@ class Evolution:
         counted = self.budget.counted_share(self.state.generation, self.state.evaluations)
         return min(max(counted, self.budget.timed_share(self.seconds)), 1)
 
-    @property
-    def in_last_stage(self) -> bool:
-        return len(self.state.winners) + 1 == len(self._stages)
-
     def propose(self) -> Floats:
         """The next candidates. There are none if the whole space is in the population."""
         state, limit = self.state, self.budget.evaluations
         most = 2**31 if limit is None else limit - state.evaluations
-        if state.standing is not None and not self._stage_is_over():
-            children = self._breeder.children(
-                state.population.genomes, state.standing, most, self.context, self._pace()
-            )
+        if state.standing is not None and (self.in_last_stage or not self._stage_is_over()):
+            children = self._breeder.children(state.population.genomes, state.standing, most)
             if len(children) or self.in_last_stage:
                 return children
         if state.standing is not None:
@@ -78,13 +76,13 @@ class Evolution:
             state.population, state.standing = self._nobody, None
             self.restore(state)
         seeds = self.seeds
-        if not self._stages[len(state.winners)].is_scalar:
+        if not self._stage.is_scalar:
             seeds = np.concatenate((seeds, state.winners.genomes))
-        return self._breeder.first(seeds, most, self.context, self._pace())
+        return self._breeder.first(seeds, most)
 
     def _stage_is_over(self) -> bool:
         border = self._borders[len(self.state.winners) + 1]
-        return not self.in_last_stage and self.progress() >= border - 1e-9
+        return self.progress() >= border - 1e-9
 
     def _pace(self) -> Pace:
         state, budget = self.state, self.budget
@@ -104,27 +102,29 @@ class Evolution:
         )
 
     def absorb(self, children: Members) -> None:
-        state, parents = self.state, self.state.population
-        archive = state.archive
-        if self.task.archive_size and not self._stages[len(state.winners)].is_scalar:
-            archive = archive.archived(children, self.task.archive_size)
-        if self.task.distinct_objectives:
+        state, task, context = self.state, self.task, self.context
+        parents, archive = state.population, state.archive
+        if task.archive_size and not self._stage.is_scalar:
+            archive = archive.archived(children, task.archive_size)
+        if task.distinct_objectives:
             old, new = (np.column_stack((x.F, x.violation)) for x in (parents, children))
-            children = children.take(new_rows(self.context.workspace, old, new, len(new)))
-        F = np.concatenate((parents.F, children.F))
-        violation = np.concatenate((parents.violation, children.violation))
-        fitness, excess = self._breeder.constraints._fitness(F, violation, self.context)
+            children = children.take(find_new(context.workspace, old, new, len(new)))
+        F, violation = stack(parents.F, children.F), stack(parents.violation, children.violation)
+        fitness, excess = self._breeder.constraints._fitness(F, violation, context)
         keep = min(self._breeder.pop_size, len(F))
-        rows, standing = self._survive(fitness, excess, keep, self.context)
-        genomes = gather(parents.genomes, children.genomes, rows)
-        survivors = Members(genomes, F.take(rows, 0), violation.take(rows))
+        rows, standing = self._survive(fitness, excess, keep, context)
+        survivors = Members(
+            gather(parents.genomes, children.genomes, rows),
+            standing.fitness if fitness is F and not self._stage.is_scalar else gather(F, F, rows),
+            gather(violation, violation, rows),
+        )
         state.population, state.standing, state.archive = survivors, standing, archive
         state.generation += 1
 
     def front(self) -> Members:
         """The archive or the first front; in a single-objective stage, the winners so far."""
         state = self.state
-        if self._stages[len(state.winners)].is_scalar:
+        if self._stage.is_scalar:
             leader = state.population.take(np.arange(min(len(state.population), 1), dtype=np.int32))
             found = state.winners.joined(leader)
             return state.archive.archived(found, len(state.archive) + len(found))

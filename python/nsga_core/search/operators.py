@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, ClassVar
+from functools import partial
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from nsga_core.search.population import Context
 from nsga_core.search.space import Block
 from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real, Variable
 
-_spread = lru_cache(maxsize=16)(Spread)
+#: Changes the chosen pairs or rows of a matrix of genomes.
+Step: TypeAlias = Callable[[Floats, Indices], None]
 
 
 class Operator(ABC):
@@ -24,7 +25,7 @@ class Operator(ABC):
     _moves_values: ClassVar[bool] = False
 
     @abstractmethod
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None: ...
+    def _bind(self, block: Block, context: Context) -> Step: ...
 
     def _misfit(self, variable: Variable) -> str | None:
         """Why the operator cannot be used on a variable, if it cannot."""
@@ -53,8 +54,8 @@ class SBX(Crossover):
     def __post_init__(self) -> None:
         require_number("eta", self.eta)
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        crossover.sbx(context.random, genomes, chosen, block.genes, _spread(self.eta))
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(crossover.sbx, context.random, block.genes, Spread(self.eta))
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ class Arithmetic(Crossover):
 
     _kinds = (Real, Integer)
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        crossover.arithmetic(context.random, genomes, chosen, block.genes)
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(crossover.arithmetic, context.random, block.genes)
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,8 @@ class UniformMask(Crossover):
 
     _kinds = (Real, Integer, Binary, Choice)
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        crossover.uniform_mask(context.random, genomes, chosen, block.genes)
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(crossover.uniform_mask, context.random, block.genes)
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,8 @@ class Order(Crossover):
 
     _kinds = (Permutation,)
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        crossover.order(context.workspace, context.random, genomes, chosen, block.genes)
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(crossover.order, context.workspace, context.random, block.genes)
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,8 @@ class WeightMapping(Crossover):
     _kinds = (Permutation, Real, Integer)
     _moves_values = True
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        crossover.weight_mapping(context.workspace, context.random, genomes, chosen, block.genes)
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(crossover.weight_mapping, context.workspace, context.random, block.genes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,10 +113,10 @@ class _GeneMutation(_RatedMutation):
     def _steps(self) -> Spread | None:
         return None
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        rate = min(1 / genomes.shape[1], 0.5) if self.rate is None else self.rate
-        mutation.change_genes(
-            context.random, genomes, chosen, block.genes, self._kind, rate, self._steps()
+    def _bind(self, block: Block, context: Context) -> Step:
+        rate = min(block.share / block.variable.size, 0.5) if self.rate is None else self.rate
+        return partial(
+            mutation.change_genes, context.random, block.genes, self._kind, rate, self._steps()
         )
 
 
@@ -132,7 +133,7 @@ class Polynomial(_GeneMutation):
         require_number("eta", self.eta)
 
     def _steps(self) -> Spread:
-        return _spread(self.eta)
+        return Spread(self.eta)
 
 
 class RandomReset(_GeneMutation):
@@ -152,10 +153,13 @@ class BitFlip(_GeneMutation):
 class _Move(_RatedMutation):
     _moves_values = True
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        rate = block.share if self.rate is None else self.rate
-        rows = chosen[context.random.subset(len(chosen), rate)]
-        mutation.move_genes(context.random, genomes, rows, block.genes, self._kind)
+    def _bind(self, block: Block, context: Context) -> Step:
+        def step(genomes: Floats, chosen: Indices) -> None:
+            rate = block.share if self.rate is None else self.rate
+            rows = chosen[context.random.subset(len(chosen), rate)]
+            mutation.move_genes(context.random, block.genes, self._kind, genomes, rows)
+
+        return step
 
 
 class Swap(_Move):
@@ -191,8 +195,8 @@ class RowFlip(Mutation):
         bounds = np.stack([variable.low, variable.high]).reshape(2, -1, self.columns)
         return None if (bounds == bounds[:, ::-1]).all() else "the rows' bounds differ"
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        mutation.flip_rows(genomes, chosen, block.genes, self.columns)
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(mutation.flip_rows, block.genes, self.columns)
 
 
 @dataclass(frozen=True)
@@ -204,11 +208,14 @@ class OneOf(Operator):
     def _misfit(self, variable: Variable) -> str | None:
         return next(filter(None, (option._misfit(variable) for option in self.options)), None)
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        for number, option in enumerate(self.options):
-            drawn = context.random.subset(len(chosen), 1 / (len(self.options) - number))
-            option._apply(genomes, chosen[drawn], block, context)
-            chosen = np.delete(chosen, drawn)
+    def _bind(self, block: Block, context: Context) -> Step:
+        steps = [option._bind(block, context) for option in self.options]
+
+        def step(genomes: Floats, chosen: Indices) -> None:
+            for option, rows in zip(steps, context.random.deal(chosen, len(steps)), strict=True):
+                option(genomes, rows)
+
+        return step
 
 
 def _store(genomes: Floats, rows: Indices, block: Block, source: str, values: Any) -> None:
@@ -222,7 +229,10 @@ def _store(genomes: Floats, rows: Indices, block: Block, source: str, values: An
 class PythonCrossover(Crossover):
     function: Callable[..., Any]
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(self._cross, block, context)
+
+    def _cross(self, block: Block, context: Context, genomes: Floats, chosen: Indices) -> None:
         if len(chosen):
             sides = (2 * chosen, 2 * chosen + 1)
             parents = [block.decode(genomes[rows]) for rows in sides]
@@ -237,7 +247,10 @@ class PythonCrossover(Crossover):
 class PythonMutation(Mutation):
     function: Callable[..., Any]
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(self._mutate, block, context)
+
+    def _mutate(self, block: Block, context: Context, genomes: Floats, chosen: Indices) -> None:
         if len(chosen):
             values = self.function(block.decode(genomes[chosen]), context.random.generator())
             _store(genomes, chosen, block, "the mutation's result", values)

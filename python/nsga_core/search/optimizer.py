@@ -18,10 +18,10 @@ from nsga_core.search.cache import Cache
 from nsga_core.search.checkpoint import Checkpoint, describe
 from nsga_core.search.evolution import Evolution
 from nsga_core.search.from_pymoo import from_pymoo, is_pymoo_problem
-from nsga_core.search.population import Context, Members
+from nsga_core.search.population import Members
 from nsga_core.search.problem import Problem, ProblemTask
 from nsga_core.search.result import Points, Result
-from nsga_core.search.task import PlanTask, Solvable, Task, count_failures
+from nsga_core.search.task import PlanTask, Solvable, Task
 
 _IDLE_GENERATIONS = 100
 _SAVING_SHARE = 0.05
@@ -60,7 +60,7 @@ class Optimizer:
         self._algorithm = algorithm
         self._seed = choose_seed(seed)
         state = np.random.SeedSequence(self._seed).generate_state(4, np.uint64).tolist()
-        self._evolution = Evolution(task, algorithm, budget, Context(Random(state)), jobs)
+        self._evolution = Evolution(task, algorithm, budget, Random(state), jobs)
         self._evolution.started = started
         if initial is not None:
             self._evolution.seeds = task.encode(initial)
@@ -99,7 +99,6 @@ class Optimizer:
 
         It is empty, and the run is done, if the space holds nothing new.
         """
-        self._require_unfinished()
         return self._task.space.decode(self._to_evaluate())
 
     def tell(self, F: Any, G: Any = None, H: Any = None) -> None:
@@ -119,7 +118,6 @@ class Optimizer:
 
     def step(self) -> None:
         """Breed and evaluate one generation."""
-        self._require_unfinished()
         genomes = self._to_evaluate()
         if len(genomes):
             self._finish_generation(self._task.evaluate(genomes))
@@ -143,11 +141,9 @@ class Optimizer:
             _plans=task if isinstance(task, PlanTask) else None,
         )
 
-    def _require_unfinished(self) -> None:
+    def _to_evaluate(self) -> Floats:
         if self._stop_reason is not None:
             raise InputError(f"the run is done: its stop reason is {self._stop_reason!r}")
-
-    def _to_evaluate(self) -> Floats:
         while self._pending is None and self._stop_reason is None:
             proposed = self._evolution.propose()
             unknown = proposed if self._cache is None else self._cache.unknown(proposed)
@@ -172,8 +168,9 @@ class Optimizer:
             state.idle = 0 if len(scored) else state.idle + 1
         evolution.absorb(children)
         self._pending = None
-        state.evaluations += len(scored)
-        state.failures += count_failures(scored)
+        state.evaluations += len(scored.F)
+        if self._task.may_fail:
+            state.failures += int(np.count_nonzero(scored.violation == np.inf))
         if self._keeps_history:
             row = watching.history_row(state.generation, state.evaluations, evolution.front())
             state.history.extend(row)
@@ -232,7 +229,8 @@ class Optimizer:
                 "no longer gives the stored values. If it is only noisy, give the Problem a name"
             )
         evolution = self._evolution
-        evolution.context = Context(Random(saved.random), memory=saved.memory)
+        evolution.context.random.restore(saved.random)
+        evolution.context.memory.update(saved.memory)
         evolution.started -= saved.seconds
         evolution.restore(saved.state)
         if self._cache is not None:

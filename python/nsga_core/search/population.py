@@ -1,14 +1,16 @@
 """A population is a few contiguous arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from nsga_core._core import rows as _rows
 from nsga_core._core import survival
 from nsga_core._core.random import Random
+from nsga_core._core.rows import gather
 from nsga_core._core.workspace import Workspace
 from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core.search.budget import Pace
 
 
 @dataclass(slots=True)
@@ -63,21 +65,9 @@ class Context:
     """What a run lends its parts. Whatever they keep in `memory` is saved in checkpoints."""
 
     random: Random
+    pace: Callable[[], Pace]
     workspace: Workspace = field(default_factory=Workspace)
     memory: dict[str, Floats] = field(default_factory=dict)
-
-
-def gather(old: Floats, new: Floats, rows: Indices) -> Floats:
-    """Rows of two matrices as if stacked, without the copy that stacking would make."""
-    out = np.empty((len(rows), old.shape[1]))
-    _rows.gather(old, new, rows, out)
-    return out
-
-
-def new_rows(workspace: Workspace, old: Floats, new: Floats, most: int) -> Indices:
-    """Up to `most` rows of `new` that repeat no row of `old` and no earlier one."""
-    rows = np.empty(most, np.int32)
-    return rows[: _rows.find_new(workspace, old, new, rows)]
 
 
 def finite(F: Floats) -> Floats:

@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 
 from nsga_core._core import penalties
+from nsga_core._core.rows import signed_copy
 from nsga_core._errors import InputError, require_choice, require_count, require_number
 from nsga_core.kernels._arrays import Floats, as_floats
 from nsga_core.kernels._penalties import EQUALITY_TOLERANCE
-from nsga_core.search.budget import Pace
 from nsga_core.search.calling import Caller, Failure
 from nsga_core.search.population import Context, Members
 from nsga_core.search.result import EvaluationError
@@ -74,9 +74,11 @@ class ProblemTask(Task):
         self.space = problem._space
         self.objectives = problem._objectives
         self._signs = self.objectives.signs
+        self.may_fail = problem._skips
+        self._is_plain = len(problem._widths) == 1
         self._caller = Caller(problem._function, problem._batch, n_jobs)
 
-    def improve(self, genomes: Floats, context: Context, pace: Pace) -> Floats:
+    def improve(self, genomes: Floats, context: Context) -> Floats:
         if self.problem._repair is None or not len(genomes):
             return genomes
         mended = self.problem._repair(self.space.decode(genomes))
@@ -105,6 +107,8 @@ class ProblemTask(Task):
 
     def score(self, genomes: Floats, output: Any) -> Members:
         """Members for the function's output on a whole batch."""
+        if self._is_plain and (F := signed_copy(output, self._signs, len(genomes))) is not None:
+            return Members(genomes, F, np.zeros(len(F)))
         return self._members(genomes, self._parts(output, len(genomes)))
 
     def _parts(self, output: Any, count: int | None) -> list[Floats]:

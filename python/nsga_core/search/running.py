@@ -71,7 +71,7 @@ def optimize(
     )
     try:
         with progress_bar("Searching", enabled=progress) as show:
-            while not run.done:
+            while run._stop_reason is None:
                 run.step()
                 if show:
                     show(run.progress, f"generation {run.generations}")

@@ -7,33 +7,41 @@ import numpy as np
 
 from nsga_core._core import selection
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Indices, as_indices
+from nsga_core.kernels._arrays import Floats, Indices, as_indices
 from nsga_core.search.population import Context, Standing
 
-Selection: TypeAlias = Callable[[Standing, Context, Indices], None]
+Selection: TypeAlias = Callable[[Standing, int, Context], Indices]
 
 
-def tournament(standing: Standing, context: Context, out: Indices) -> None:
-    selection.tournament(context.workspace, context.random, standing.rank, standing.score, out)
+def tournament(standing: Standing, count: int, context: Context) -> Indices:
+    return selection.tournament(
+        context.workspace, context.random, standing.rank, standing.score, count
+    )
 
 
-def ranked_roulette(standing: Standing, context: Context, out: Indices) -> None:
+def ranked_roulette(standing: Standing, count: int, context: Context) -> Indices:
+    out = np.empty(count, np.int32)
     selection.ranked_roulette(context.workspace, context.random, standing.rank, standing.score, out)
+    return out
 
 
-def roulette(standing: Standing, context: Context, out: Indices) -> None:
+def _spin(values: Floats, count: int, context: Context) -> Indices:
+    out = np.empty(count, np.int32)
+    selection.roulette(context.workspace, context.random, values, out)
+    return out
+
+
+def roulette(standing: Standing, count: int, context: Context) -> Indices:
     # The wheel weighs by the lead on the worst row, so an extra row at 0 gives 1 / (rank + 1).
-    merit = np.append(-1 / (standing.rank + 1.0), 0.0)
-    selection.roulette(context.workspace, context.random, merit[:, None], out)
+    return _spin(np.append(-1 / (standing.rank + 1.0), 0.0)[:, None], count, context)
 
 
-def objective_roulette(standing: Standing, context: Context, out: Indices) -> None:
-    selection.roulette(context.workspace, context.random, standing.fitness, out)
+def objective_roulette(standing: Standing, count: int, context: Context) -> Indices:
+    return _spin(standing.fitness, count, context)
 
 
-def at_random(standing: Standing, context: Context, out: Indices) -> None:
-    equal = np.zeros((len(standing.rank), 1))
-    selection.roulette(context.workspace, context.random, equal, out)
+def at_random(standing: Standing, count: int, context: Context) -> Indices:
+    return _spin(np.zeros((len(standing.rank), 1)), count, context)
 
 
 SELECTIONS: dict[str, Selection] = {
@@ -46,12 +54,12 @@ SELECTIONS: dict[str, Selection] = {
 
 
 def from_python(function: Callable[..., Any]) -> Selection:
-    def select(standing: Standing, context: Context, out: Indices) -> None:
+    def select(standing: Standing, count: int, context: Context) -> Indices:
         rank, score = standing.rank.copy(), standing.score.copy()
-        drawn = function(rank, score, len(out), context.random.generator())
+        drawn = function(rank, score, count, context.random.generator())
         parents = as_indices("the selection's result", drawn, len(rank))
-        if len(parents) != len(out):
-            raise InputError(f"the selection returned {len(parents)} parents, not {len(out)}")
-        out[:] = parents
+        if len(parents) != count:
+            raise InputError(f"the selection returned {len(parents)} parents, not {count}")
+        return parents
 
     return select

@@ -8,7 +8,7 @@ import numpy as np
 from nsga_core._core.genes import Genes
 from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Floats
-from nsga_core.search.variables import Variable
+from nsga_core.search.variables import Real, Variable
 
 Variables: TypeAlias = Variable | Mapping[str, Variable]
 
@@ -61,6 +61,8 @@ class Space:
 
     def decode(self, genomes: Floats) -> Any:
         """A fresh array in the variable's own type, or a dict of them by name."""
+        if type(self.variables) is Real:
+            return genomes.copy()
         if self.is_named:
             return {block.name: block.decode(genomes) for block in self.blocks}
         return self.blocks[0].decode(genomes)

@@ -6,7 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from nsga_core._core import niching, ranking, survival
+from nsga_core._core import niching, ranking
+from nsga_core._core.rows import gather
+from nsga_core._core.survival import select
 from nsga_core.kernels._arrays import Flags, Floats, Indices
 from nsga_core.search.population import Context, Standing, finite, spans
 
@@ -25,9 +27,8 @@ class ByCrowding:
     def __call__(
         self, F: Floats, violation: Floats, keep: int, context: Context
     ) -> tuple[Indices, Standing]:
-        rows, rank, distance = np.empty(keep, np.int32), np.empty(keep, np.int32), np.empty(keep)
-        survival.select(context.workspace, F, violation, self.prunes, rows, rank, distance)
-        return rows, Standing(rank, distance, F.take(rows, 0))
+        rows, rank, distance = select(context.workspace, F, violation, keep, self.prunes, True)
+        return rows, Standing(rank, distance, gather(F, F, rows))
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,7 @@ class ByScalar:
 
 def _fronts(F: Floats, violation: Floats, keep: int, context: Context) -> tuple[Indices, Indices]:
     """All ranks, and by rising rank the rows of as many fronts as it takes to fill `keep`."""
-    rank = np.empty(len(F), np.int32)
-    ranking.rank(context.workspace, F, violation, 1, rank)
+    rank = ranking.rank(context.workspace, F, violation, 1)
     order = np.argsort(rank, kind="stable").astype(np.int32)
     return rank, order[rank[order] <= rank[order[keep - 1]]]
 

@@ -5,12 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
-
 from nsga_core._errors import InputError, require_choice, require_count
 from nsga_core.kernels._arrays import Floats, signs
 from nsga_core.search.algorithms import NSGA2, Algorithm
-from nsga_core.search.budget import Budget, Pace
+from nsga_core.search.budget import Budget
 from nsga_core.search.population import Context, Members
 from nsga_core.search.selection import Selection, tournament
 from nsga_core.search.space import Space
@@ -53,6 +51,8 @@ class Task(ABC):
     archive_size: int = 0
     #: Whether `improve` is a repair that even a warm start needs. If not, that is kept as given.
     repairs: ClassVar[bool] = False
+    #: Whether `evaluate` may mark candidates as failed.
+    may_fail: bool = False
     #: Whether a child whose objectives equal a member's is turned away.
     distinct_objectives: ClassVar[bool] = False
 
@@ -72,14 +72,14 @@ class Task(ABC):
         """How many members the population starts with, counting the given ones."""
         return max(pop_size, given)
 
-    def start(self, count: int, context: Context, pace: Pace) -> Floats:
+    def start(self, count: int, context: Context) -> Floats:
         return self.space.sample(count, context.random.generator())
 
     def encode(self, initial: Any) -> Floats:
         """Genomes for a warm start."""
         return self.space.encode("initial", initial)
 
-    def improve(self, genomes: Floats, context: Context, pace: Pace) -> Floats:
+    def improve(self, genomes: Floats, context: Context) -> Floats:
         """Repair or improve new genomes, which may be changed in place."""
         return genomes
 
@@ -108,7 +108,3 @@ class PlanTask(Task):
 
     @abstractmethod
     def plan(self, genome: Floats) -> Any: ...
-
-
-def count_failures(members: Members) -> int:
-    return int(np.count_nonzero(members.violation == np.inf))

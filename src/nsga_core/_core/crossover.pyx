@@ -1,13 +1,19 @@
 # Crossover in place. Pair p is rows 2p and 2p + 1.
 from libc.math cimport floor
 from libc.string cimport memcpy, memset
+cimport numpy
 
+from nsga_core._core.arrays cimport Indices, Matrix, indices, matrix, row_at
 from nsga_core._core.genes cimport Genes, Roots, Spread, root_of
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.random cimport Random, Stream, below, next_bits, uniform
 from nsga_core._core.sorting cimport number_items, row_of, sort_items
-from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, i64, isize, lowest_bit, u8, u32, u64
+from nsga_core._core.types cimport (
+    NO_MEMORY, OK, f64, i64, isize, lowest_bit, prefetch, u8, u32, u64,
+)
 from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
+
+numpy.import_array()
 
 
 cdef inline u64 coin_flips(Stream* stream, isize count) noexcept nogil:
@@ -22,8 +28,10 @@ cdef inline void round_both(Stream* stream, f64* a, f64* b) noexcept nogil:
     b[0] = floor(b[0]) + (1 - chance < b[0] - floor(b[0]))
 
 
-def sbx(Random random not None, f64[:, ::1] genomes not None, const i32[::1] pairs not None,
-        Genes genes not None, Spread spread not None):
+def sbx(Random random not None, Genes genes not None, Spread spread not None,
+        children, chosen):
+    cdef Matrix genomes = matrix(children)
+    cdef Indices pairs = indices(chosen)
     cdef const Roots* roots = &spread.roots
     cdef const f64* low = &genes.low[0]
     cdef const f64* high = &genes.high[0]
@@ -35,9 +43,12 @@ def sbx(Random random not None, f64[:, ::1] genomes not None, const i32[::1] pai
     cdef f64 factors[2]
     cdef f64 half_gap, middle, step, first, second
     with nogil:
-        for p in range(pairs.shape[0]):
-            a = &genomes[2 * pairs[p], genes.start]
-            b = &genomes[2 * pairs[p] + 1, genes.start]
+        for p in range(pairs.count):
+            a = row_at(genomes, 2 * pairs.values[p]) + genes.start
+            b = row_at(genomes, 2 * pairs.values[p] + 1) + genes.start
+            if p + 2 < pairs.count:
+                for g in range(0, min(2 * genomes.columns, 128), 8):
+                    prefetch(row_at(genomes, 2 * pairs.values[p + 2]) + g)
             for word in range((genes.size + 63) // 64):
                 crossed = coin_flips(&stream, genes.size - 64 * word)
                 while crossed:
@@ -57,16 +68,18 @@ def sbx(Random random not None, f64[:, ::1] genomes not None, const i32[::1] pai
     random.stream = stream
 
 
-def arithmetic(Random random not None, f64[:, ::1] genomes not None,
-               const i32[::1] pairs not None, Genes genes not None):
+def arithmetic(Random random not None, Genes genes not None,
+               children, chosen):
+    cdef Matrix genomes = matrix(children)
+    cdef Indices pairs = indices(chosen)
     cdef isize p, g
     cdef f64* a
     cdef f64* b
     cdef f64 share, step, first, second
     with nogil:
-        for p in range(pairs.shape[0]):
-            a = &genomes[2 * pairs[p], genes.start]
-            b = &genomes[2 * pairs[p] + 1, genes.start]
+        for p in range(pairs.count):
+            a = row_at(genomes, 2 * pairs.values[p]) + genes.start
+            b = row_at(genomes, 2 * pairs.values[p] + 1) + genes.start
             share = uniform(&random.stream)
             for g in range(genes.size):
                 step = share * (b[g] - a[g])
@@ -77,16 +90,18 @@ def arithmetic(Random random not None, f64[:, ::1] genomes not None,
                 b[g] = clamp(second, genes.low[g], genes.high[g])
 
 
-def uniform_mask(Random random not None, f64[:, ::1] genomes not None,
-                 const i32[::1] pairs not None, Genes genes not None):
+def uniform_mask(Random random not None, Genes genes not None,
+                 children, chosen):
+    cdef Matrix genomes = matrix(children)
+    cdef Indices pairs = indices(chosen)
     cdef isize p, word, g
     cdef u64 crossed
     cdef f64* a
     cdef f64* b
     with nogil:
-        for p in range(pairs.shape[0]):
-            a = &genomes[2 * pairs[p], genes.start]
-            b = &genomes[2 * pairs[p] + 1, genes.start]
+        for p in range(pairs.count):
+            a = row_at(genomes, 2 * pairs.values[p]) + genes.start
+            b = row_at(genomes, 2 * pairs.values[p] + 1) + genes.start
             for word in range((genes.size + 63) // 64):
                 crossed = coin_flips(&random.stream, genes.size - 64 * word)
                 while crossed:
@@ -110,9 +125,11 @@ cdef void fill_around(f64* child, const f64* donor, isize size, isize first, isi
             place += 1
 
 
-def order(Workspace workspace not None, Random random not None, f64[:, ::1] genomes not None,
-          const i32[::1] pairs not None, Genes genes not None):
+def order(Workspace workspace not None, Random random not None, Genes genes not None,
+          children, chosen):
     """The genes must be permutations of 0 to size - 1."""
+    cdef Matrix genomes = matrix(children)
+    cdef Indices pairs = indices(chosen)
     cdef Scratch* scratch = &workspace.scratch
     cdef int mark = scratch.used
     cdef isize p, one, other, size = genes.size
@@ -123,9 +140,9 @@ def order(Workspace workspace not None, Random random not None, f64[:, ::1] geno
     if scratch.failed:
         raise_for(release(scratch, mark, NO_MEMORY))
     with nogil:
-        for p in range(pairs.shape[0]):
-            a = &genomes[2 * pairs[p], genes.start]
-            b = &genomes[2 * pairs[p] + 1, genes.start]
+        for p in range(pairs.count):
+            a = row_at(genomes, 2 * pairs.values[p]) + genes.start
+            b = row_at(genomes, 2 * pairs.values[p] + 1) + genes.start
             one = below(&random.stream, size)
             other = below(&random.stream, size)
             memcpy(copy, a, size * sizeof(f64))
@@ -134,9 +151,10 @@ def order(Workspace workspace not None, Random random not None, f64[:, ::1] geno
     release(scratch, mark, OK)
 
 
-def weight_mapping(Workspace workspace not None, Random random not None,
-                   f64[:, ::1] genomes not None, const i32[::1] pairs not None,
-                   Genes genes not None):
+def weight_mapping(Workspace workspace not None, Random random not None, Genes genes not None,
+                   children, chosen):
+    cdef Matrix genomes = matrix(children)
+    cdef Indices pairs = indices(chosen)
     cdef Scratch* scratch = &workspace.scratch
     cdef int mark = scratch.used
     cdef isize p, i, cut, tail, size = genes.size
@@ -147,11 +165,11 @@ def weight_mapping(Workspace workspace not None, Random random not None,
     if scratch.failed:
         raise_for(release(scratch, mark, NO_MEMORY))
     with nogil:
-        for p in range(pairs.shape[0] if size > 1 else 0):
+        for p in range(pairs.count if size > 1 else 0):
             cut = 1 + below(&random.stream, size - 1)
             tail = size - cut
-            a = &genomes[2 * pairs[p], genes.start + cut]
-            b = &genomes[2 * pairs[p] + 1, genes.start + cut]
+            a = row_at(genomes, 2 * pairs.values[p]) + genes.start + cut
+            b = row_at(genomes, 2 * pairs.values[p] + 1) + genes.start + cut
             memcpy(copies, a, tail * sizeof(f64))
             memcpy(copies + size, b, tail * sizeof(f64))
             for i in range(2):

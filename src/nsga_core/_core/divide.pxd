@@ -9,6 +9,10 @@ cdef extern from "dispatch.h" nogil:
         isize width
         i32* rank
 
-# Fills points.rank. Ranks of `limit` and above are only known to be that high.
-cdef int divide_and_rank(Scratch* scratch, Points* points, isize count, i32 limit,
-                         int threads) noexcept nogil
+# Raises points.rank from the lower bounds that it holds to the true ranks.
+# Ranks of `limit` and above are only known to be that high.
+cdef int divide_and_rank(Scratch* scratch, Points* points, isize count, i32 limit) noexcept nogil
+
+# Lifts the first `targets` points above each later one that is nowhere above them.
+cdef int lift_earlier(Scratch* scratch, Points* points, isize targets, isize count,
+                      i32 limit) noexcept nogil

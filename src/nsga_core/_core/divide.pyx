@@ -1,8 +1,6 @@
 # After Jensen (2003), Fortin et al. (2013) and Buzdalov and Shalyto (2014). The earlier half of
 # the points is ranked, lifts the later half, and then the later half is ranked. A lift from
 # sources to targets is cut along one objective at a time until the block kernels take over.
-from libc.string cimport memset
-
 from nsga_core._core.sorting cimport radix_sort, row_of
 from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, highest_bit, i32, isize, u64
 from nsga_core._core.workspace cimport Scratch, interrupted, release, take
@@ -215,11 +213,9 @@ cdef void settle(Ranker* ranker, isize first, isize end) noexcept nogil:
     settle(ranker, middle, end)
 
 
-cdef int divide_and_rank(Scratch* scratch, Points* points, isize count, i32 limit,
-                         int threads) noexcept nogil:
-    cdef int mark = scratch.used
+cdef bint take_ranker(Scratch* scratch, Points* points, isize count, i32 limit,
+                      Ranker* ranker) noexcept nogil:
     cdef isize leaf = min(count, <isize>LEAF)
-    cdef Ranker ranker
     ranker.points = points[0]
     ranker.blocks = chosen_blocks
     ranker.scratch = scratch
@@ -230,8 +226,23 @@ cdef int divide_and_rank(Scratch* scratch, Points* points, isize count, i32 limi
     ranker.columns = <i32*>take(scratch, RUN * (points.width + 1), sizeof(i32))
     ranker.items = <u64*>take(scratch, 2 * leaf, sizeof(u64))
     ranker.leaf_scratch = take(scratch, scratch_bytes(leaf), 1)
-    if scratch.failed:
+    return not scratch.failed
+
+
+cdef int divide_and_rank(Scratch* scratch, Points* points, isize count, i32 limit) noexcept nogil:
+    cdef int mark = scratch.used
+    cdef Ranker ranker
+    if not take_ranker(scratch, points, count, limit, &ranker):
         return release(scratch, mark, NO_MEMORY)
-    memset(points.rank, 0, count * sizeof(i32))
     settle(&ranker, 0, count)
     return release(scratch, mark, INTERRUPTED if ranker.stopped else OK)
+
+
+cdef int lift_earlier(Scratch* scratch, Points* points, isize targets, isize count,
+                      i32 limit) noexcept nogil:
+    cdef int mark = scratch.used
+    cdef Ranker ranker
+    if not take_ranker(scratch, points, count, limit, &ranker):
+        return release(scratch, mark, NO_MEMORY)
+    lift(&ranker, below_limit(&ranker, targets, count), below_limit(&ranker, 0, targets))
+    return release(scratch, mark, INTERRUPTED if ranker.stopped or interrupted(scratch) else OK)

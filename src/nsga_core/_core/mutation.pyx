@@ -1,11 +1,18 @@
 # Mutation in place, of the listed rows.
 from libc.math cimport floor
 from libc.string cimport memmove
+cimport numpy
 
+from nsga_core._core.arrays cimport Indices, Matrix, indices, matrix, row_at
 from nsga_core._core.genes cimport Genes, Spread, root_of
 from nsga_core._core.maths cimport clamp, log_of
 from nsga_core._core.random cimport Random, Stream, below, next_bits, uniform
-from nsga_core._core.types cimport f64, i32, i64, isize, u32, u64
+from nsga_core._core.types cimport f64, i64, isize, prefetch, u32, u64
+
+numpy.import_array()
+
+cdef enum:
+    BATCH = 16
 
 cpdef enum:
     POLYNOMIAL
@@ -36,46 +43,61 @@ cdef inline f64 other_value(Stream* stream, f64 value, f64 low, f64 high,
     return drawn + (drawn >= value)
 
 
-def change_genes(Random random not None, f64[:, ::1] genomes not None, const i32[::1] rows not None,
-                 Genes genes not None, int kind, f64 rate, Spread spread):
+def change_genes(Random random not None, Genes genes not None, int kind, f64 rate, Spread spread,
+                 children, chosen):
     """Change each gene with probability `rate`. POLYNOMIAL needs a spread."""
+    cdef Matrix genomes = matrix(children)
+    cdef Indices rows = indices(chosen)
     if not 1 - rate < 1:
         return
     # Jumping from one hit to the next takes one draw for each hit, not one for each gene.
     cdef f64 mean_gap = -1 / log_of(1 - rate) if rate < 1 else 0
-    cdef i64 place = -1, total = rows.shape[0] * genes.size
+    cdef f64 per_gene = 1.0 / genes.size
+    cdef i64 place = -1, total = rows.count * genes.size
     cdef Stream stream = random.stream
-    cdef isize g, row = 0
-    cdef f64* values
+    cdef isize i, g, row, hits = BATCH
+    cdef f64 gaps[BATCH]
+    cdef f64* targets[BATCH]
+    cdef isize columns[BATCH]
     cdef f64 value, low, high
     with nogil:
-        while True:
-            place += 1 + <i64>min(-log_of(uniform(&stream)) * mean_gap, <f64>total)
-            if place >= total:
-                break
-            row = <isize>((place + 0.5) / genes.size)
-            g = place - row * genes.size
-            values = &genomes[rows[row], genes.start]
-            low, high = genes.low[g], genes.high[g]
-            if kind == POLYNOMIAL:
-                value = polynomial_step(&stream, spread, values[g], low, high, genes.whole)
-            elif kind == RESET:
-                value = other_value(&stream, values[g], low, high, genes.whole)
-            else:
-                value = 1 - values[g]
-            values[g] = clamp(value, low, high)
+        # In batches, so that neither the logarithms nor the cache misses wait for each other.
+        while hits == BATCH:
+            for i in range(BATCH):
+                gaps[i] = min(-log_of(uniform(&stream)) * mean_gap, <f64>total)
+            hits = 0
+            while hits < BATCH:
+                place += 1 + <i64>gaps[hits]
+                if place >= total:
+                    break
+                row = <isize>((place + 0.5) * per_gene)
+                columns[hits] = place - row * genes.size
+                targets[hits] = row_at(genomes, rows.values[row]) + genes.start + columns[hits]
+                prefetch(targets[hits])
+                hits += 1
+            for i in range(hits):
+                g, value = columns[i], targets[i][0]
+                low, high = genes.low[g], genes.high[g]
+                if kind == POLYNOMIAL:
+                    value = polynomial_step(&stream, spread, value, low, high, genes.whole)
+                elif kind == RESET:
+                    value = other_value(&stream, value, low, high, genes.whole)
+                else:
+                    value = 1 - value
+                targets[i][0] = clamp(value, low, high)
     random.stream = stream
 
 
-def move_genes(Random random not None, f64[:, ::1] genomes not None, const i32[::1] rows not None,
-               Genes genes not None, int kind):
+def move_genes(Random random not None, Genes genes not None, int kind, children, chosen):
     """Make one swap, reversal or insertion between two different places."""
+    cdef Matrix genomes = matrix(children)
+    cdef Indices rows = indices(chosen)
     cdef isize row, i, one, other, first, last
     cdef f64* values
     cdef f64 moved
     with nogil:
-        for row in range(rows.shape[0] if genes.size > 1 else 0):
-            values = &genomes[rows[row], genes.start]
+        for row in range(rows.count if genes.size > 1 else 0):
+            values = row_at(genomes, rows.values[row]) + genes.start
             one = below(&random.stream, genes.size)
             other = below(&random.stream, genes.size - 1)
             other += other >= one
@@ -90,16 +112,17 @@ def move_genes(Random random not None, f64[:, ::1] genomes not None, const i32[:
                     values[first + i], values[last - i] = values[last - i], values[first + i]
 
 
-def flip_rows(f64[:, ::1] genomes not None, const i32[::1] rows not None, Genes genes not None,
-              isize columns):
+def flip_rows(Genes genes not None, isize columns, children, chosen):
     """Read the genes as a matrix of that many columns, and reverse the order of its rows."""
+    cdef Matrix genomes = matrix(children)
+    cdef Indices rows = indices(chosen)
     cdef isize row, i, c, height = genes.size // columns
     cdef f64* top
     cdef f64* bottom
     with nogil:
-        for row in range(rows.shape[0]):
+        for row in range(rows.count):
             for i in range(height // 2):
-                top = &genomes[rows[row], genes.start + i * columns]
-                bottom = &genomes[rows[row], genes.start + (height - 1 - i) * columns]
+                top = row_at(genomes, rows.values[row]) + genes.start + i * columns
+                bottom = row_at(genomes, rows.values[row]) + genes.start + (height - 1 - i) * columns
                 for c in range(columns):
                     top[c], bottom[c] = bottom[c], top[c]

@@ -1,10 +1,14 @@
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memset
+cimport numpy
 
+from nsga_core._core.arrays cimport Matrix, indices, matrix, new_indices
+from nsga_core._core.cells cimport rank_in_cells
 from nsga_core._core.divide cimport Points, divide_and_rank
 from nsga_core._core.screening cimport screen
 from nsga_core._core.sorting cimport is_tied, number_items, row_of, sort_items
 from nsga_core._core.sweeps cimport GAVE_UP, sweep_one, sweep_three, sweep_two
+from nsga_core._core.team cimport Team, claim, run_team
 from nsga_core._core.types cimport (
     BAD_ARGUMENT, INTERRUPTED, NO_MEMORY, NOT_A_NUMBER, OK, f64, has_nan, i32, isize, u8, u64,
 )
@@ -12,41 +16,51 @@ from nsga_core._core.workspace cimport (
     Scratch, Workspace, interrupted, raise_for, release, take, take_zeros,
 )
 
+numpy.import_array()
+
+cdef enum:
+    LARGE = 12000  # points, from which threads pay; on one thread, cells pay from five times that
+
 cdef bint sweeps_allowed = True
+cdef isize large = LARGE
+
+cdef struct Columns:
+    const f64* F
+    isize m
+    const i32* distinct
+    isize count
+    i32* places
+    isize stride
 
 
-def allow_sweeps(bint allowed):
-    """For tests: send two and three objectives through the general method too."""
-    global sweeps_allowed
-    sweeps_allowed = allowed
+def force(bint sweeps=True, isize large_from=LARGE):
+    """For tests: send few objectives through the general method, or small inputs through cells."""
+    global sweeps_allowed, large
+    sweeps_allowed, large = sweeps, large_from
 
 
-cdef void place_column(const f64* column, isize m, const i32* distinct, isize count,
-                       f64* values, u64* items, i32* places, isize stride) noexcept nogil:
-    """Replace a column by integers from 0 that compare alike."""
-    cdef isize i
-    cdef i32 place = -1
-    for i in range(count):
-        values[i] = column[distinct[i] * m]
-    number_items(items, count)
-    sort_items(values, 1, 1, items, items + count, count)
-    for i in range(count):
-        place += not is_tied(items[i])
-        places[row_of(items[i]) * stride] = place
-
-
-cdef int place_columns(Scratch* scratch, const f64* F, isize m, const i32* distinct, isize count,
-                       i32* places, isize stride) noexcept nogil:
+cdef int place_columns(Team* team, Scratch* scratch) noexcept nogil:
+    """Replace each column but the first by integers from 0 that compare alike."""
+    cdef Columns job = (<Columns*>team.job)[0]
     cdef int mark = scratch.used
-    cdef u64* items = <u64*>take(scratch, 2 * count, sizeof(u64))
-    cdef f64* values = <f64*>take(scratch, count, sizeof(f64))
-    cdef isize c
+    cdef u64* items = <u64*>take(scratch, 2 * job.count, sizeof(u64))
+    cdef f64* values = <f64*>take(scratch, job.count, sizeof(f64))
+    cdef isize i, c = claim(team)
+    cdef i32 place
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
-    for c in range(1, m):
-        if count > 10000 and interrupted(scratch):
+    while c >= 0:
+        if job.count > LARGE and interrupted(scratch):
             return release(scratch, mark, INTERRUPTED)
-        place_column(F + c, m, distinct, count, values, items, places + c - 1, stride)
+        for i in range(job.count):
+            values[i] = job.F[job.distinct[i] * job.m + c + 1]
+        number_items(items, job.count)
+        sort_items(values, 1, 1, items, items + job.count, job.count)
+        place = -1
+        for i in range(job.count):
+            place += not is_tied(items[i])
+            job.places[row_of(items[i]) * job.stride + c] = place
+        c = claim(team)
     return release(scratch, mark, OK)
 
 
@@ -64,13 +78,19 @@ cdef int rank_by_places(Scratch* scratch, const f64* F, isize m, const u64* item
     cdef Points points = Points(places, stride, m - 1, distinct + count)
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
-    cdef int status = place_columns(scratch, F, m, distinct, distinct_count, places, stride)
+    cdef Columns columns = Columns(F, m, distinct, distinct_count, places, stride)
+    if distinct_count < large:
+        threads = 1
+    cdef int status = run_team(scratch, place_columns, &columns, m - 1, threads)
     if status == OK:
         status = GAVE_UP
         if m == 3 and sweeps_allowed:
             status = sweep_three(scratch, places, distinct_count, limit, points.rank)
-        if status == GAVE_UP:
-            status = divide_and_rank(scratch, &points, distinct_count, limit, threads)
+        if status == GAVE_UP and (threads > 1 or distinct_count >= 5 * large):
+            status = rank_in_cells(scratch, &points, distinct_count, limit, threads)
+        elif status == GAVE_UP:
+            memset(points.rank, 0, distinct_count * sizeof(i32))
+            status = divide_and_rank(scratch, &points, distinct_count, limit)
     if status == OK:
         distinct_count = 0
         for i in range(count):
@@ -152,24 +172,27 @@ cdef int mark_nondominated(Scratch* scratch, const f64* F, isize n, isize m, int
     return release(scratch, mark, status)
 
 
-def rank(Workspace workspace not None, const f64[:, ::1] F not None, const f64[::1] violation,
-         int threads, i32[::1] out not None):
-    if F.shape[0] == 0:
-        return
-    cdef const f64* violations = NULL if violation is None else &violation[0]
+def rank(Workspace workspace not None, F, violation, int threads):
+    cdef Matrix points = matrix(F)
+    cdef const f64* violations = NULL if violation is None else matrix(violation).values
+    ranks = new_indices(points.rows)
+    cdef i32* out = indices(ranks).values
     cdef int status
     with nogil:
-        status = rank_rows(&workspace.scratch, &F[0, 0], F.shape[0], F.shape[1], violations,
-                           threads, &out[0])
+        status = rank_rows(&workspace.scratch, points.values, points.rows, points.columns,
+                           violations, threads, out)
     raise_for(status)
+    return ranks
 
 
-def nondominated(Workspace workspace not None, const f64[:, ::1] F not None, int threads,
-                 u8[::1] out not None):
-    if F.shape[0] == 0:
-        return
+def nondominated(Workspace workspace not None, F, int threads):
+    cdef Matrix points = matrix(F)
+    cdef numpy.npy_intp count = points.rows
+    flags = numpy.PyArray_EMPTY(1, &count, numpy.NPY_BOOL, 0)
+    cdef u8* out = <u8*>numpy.PyArray_DATA(flags)
     cdef int status
     with nogil:
-        status = mark_nondominated(&workspace.scratch, &F[0, 0], F.shape[0], F.shape[1], threads,
-                                   &out[0])
+        status = mark_nondominated(&workspace.scratch, points.values, points.rows, points.columns,
+                                   threads, out)
     raise_for(status)
+    return flags

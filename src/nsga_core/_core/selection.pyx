@@ -1,18 +1,26 @@
 # Parent selection. A lower rank is better, and within a rank a higher score.
 from libc.math cimport INFINITY, isfinite, sqrt
+cimport numpy
 
+from nsga_core._core.arrays cimport indices, matrix, new_indices
 from nsga_core._core.random cimport Random, Stream, below, shuffle, uniform
 from nsga_core._core.sorting cimport number_items, row_of, sort_items
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, u64
 from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
 
+numpy.import_array()
 
-def tournament(Workspace workspace not None, Random random not None, const i32[::1] rank not None,
-               const f64[::1] score not None, i32[::1] out not None):
+
+def tournament(Workspace workspace not None, Random random not None, ranks, scores, isize count):
     """Binary tournaments between neighbours in shuffled lists, so that all compete as often."""
     cdef Scratch* scratch = &workspace.scratch
     cdef int mark = scratch.used
-    cdef isize i, n = rank.shape[0], used = n
+    cdef const i32* rank = indices(ranks).values
+    cdef const f64* score = matrix(scores).values
+    winners = new_indices(count)
+    cdef i32* out = indices(winners).values
+    cdef Stream stream = random.stream
+    cdef isize i, n = len(ranks), used = n
     cdef i32* entrants = <i32*>take(scratch, n, sizeof(i32))
     cdef i32 a, b
     if scratch.failed:
@@ -20,15 +28,17 @@ def tournament(Workspace workspace not None, Random random not None, const i32[:
     with nogil:
         for i in range(n):
             entrants[i] = <i32>i
-        for i in range(out.shape[0]):
+        for i in range(count):
             if used + 2 > n:
-                shuffle(&random.stream, entrants, n)
+                shuffle(&stream, entrants, n)
                 used = 0
             a, b = entrants[used], entrants[min(used + 1, n - 1)]
             used += 2
             out[i] = a + (b - a) * ((rank[b] < rank[a])
                                     | ((rank[b] == rank[a]) & (score[b] > score[a])))
+    random.stream = stream
     release(scratch, mark, OK)
+    return winners
 
 
 cdef inline isize ranked_place(Stream* stream, isize n) noexcept nogil:

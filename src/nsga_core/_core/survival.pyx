@@ -1,8 +1,13 @@
+cimport numpy
+
+from nsga_core._core.arrays cimport Matrix, indices, matrix, new_indices, new_vector
 from nsga_core._core.crowding cimport order_by_rank, thin_front
 from nsga_core._core.ranking cimport rank_rows
 from nsga_core._core.sorting cimport is_tied, row_of, sort_items
 from nsga_core._core.types cimport BAD_ARGUMENT, NO_MEMORY, OK, f64, i32, isize, u64
 from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
+
+numpy.import_array()
 
 
 cdef int select_rows(Scratch* scratch, const f64* F, isize n, isize m, const f64* violation,
@@ -61,20 +66,22 @@ cdef int archive_rows(Scratch* scratch, const f64* F, isize n, isize m, const f6
     return release(scratch, mark, status)
 
 
-def select(Workspace workspace not None, const f64[:, ::1] F not None, const f64[::1] violation,
-           bint one_at_a_time, i32[::1] rows not None, i32[::1] rank, f64[::1] distance):
-    if F.shape[0] == 0:
-        return
-    cdef i32 unused
-    cdef isize keep = rows.shape[0]
-    cdef const f64* violations = NULL if violation is None else &violation[0]
-    cdef i32* ranks = NULL if rank is None else &rank[0]
-    cdef f64* distances = NULL if distance is None else &distance[0]
+def select(Workspace workspace not None, F, violation, isize keep, bint one_at_a_time,
+           bint with_distances):
+    """The rows that stay, their ranks, and their crowding distances or None."""
+    cdef Matrix points = matrix(F)
+    rows, rank = new_indices(keep), new_indices(keep)
+    distance = new_vector(keep) if with_distances else None
+    cdef const f64* violations = NULL if violation is None else matrix(violation).values
+    cdef i32* kept = indices(rows).values
+    cdef i32* ranks = indices(rank).values
+    cdef f64* distances = matrix(distance).values if with_distances else NULL
     cdef int status
     with nogil:
-        status = select_rows(&workspace.scratch, &F[0, 0], F.shape[0], F.shape[1], violations, keep,
-                             one_at_a_time, &rows[0] if keep else &unused, ranks, distances)
+        status = select_rows(&workspace.scratch, points.values, points.rows, points.columns,
+                             violations, keep, one_at_a_time, kept, ranks, distances)
     raise_for(status)
+    return rows, rank, distance
 
 
 def archive(Workspace workspace not None, const f64[:, ::1] F not None,

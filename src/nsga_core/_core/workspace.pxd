@@ -14,6 +14,7 @@ cdef struct Scratch:
     bint failed
     bint watches_signals
     f64 next_poll
+    const int* halt  # in a helper thread, which hears no signals: stop once this is not zero
 
 cdef void open_scratch(Scratch* scratch) noexcept nogil
 cdef void close_scratch(Scratch* scratch) noexcept nogil

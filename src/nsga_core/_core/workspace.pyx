@@ -16,6 +16,7 @@ cdef void open_scratch(Scratch* scratch) noexcept nogil:
     scratch.allocated = scratch.used = 0
     scratch.failed = scratch.watches_signals = False
     scratch.next_poll = 0
+    scratch.halt = NULL
 
 
 cdef void close_scratch(Scratch* scratch) noexcept nogil:
@@ -55,7 +56,7 @@ cdef void* take_zeros(Scratch* scratch, isize count, size_t item_size) noexcept 
 cdef bint interrupted(Scratch* scratch) noexcept nogil:
     """Run Python's signal handlers now and then. True if one raised."""
     if not scratch.watches_signals:
-        return False
+        return scratch.halt != NULL and scratch.halt[0] != 0
     cdef f64 moment = now()
     cdef bint first = scratch.next_poll == 0
     if moment < scratch.next_poll:

@@ -58,7 +58,9 @@ def plans_for(instance, sites):
             rest = covers[tuple(c for c in served if c not in group)]
             for (cost, length, routes), other in itertools.product(single[group], rest):
                 joined = routes + other[2]
-                by_use[shared_use(instance, joined)].append((cost + other[0], max(length, other[1]), joined))
+                by_use[shared_use(instance, joined)].append(
+                    (cost + other[0], max(length, other[1]), joined)
+                )
         covers[served] = [option for options in by_use.values() for option in unbeaten(options)]
     return [RoutingPlan(sites=list(sites), routes=routes) for *_, routes in covers[groups[-1]]]
 

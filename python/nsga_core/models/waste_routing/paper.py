@@ -10,9 +10,9 @@ from nsga_core.kernels._arrays import Floats, Indices
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.encoding import RoutingTask
 from nsga_core.search.algorithms import NSGA2, Algorithm
-from nsga_core.search.budget import Budget, Pace
+from nsga_core.search.budget import Budget
 from nsga_core.search.constraints import StaticPenalty
-from nsga_core.search.operators import Arithmetic, Insertion, OneOf, Operator, Reversal, Swap
+from nsga_core.search.operators import Arithmetic, Insertion, OneOf, Operator, Reversal, Step, Swap
 from nsga_core.search.population import Context
 from nsga_core.search.space import Block, Space
 from nsga_core.search.task import Objectives
@@ -26,9 +26,14 @@ class _OnStrings(Operator):
     operator: Operator
     strings: tuple[Block, ...]
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        for string in self.strings:
-            self.operator._apply(genomes, chosen, string, context)
+    def _bind(self, block: Block, context: Context) -> Step:
+        steps = [self.operator._bind(string, context) for string in self.strings]
+
+        def step(genomes: Floats, chosen: Indices) -> None:
+            for each in steps:
+                each(genomes, chosen)
+
+        return step
 
 
 class PaperSearch(RoutingTask):
@@ -74,7 +79,7 @@ class PaperSearch(RoutingTask):
     def budget(self) -> Budget:
         return Budget(generations=100 if self._is_small else 50)
 
-    def start(self, count: int, context: Context, pace: Pace) -> Floats:
+    def start(self, count: int, context: Context) -> Floats:
         genomes = np.empty((count, self.space.size))
         paper.cluster(context.workspace, context.random, self.network, genomes)
         return genomes

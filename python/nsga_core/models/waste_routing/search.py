@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from time import monotonic
 
 import numpy as np
@@ -20,8 +21,8 @@ from nsga_core.models.waste_routing.encoding import SCORES, RoutingTask
 from nsga_core.models.waste_routing.plan import RoutingPlan
 from nsga_core.search import selection
 from nsga_core.search.algorithms import NSGA2, Algorithm
-from nsga_core.search.budget import Budget, Pace
-from nsga_core.search.operators import Crossover
+from nsga_core.search.budget import Budget
+from nsga_core.search.operators import Crossover, Step
 from nsga_core.search.population import Context, Standing
 from nsga_core.search.space import Block, Space
 from nsga_core.search.task import Objectives
@@ -45,8 +46,8 @@ MOVES_PER_SECOND = 200_000
 class _RouteExchange(Crossover):
     network: Network = field(repr=False)
 
-    def _apply(self, genomes: Floats, chosen: Indices, block: Block, context: Context) -> None:
-        exchange.exchange_routes(context.workspace, context.random, self.network, genomes, chosen)
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(exchange.exchange_routes, context.workspace, context.random, self.network)
 
 
 class DefaultSearch(RoutingTask):
@@ -89,28 +90,30 @@ class DefaultSearch(RoutingTask):
         return min(count // 2, self._brood) if "cost" in self.objectives.names else 0
 
     def selection(self) -> selection.Selection:
-        def select(standing: Standing, context: Context, out: Indices) -> None:
-            selection.tournament(standing, context, out)
+        def select(standing: Standing, count: int, context: Context) -> Indices:
+            out = selection.tournament(standing, count, context)
             cheap = self._cheap_children(len(out))
             if cheap and standing.fitness.shape[1] > 1:
                 # The cheap end is the hardest to reach, so its parents are chosen by cost alone.
                 cost = standing.fitness[:, self.objectives.names.index("cost")]
                 best = np.lexsort((cost, standing.rank > 0))[: (self._brood + 1) // 2]
                 out[:cheap] = np.resize(best, cheap)
+            return out
 
         return select
 
     def first_size(self, pop_size: int, given: int) -> int:
         return min(pop_size, 2 * self._brood) + given
 
-    def start(self, count: int, context: Context, pace: Pace) -> Floats:
+    def start(self, count: int, context: Context) -> Floats:
         genomes = np.empty((count, self.space.size))
         improvement.build(self.network, genomes, context.random.seed())
         return genomes
 
-    def improve(self, genomes: Floats, context: Context, pace: Pace) -> Floats:
+    def improve(self, genomes: Floats, context: Context) -> Floats:
         if not len(genomes):
             return genomes
+        pace = context.pace()
         n, progress = len(self.instance.customers), pace.progress()
         moves = max(MOVES_PER_CUSTOMER * n, 500)
         seconds = min(pace.seconds / LEAST_GENERATIONS, pace.deadline - monotonic())

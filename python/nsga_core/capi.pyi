@@ -1,0 +1,3 @@
+API_VERSION: int
+_TABLE: object
+_TABLE_ADDRESS: int

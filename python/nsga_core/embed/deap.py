@@ -1,0 +1,32 @@
+"""Selection for DEAP: `toolbox.register("select", selNSGA2)`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from nsga_core._errors import InputError, require_choice, require_count
+from nsga_core.embed._standing import survivors
+from nsga_core.kernels._pareto import CrowdingRule
+
+__all__ = ["selNSGA2"]
+
+
+def selNSGA2(
+    individuals: Sequence[Any], k: int, nd: str = "standard", *, crowding: CrowdingRule = "classic"
+) -> list[Any]:
+    """Like `deap.tools.selNSGA2`, and sets `fitness.crowding_dist` on the chosen. `nd` is unused."""
+    require_choice("nd", nd, ("standard", "log"))
+    values = [individual.fitness.wvalues for individual in individuals]
+    violation = None
+    if not all(values):
+        # A ConstrainedFitness that breaks a constraint has no values, and loses to all that do.
+        violation = np.array([not each for each in values], np.float64)
+        for row in np.flatnonzero(violation):
+            if not any(getattr(individuals[row].fitness, "constraint_violation", None) or ()):
+                raise InputError(f"individual {row} has not been evaluated")
+        values = [each or (0.0,) * len(individuals[0].fitness.weights) for each in values]
+    rows, _, distances = survivors(-np.array(values), require_count("k", k), crowding, violation)
+    for row, distance in zip(rows, distances, strict=True):
+        individuals[row].fitness.crowding_dist = distance
+    return [individuals[row] for row in rows]

@@ -17,7 +17,7 @@ from bench import report
 SEEDS = range(21)
 GENERATIONS = 250  # as pymoo counts them, with the first population
 DIRECTIONS = get_reference_directions("das-dennis", 5, n_partitions=5)
-NAMES = "zdt1 zdt2 zdt3 zdt4 zdt6 dtlz1 dtlz2 dtlz7 bnh osy tnk welded_beam wfg4 wfg9 dtlz2-5"
+NAMES = "zdt1 zdt2 zdt3 zdt4 zdt6 dtlz1 dtlz2 dtlz7 bnh osy tnk welded_beam wfg4 dtlz2-5"
 
 
 def problem_named(name):

@@ -1,6 +1,6 @@
 """Fast multi-objective optimisation, with embeddable kernels and checked supply-chain models."""
 
-from nsga_core import kernels, models, operators
+from nsga_core import analysis, kernels, models, operators
 from nsga_core._errors import InputError
 from nsga_core.embed import get_include
 from nsga_core.kernels import (
@@ -48,6 +48,7 @@ __all__ = [
     "Real",
     "Result",
     "WeightedSum",
+    "analysis",
     "constraint_violation",
     "crowding_distance",
     "get_include",

@@ -91,6 +91,20 @@ def test_each_gene_mutates_independently_at_the_rate(operator, variable):
     )
 
 
+def test_line_steps_and_fine_steps():
+    children = applied(op.SBX(line=1), nc.Real(-9, 9, size=2), [[0, 1], [1, 3]], DRAWS)
+    share = children[:, 0, 0]
+    assert children[:, 0, 1] == pytest.approx(1 + 2 * share)
+    assert children[:, 1] == pytest.approx([1, 4] - children[:, 0])
+    assert (share > 0).mean() == pytest.approx(0.5, abs=0.02)
+    assert stats.kstest(np.log10(np.abs(share)), "uniform", (-2, 2)).pvalue > 1e-3
+
+    plain, mixed = (
+        applied(op.Polynomial(rate=1, fine=fine), nc.Real(-9, 9), [[0]], DRAWS) for fine in (0, 0.3)
+    )
+    assert (mixed == plain / 16).mean() == pytest.approx(0.3, abs=0.02)
+
+
 def test_reset_draws_evenly_from_the_other_values():
     values = applied(op.RandomReset(rate=1), nc.Integer(0, 4), [[2]], DRAWS)
     assert_frequencies(values.astype(int).ravel(), [1, 1, 0, 1, 1])

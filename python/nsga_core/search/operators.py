@@ -46,16 +46,22 @@ class Mutation(Operator):
 
 @dataclass(frozen=True, kw_only=True)
 class SBX(Crossover):
-    """Simulated binary crossover of half the genes. A higher `eta` stays nearer the parents."""
+    """Simulated binary crossover of half the genes. A higher `eta` stays nearer the parents.
+
+    A share `line` of real pairs instead steps along the line through both parents, which can
+    follow a constraint or a valley that no single gene does.
+    """
 
     eta: float = 15.0
+    line: float = 0.0
     _kinds = (Real, Integer)
 
     def __post_init__(self) -> None:
         require_number("eta", self.eta)
+        require_number("line", self.line, 0, 1)
 
     def _bind(self, block: Block, context: Context) -> Step:
-        return partial(crossover.sbx, context.random, block.genes, Spread(self.eta))
+        return partial(crossover.sbx, context.random, block.genes, Spread(self.eta), self.line)
 
 
 @dataclass(frozen=True)
@@ -122,18 +128,23 @@ class _GeneMutation(_RatedMutation):
 
 @dataclass(frozen=True, kw_only=True)
 class Polynomial(_GeneMutation):
-    """Moves each gene with probability `rate`. A higher `eta` takes shorter steps."""
+    """Moves each gene with probability `rate`. A higher `eta` takes shorter steps.
+
+    A share `fine` of the steps is cut to a sixteenth, which gives precision late in a run.
+    """
 
     eta: float = 20.0
+    fine: float = 0.0
     _kinds = (Real, Integer)
     _kind = mutation.POLYNOMIAL
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_number("eta", self.eta)
+        require_number("fine", self.fine, 0, 1)
 
     def _steps(self) -> Spread:
-        return Spread(self.eta)
+        return Spread(self.eta, self.fine)
 
 
 class RandomReset(_GeneMutation):
@@ -264,4 +275,6 @@ def usual_operators(variable: Variable) -> tuple[Operator, Operator]:
         return UniformMask(), BitFlip()
     if isinstance(variable, Choice):
         return UniformMask(), RandomReset()
-    return SBX(), Polynomial()
+    if isinstance(variable, Integer):
+        return SBX(), Polynomial()
+    return SBX(line=0.2), Polynomial(fine=0.3)

@@ -5,7 +5,7 @@ cimport numpy
 
 from nsga_core._core.arrays cimport Indices, Matrix, indices, matrix, row_at
 from nsga_core._core.genes cimport Genes, Roots, Spread, root_of
-from nsga_core._core.maths cimport clamp
+from nsga_core._core.maths cimport clamp, exp_of
 from nsga_core._core.random cimport Random, Stream, below, next_bits, uniform
 from nsga_core._core.sorting cimport number_items, row_of, sort_items
 from nsga_core._core.types cimport (
@@ -28,7 +28,18 @@ cdef inline void round_both(Stream* stream, f64* a, f64* b) noexcept nogil:
     b[0] = floor(b[0]) + (1 - chance < b[0] - floor(b[0]))
 
 
-def sbx(Random random not None, Genes genes not None, Spread spread not None,
+cdef inline void step_along_line(Stream* stream, f64* a, f64* b, const f64* low, const f64* high,
+                                 isize size) noexcept nogil:
+    """Both move towards or away from each other, by 1 % to 100 % of the way on a log scale."""
+    cdef f64 share = exp_of(-4.605170185988091 * uniform(stream)) * (1 - 2 * below(stream, 2))
+    cdef f64 step
+    cdef isize g
+    for g in range(size):
+        step = share * (b[g] - a[g])
+        a[g], b[g] = clamp(a[g] + step, low[g], high[g]), clamp(b[g] - step, low[g], high[g])
+
+
+def sbx(Random random not None, Genes genes not None, Spread spread not None, f64 line,
         children, chosen):
     cdef Matrix genomes = matrix(children)
     cdef Indices pairs = indices(chosen)
@@ -49,6 +60,9 @@ def sbx(Random random not None, Genes genes not None, Spread spread not None,
             if p + 2 < pairs.count:
                 for g in range(0, min(2 * genomes.columns, 128), 8):
                     prefetch(row_at(genomes, 2 * pairs.values[p + 2]) + g)
+            if not genes.whole and uniform(&stream) < line:
+                step_along_line(&stream, a, b, low, high, genes.size)
+                continue
             for word in range((genes.size + 63) // 64):
                 crossed = coin_flips(&stream, genes.size - 64 * word)
                 while crossed:

@@ -21,6 +21,7 @@ cdef struct Roots:
 
 
 cdef class Spread:
+    cdef f64 fine  # the share of mutation steps that are cut to a sixteenth
     cdef Roots roots
 
 

@@ -16,8 +16,9 @@ cdef class Genes:
 cdef class Spread:
     """The distribution of steps in SBX and polynomial mutation, for one distribution index."""
 
-    def __init__(self, f64 eta):
+    def __init__(self, f64 eta, f64 fine=0):
         cdef isize cell
+        self.fine = fine
         self.roots.exponent = 1 / (eta + 1)
         for cell in range(1, (1 << CELL_BITS) + 1):
             self.roots.table[cell] = exp_of(

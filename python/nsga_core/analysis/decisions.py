@@ -1,0 +1,95 @@
+"""Scores for alternatives, the rows of A, on criteria, its columns. The highest score is best."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nsga_core._errors import InputError, require_choice
+from nsga_core.kernels._arrays import (
+    Floats,
+    Maximize,
+    as_floats,
+    as_shape,
+    refuse,
+    refuse_negative,
+    signs,
+)
+
+
+def _alternatives(A: ArrayLike) -> Floats:
+    values = as_floats("A", A)
+    if values.ndim != 2 or values.size == 0:
+        raise InputError(
+            f"A must be a matrix of alternatives by criteria, not shape {values.shape}"
+        )
+    refuse("A", values, ~np.isfinite(values), "is not finite")
+    # Every method ignores a column's scale, and this one cannot overflow.
+    return _ratio(values, np.abs(values).max(axis=0), 0)
+
+
+def _ratio(top: Floats, bottom: Floats, otherwise: float) -> Floats:
+    out = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, np.float64)
+    np.divide(top, bottom, out=out, where=bottom != 0)
+    return out
+
+
+def _shares(weights: ArrayLike | None, count: int) -> Floats:
+    given = np.ones(count) if weights is None else as_shape("weights", weights, count)
+    refuse_negative("weights", given)
+    if not given.any():
+        raise InputError("at least one of the weights must be above zero")
+    return np.asarray(given / given.sum())
+
+
+def _in_range(gains: Floats) -> Floats:
+    return _ratio(gains - gains.min(axis=0), np.ptp(gains, axis=0), 1)
+
+
+def entropy_weights(A: ArrayLike) -> Floats:
+    """Weights that sum to 1 and favour the criteria whose values differ most. None may be negative."""
+    values = _alternatives(A)
+    refuse_negative("A", as_floats("A", A))
+    p = _ratio(values, values.sum(axis=0), 1 / len(values))
+    entropy = -(p * np.log(np.where(p > 0, p, 1))).sum(axis=0)
+    information = np.maximum(np.log(len(values)) - entropy, 0) * (np.ptp(values, axis=0) > 0)
+    return _shares(information if information.any() else None, values.shape[1])
+
+
+def topsis(
+    A: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    maximize: Maximize = False,
+    normalize: Literal["vector", "range"] = "vector",
+) -> Floats:
+    """Each row's distance from the worst point over its distances from the worst and the best."""
+    values = _alternatives(A)
+    gains = -values * signs(maximize, values.shape[1])
+    if require_choice("normalisation", normalize, ("vector", "range")) == "range":
+        scaled = _in_range(gains)
+    else:
+        scaled = _ratio(gains, np.sqrt((gains * gains).sum(axis=0)), 0)
+    scaled *= _shares(weights, values.shape[1])
+    to_best = np.linalg.norm(scaled - scaled.max(axis=0), axis=1)
+    to_worst = np.linalg.norm(scaled - scaled.min(axis=0), axis=1)
+    return _ratio(to_worst, to_best + to_worst, 1)
+
+
+def saw(
+    A: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    maximize: Maximize = False,
+    normalize: Literal["ratio", "range"] = "ratio",
+) -> Floats:
+    """The weighted sum of value / max, or min / value; or of each value's place in its range."""
+    values = _alternatives(A)
+    flips = signs(maximize, values.shape[1])
+    if require_choice("normalisation", normalize, ("ratio", "range")) == "range":
+        scaled = _in_range(-values * flips)
+    else:
+        refuse("A", as_floats("A", A), values < 0, 'is negative; use normalize="range"')
+        high, low = values.max(axis=0), values.min(axis=0)
+        scaled = np.where(flips < 0, _ratio(values, high, 1), _ratio(low, values, 1))
+    return np.asarray((scaled * _shares(weights, values.shape[1])).sum(axis=1))

@@ -21,7 +21,8 @@ from nsga_core.analysis.plots import render
 PEAK = """
 import re, sys, nsga_core as nc
 from bench.shapes import points
-def read(key): return 1024 * int(re.search(key + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
+def read(key):
+    return 1024 * int(re.search(key + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
 F = points(sys.argv[1], 1_000_000, int(sys.argv[2]))
 with open("/proc/self/clear_refs", "w") as file: file.write("5")
 before = read("VmRSS")

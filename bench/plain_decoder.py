@@ -37,7 +37,7 @@ class PlainProblem(ElementwiseProblem):
             yield depot, route
 
     def drive(self, depot, route, key, sites):
-        """A route's cost and violation. The low digits of its first key give fleet and site order."""
+        """A route's cost and violation. Its first key's low digits give fleet and site order."""
         hired, fraction = divmod(key * 4096 % 1 * 2, 1)
         order = []
         for site in sites:

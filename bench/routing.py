@@ -1,4 +1,4 @@
-"""Gaps to the best-known costs of public sets: `python -m bench.routing [SET ...] [--at-once 2]`."""
+"""Gaps to best-known costs: `python -m bench.routing [SET ...] [--at-once 2]`."""
 
 import argparse
 import csv
@@ -92,7 +92,8 @@ def run_set(name, seed, at_once):
         f"**{name}**, {seconds} s each: mean gap **{means[0]}**"
         + (f", and PyVRP's {means[1]}" if with_peer else "")
         + f". The best-known cost is reached on {sum(row[0] <= 0 for row in gaps)} of {len(gaps)}. "
-        f"The command took {min(elapsed):.1f} to {max(elapsed):.1f} s, and at most {max(memory):.0f} MB.",
+        f"The command took {min(elapsed):.1f} to {max(elapsed):.1f} s, "
+        f"and at most {max(memory):.0f} MB.",
         "<details><summary>Each instance</summary>",
         report.table(["Instance", "Best known", "Gap", *["PyVRP's gap"] * with_peer], rows),
         f"Seed {seed}, {at_once} at a time. {report.machine(*['pyvrp'] * with_peer)}",

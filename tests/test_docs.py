@@ -51,7 +51,8 @@ def test_links(page):
 
 
 @pytest.mark.parametrize(
-    "function", [*(getattr(nc.kernels, name) for name in nc.kernels.__all__), nc.analysis.hypervolume]
+    "function",
+    [*(getattr(nc.kernels, name) for name in nc.kernels.__all__), nc.analysis.hypervolume],
 )
 def test_docstring_examples(function):
     (examples,) = doctest.DocTestFinder().find(function)

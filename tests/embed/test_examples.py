@@ -1,4 +1,4 @@
-"""Each embedding example is built and run, in a folder of its own, against the installed package."""
+"""Each embedding example is built and run in its own folder, against the installed package."""
 
 import shutil
 import subprocess
@@ -32,7 +32,7 @@ def python(tmp_path, examples):
 def test_cython(python):
     python("-m", "Cython.Build.Cythonize", "-i", "with_cython.pyx")
     populations = "[[[1.0, 1], [2, 2], [3, 3]], [[1, 3], [2, 2], [3, 1]]]"
-    code = f"import numpy, with_cython; print(with_cython.first_front_sizes(numpy.array({populations})))"
+    code = f"import numpy, with_cython as w; print(w.first_front_sizes(numpy.array({populations})))"
     assert python("-c", code) == "[1 3]"
 
 

@@ -47,7 +47,7 @@ def _in_range(gains: Floats) -> Floats:
 
 
 def entropy_weights(A: ArrayLike) -> Floats:
-    """Weights that sum to 1 and favour the criteria whose values differ most. None may be negative."""
+    """Weights that sum to 1 and favour the criteria whose values, none negative, differ most."""
     values = _alternatives(A)
     refuse_negative("A", as_floats("A", A))
     p = _ratio(values, values.sum(axis=0), 1 / len(values))

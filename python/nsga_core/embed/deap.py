@@ -15,7 +15,7 @@ __all__ = ["selNSGA2"]
 def selNSGA2(
     individuals: Sequence[Any], k: int, nd: str = "standard", *, crowding: CrowdingRule = "classic"
 ) -> list[Any]:
-    """Like `deap.tools.selNSGA2`, and sets `fitness.crowding_dist` on the chosen. `nd` is unused."""
+    """Like `deap.tools.selNSGA2`; sets `fitness.crowding_dist` on the chosen. `nd` is unused."""
     require_choice("nd", nd, ("standard", "log"))
     values = [individual.fitness.wvalues for individual in individuals]
     violation = None

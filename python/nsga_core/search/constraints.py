@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nsga_core._core import penalties
 from nsga_core._errors import require_number
-from nsga_core.kernels import penalize
 from nsga_core.kernels._arrays import Floats
 from nsga_core.search.population import Context, finite, spans
 
@@ -26,8 +26,12 @@ class FeasibilityFirst(ConstraintRule):
 
 
 def _penalised(F: Floats, violation: Floats, weight: Floats | float) -> tuple[Floats, Floats]:
+    if not np.count_nonzero(violation):
+        return F, violation
+    fitness = np.empty_like(F)
+    penalties.penalize(F, violation, np.full(F.shape[1], weight, np.float64), fitness)
     # Candidates that could not be evaluated stay last, whatever the weight.
-    return penalize(F, violation, weight), np.where(np.isinf(violation), np.inf, 0.0)
+    return fitness, np.where(violation == np.inf, np.inf, 0.0)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.random import Random
-from nsga_core._core.rows import find_new, gather, stack
+from nsga_core._core.rows import find_new, stack
 from nsga_core.kernels._arrays import Floats
 from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.breeding import Breeder
@@ -113,11 +113,7 @@ class Evolution:
         fitness, excess = self._breeder.constraints._fitness(F, violation, context)
         keep = min(self._breeder.pop_size, len(F))
         rows, standing = self._survive(fitness, excess, keep, context)
-        survivors = Members(
-            gather(parents.genomes, children.genomes, rows),
-            standing.fitness if fitness is F and not self._stage.is_scalar else gather(F, F, rows),
-            gather(violation, violation, rows),
-        )
+        survivors = parents.picked(children, rows)
         state.population, state.standing, state.archive = survivors, standing, archive
         state.generation += 1
 

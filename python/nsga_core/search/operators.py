@@ -165,12 +165,8 @@ class _Move(_RatedMutation):
     _moves_values = True
 
     def _bind(self, block: Block, context: Context) -> Step:
-        def step(genomes: Floats, chosen: Indices) -> None:
-            rate = block.share if self.rate is None else self.rate
-            rows = chosen[context.random.subset(len(chosen), rate)]
-            mutation.move_genes(context.random, block.genes, self._kind, genomes, rows)
-
-        return step
+        rate = block.share if self.rate is None else self.rate
+        return partial(mutation.move_genes, context.random, block.genes, self._kind, rate)
 
 
 class Swap(_Move):

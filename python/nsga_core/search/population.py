@@ -7,7 +7,7 @@ import numpy as np
 
 from nsga_core._core import survival
 from nsga_core._core.random import Random
-from nsga_core._core.rows import gather
+from nsga_core._core.rows import gather, stack
 from nsga_core._core.workspace import Workspace
 from nsga_core.kernels._arrays import Floats, Indices
 from nsga_core.search.budget import Pace
@@ -40,12 +40,16 @@ class Members:
 
     def archived(self, newcomers: "Members", capacity: int) -> "Members":
         """The distinct non-dominated points of both, thinned by crowding to `capacity`."""
-        F = np.concatenate((self.F, newcomers.F))
-        violation = np.concatenate((self.violation, newcomers.violation))
-        rows = np.empty(len(F), np.int32)
-        if len(F):
-            rows = rows[: survival.archive(Workspace(), F, violation, capacity, rows)]
-        return Members(gather(self.genomes, newcomers.genomes, rows), F[rows], violation[rows])
+        F, violation = stack(self.F, newcomers.F), stack(self.violation, newcomers.violation)
+        return self.picked(newcomers, survival.archive(Workspace(), F, violation, capacity))
+
+    def picked(self, other: "Members", rows: Indices) -> "Members":
+        """Rows of both, numbered as if they were stacked."""
+        return Members(
+            gather(self.genomes, other.genomes, rows),
+            gather(self.F, other.F, rows),
+            gather(self.violation, other.violation, rows),
+        )
 
 
 @dataclass(slots=True)

@@ -41,7 +41,7 @@ def objective_roulette(standing: Standing, count: int, context: Context) -> Indi
 
 
 def at_random(standing: Standing, count: int, context: Context) -> Indices:
-    return _spin(np.zeros((len(standing.rank), 1)), count, context)
+    return context.random.integers(len(standing.rank), count)
 
 
 SELECTIONS: dict[str, Selection] = {

@@ -1,8 +1,7 @@
 from libc.math cimport INFINITY, isfinite
 from libc.stdint cimport INT32_MAX
-from libc.string cimport memset
 
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.penalties cimport excess, forgiving
 from nsga_core._core.sorting cimport number_items, row_of, sort_items
 from nsga_core._core.types cimport (
     BAD_ARGUMENT, INFEASIBLE, NO_MEMORY, NOT_A_NUMBER, OK, f64, has_nan, i32, isize, u64,
@@ -30,29 +29,36 @@ cdef int order_keys(Scratch* scratch, const f64* keys, isize count, i32* order) 
     return release(scratch, mark, OK)
 
 
-cdef inline bint add_load(const Tour* tour, f64* load, isize place, f64 sign) noexcept nogil:
-    """Load or unload the node at a place. True if a compartment is then overfull."""
-    cdef const f64* demand = tour.demand + tour.nodes[place] * tour.compartments
-    cdef bint overfull = False
+cdef inline void empty_vehicle(const Tour* tour, f64* room) noexcept nogil:
     cdef isize c
     for c in range(tour.compartments):
-        load[c] += sign * demand[c]
-        overfull |= excess(load[c], tour.capacity[c]) > 0
-    return overfull
+        room[c] = forgiving(tour.capacity[c])
+
+
+cdef inline bint add_load(const Tour* tour, f64* room, isize place, f64 sign) noexcept nogil:
+    """Load or unload the node at a place. True if a compartment is then overfull."""
+    cdef const f64* demand = tour.demand + tour.nodes[place] * tour.compartments
+    cdef f64 left, least = 0
+    cdef isize c
+    for c in range(tour.compartments):
+        left = room[c] = room[c] - sign * demand[c]
+        least = left if left < least else least
+    return least < 0
 
 
 cdef int split_greedily(Scratch* scratch, const Tour* tour, i32* ends,
                         isize* routes) noexcept nogil:
     cdef int mark = scratch.used
-    cdef f64* load = <f64*>take_zeros(scratch, tour.compartments, sizeof(f64))
+    cdef f64* room = <f64*>take(scratch, tour.compartments, sizeof(f64))
     cdef isize place
     routes[0] = 0
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
+    empty_vehicle(tour, room)
     for place in range(tour.length):
-        if add_load(tour, load, place, 1):
-            memset(load, 0, tour.compartments * sizeof(f64))
-            if add_load(tour, load, place, 1):
+        if add_load(tour, room, place, 1):
+            empty_vehicle(tour, room)
+            if add_load(tour, room, place, 1):
                 return release(scratch, mark, INFEASIBLE)
             routes[0] += 1
         ends[routes[0]] = <i32>place + 1
@@ -65,7 +71,7 @@ cdef int split_optimally(Scratch* scratch, const Tour* tour, const TourCosts* co
     # The best start of a route that ends at a place is the least label within a sliding window,
     # which a queue of rising labels gives in linear time (Vidal 2016).
     cdef int mark = scratch.used
-    cdef f64* load = <f64*>take_zeros(scratch, tour.compartments, sizeof(f64))
+    cdef f64* room = <f64*>take(scratch, tour.compartments, sizeof(f64))
     cdef f64* label = <f64*>take(scratch, tour.length, sizeof(f64))
     cdef i32* queue = <i32*>take(scratch, tour.length, sizeof(i32))
     cdef i32* best_start = <i32*>take(scratch, tour.length, sizeof(i32))
@@ -75,6 +81,7 @@ cdef int split_optimally(Scratch* scratch, const Tour* tour, const TourCosts* co
     routes[0] = 0
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
+    empty_vehicle(tour, room)
     for place in range(tour.length):
         if place:
             along += costs.onward[place - 1]
@@ -83,11 +90,11 @@ cdef int split_optimally(Scratch* scratch, const Tour* tour, const TourCosts* co
             tail -= 1
         queue[tail] = <i32>place
         tail += 1
-        overfull = add_load(tour, load, place, 1)
+        overfull = add_load(tour, room, place, 1)
         while overfull:
             if earliest == place:
                 return release(scratch, mark, INFEASIBLE)
-            overfull = add_load(tour, load, earliest, -1)
+            overfull = add_load(tour, room, earliest, -1)
             earliest += 1
         while queue[head] < earliest:
             head += 1

@@ -89,8 +89,9 @@ def change_genes(Random random not None, Genes genes not None, int kind, f64 rat
     random.stream = stream
 
 
-def move_genes(Random random not None, Genes genes not None, int kind, children, chosen):
-    """Make one swap, reversal or insertion between two different places."""
+def move_genes(Random random not None, Genes genes not None, int kind, f64 rate, children,
+               chosen):
+    """With probability `rate`, make a swap, reversal or insertion between two different places."""
     cdef Matrix genomes = matrix(children)
     cdef Indices rows = indices(chosen)
     cdef isize row, i, one, other, first, last
@@ -98,6 +99,8 @@ def move_genes(Random random not None, Genes genes not None, int kind, children,
     cdef f64 moved
     with nogil:
         for row in range(rows.count if genes.size > 1 else 0):
+            if uniform(&random.stream) > rate:
+                continue
             values = row_at(genomes, rows.values[row]) + genes.start
             one = below(&random.stream, genes.size)
             other = below(&random.stream, genes.size - 1)

@@ -41,6 +41,14 @@ cdef class Random:
         self.stream = stream
         return chosen if size == count else chosen[:size]
 
+    def integers(self, isize end, isize count):
+        drawn = new_indices(count)
+        cdef i32* out = indices(drawn).values
+        cdef isize i
+        for i in range(count):
+            out[i] = below(&self.stream, end)
+        return drawn
+
     def deal(self, values, isize piles):
         """Put each value on one of that many piles."""
         cdef Indices given = indices(values)

@@ -84,16 +84,19 @@ def select(Workspace workspace not None, F, violation, isize keep, bint one_at_a
     return rows, rank, distance
 
 
-def archive(Workspace workspace not None, const f64[:, ::1] F not None,
-            const f64[::1] violation not None, isize capacity, i32[::1] rows not None):
-    """List the first front's distinct points in lexicographic order, thinned to `capacity`.
+def archive(Workspace workspace not None, F, violation, isize capacity):
+    """The first front's distinct points in lexicographic order, thinned to `capacity`.
 
-    Of equal points the earliest stays. `rows` has room for all; returns how many are listed.
+    Of equal points the earliest stays.
     """
+    cdef Matrix points = matrix(F)
+    cdef const f64* violations = matrix(violation).values
+    rows = new_indices(points.rows)
+    cdef i32* out = indices(rows).values
     cdef isize count = 0
     cdef int status
     with nogil:
-        status = archive_rows(&workspace.scratch, &F[0, 0], F.shape[0], F.shape[1], &violation[0],
-                              capacity, &rows[0], &count)
+        status = archive_rows(&workspace.scratch, points.values, points.rows, points.columns,
+                              violations, capacity, out, &count)
     raise_for(status)
-    return count
+    return rows[:count]

@@ -1,7 +1,6 @@
 """The `paper` preset: the method of Rabbani et al. 2017, with its settings."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -28,6 +27,8 @@ class _OnStrings(Operator):
 
     def _bind(self, block: Block, context: Context) -> Step:
         steps = [self.operator._bind(string, context) for string in self.strings]
+        if len(steps) == 1:
+            return steps[0]
 
         def step(genomes: Floats, chosen: Indices) -> None:
             for each in steps:
@@ -48,14 +49,15 @@ class PaperSearch(RoutingTask):
         self.space = Space(Real(0, 1, size=sum(sizes.values())))
         self._is_small = len(instance.customers) <= 20
 
-    def _on_one_string_or_both(self, operator: Operator) -> Any:
-        choices = {(self._strings[0],), (self._strings[-1],), tuple(self._strings)}
-        ordered = sorted(choices, key=lambda strings: [string.name or "" for string in strings])
-        return OneOf(tuple(_OnStrings(operator, strings) for strings in ordered))
+    def _on_one_string_or_both(self, *operators: Operator) -> OneOf:
+        choices = [tuple(self._strings)]
+        if len(self._strings) > 1:
+            choices += [(string,) for string in self._strings]
+        return OneOf(tuple(_OnStrings(each, strings) for each in operators for strings in choices))
 
     def algorithm(self) -> Algorithm:
         data = self.instance
-        moves = OneOf((Swap(rate=1), Reversal(rate=1), Insertion(rate=1)))
+        moves = Swap(rate=1), Reversal(rate=1), Insertion(rate=1)
         # The paper gives no weight. This one makes 1 % over a limit dearer than most whole plans.
         plan_cost = (
             data.depot_cost.sum()
@@ -67,7 +69,7 @@ class PaperSearch(RoutingTask):
             pop_size=150 if self._is_small else 100,
             selection="objective-roulette",
             crossover=self._on_one_string_or_both(Arithmetic()),
-            mutation=self._on_one_string_or_both(moves),
+            mutation=self._on_one_string_or_both(*moves),
             offspring="shares",
             crossover_rate=0.8 if self._is_small else 0.5,
             mutation_rate=0.5 if self._is_small else 0.3,

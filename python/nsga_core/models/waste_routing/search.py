@@ -1,7 +1,6 @@
 """The default search: NSGA-II whose children are annealed, ever more gently as the run goes on."""
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -28,18 +27,20 @@ from nsga_core.search.space import Block, Space
 from nsga_core.search.task import Objectives
 from nsga_core.search.variables import Real
 
-
-def _e(name: str, default: float) -> float:
-    return float(os.environ.get(name, default))
-
-
-MOVES_PER_CUSTOMER = _e("B", 25)
-PART_SIZE = _e("PART", 700)
-FIRST_HEAT, LAST_HEAT, COLD = _e("T0", 1.2), _e("T1", 0.12), _e("TC", 0.02)
-LEAST_GENERATIONS = _e("G", 25)
-DEPOT_SHARE, DEPOT_PHASE = _e("DS", 0.6), _e("DP", 0.6)
-BROOD = _e("BROOD", 800)
+# A child's annealing. Under a time limit it is cut short to allow the least generations.
+MOVES_PER_CUSTOMER = 25
+LEAST_MOVES = 500
+LEAST_GENERATIONS = 25
+# Temperatures, in typical arcs: of the first and the last generation, and at each burst's end.
+FIRST_HEAT, LAST_HEAT, COLD = 1.2, 0.12, 0.02
+# Full heat needs this many moves for each customer over the run; seconds count at a nominal speed.
+PATIENT_MOVES = 1500
 MOVES_PER_SECOND = 200_000
+# The share of the moves that tries other depots, and until when; later it is a quarter of that.
+DEPOT_SHARE, DEPOT_PHASE = 0.45, 0.6
+# A generation's cheap children hold about this many customers together.
+BROOD_CUSTOMERS = 800
+PART_CUSTOMERS, PART_ROUTES = 700, 25
 
 
 @dataclass(frozen=True)
@@ -63,19 +64,18 @@ class DefaultSearch(RoutingTask):
         high = np.repeat([1, 2 * len(instance.depots), 1, 1e30, weights], sizes)
         self.space = Space(Real(low, high))
         self.archive_size = min(200, max(20, 200_000 // n))
-        self._parts = max(1, round(n / PART_SIZE))
+        routes = (instance.demand.sum(axis=0) / np.maximum(instance.capacity, 1e-300)).max()
+        self._parts = max(1, round(min(n / PART_CUSTOMERS, max(routes / PART_ROUTES, n / 4000))))
         self._bounded = [SCORES.index(name) for name in objectives.names if name != "cost"]
-        self._brood = min(max(round(BROOD / n), 1), 16)
+        self._brood = min(max(round(BROOD_CUSTOMERS / n), 1), 16)
         self._has_depot_choice = len(instance.depots) > 1 and bool(instance.depot_cost.any())
 
     def algorithm(self) -> Algorithm:
         return NSGA2(
-            pop_size=min(self.archive_size, 60)
-            if self._bounded
-            else int(self._brood * _e("POP", 1)),
+            pop_size=min(self.archive_size, 60) if self._bounded else self._brood,
             offspring=self._brood * (2 if self._bounded else 1),
             crossover=_RouteExchange(self.network),
-            crossover_rate=_e("CX", 0.3) if self._brood > 1 else 0,
+            crossover_rate=0.3 if self._brood > 1 else 0,
             mutation_rate=0,
             eliminate_duplicates=False,
         )
@@ -115,12 +115,12 @@ class DefaultSearch(RoutingTask):
             return genomes
         pace = context.pace()
         n, progress = len(self.instance.customers), pace.progress()
-        moves = max(MOVES_PER_CUSTOMER * n, 500)
+        moves = max(MOVES_PER_CUSTOMER * n, LEAST_MOVES)
         seconds = min(pace.seconds / LEAST_GENERATIONS, pace.deadline - monotonic())
         # Heat only pays if there is time to cool: it follows the moves that each customer gets.
         by_clock = pace.seconds * MOVES_PER_SECOND / n
         by_count = MOVES_PER_CUSTOMER / (pace.end - pace.start or 1e-9)
-        patience = min(math.sqrt(min(by_clock, by_count) / _e("PAT", 1500)), 1)
+        patience = min(math.sqrt(min(by_clock, by_count) / PATIENT_MOVES), 1)
         first = max(FIRST_HEAT * patience, COLD)
         last = max(LAST_HEAT * patience, COLD)
         generation = improvement.Generation(

@@ -10,12 +10,11 @@ from nsga_core._core.random cimport below, uniform
 from nsga_core._core.types cimport f64, i32, isize, now
 from nsga_core._core.workspace cimport interrupted
 
-import os
-cdef f64 QUENCH_SHARE = float(os.environ.get("Q", 0.3))
-cdef f64 BROKEN_SHARE = float(os.environ.get("BR", 0.2))
-cdef f64 WEIGHT_STEP = float(os.environ.get("WS", 1.1))
-cdef f64 REBASE_SHARE = float(os.environ.get("RB", 0.04))
-cdef f64 TAILS_SHARE = float(os.environ.get("TS", 0.1))
+cdef f64 QUENCH_SHARE = 0.3  # of a burst, at its end
+cdef f64 BROKEN_SHARE = 0.2  # of the time, for each limit
+cdef f64 WEIGHT_STEP = 0.2
+cdef f64 REBASE_SHARE = 0.04  # of the moves
+cdef f64 TAILS_SHARE = 0.1
 
 cdef enum:
     STRIDE = 100  # iterations between changes of temperature and weights
@@ -96,7 +95,7 @@ cdef void walk(Search* search, const i32* focus, isize focus_count, isize iterat
     for penalty in range(PENALTIES if adapts else 0):
         search.weights[penalty] = clamp(
             search.weights[penalty] * exp_of(
-                log_of(WEIGHT_STEP) * 2 * (<f64>broken[penalty] / iterations - BROKEN_SHARE)),
+                WEIGHT_STEP * (<f64>broken[penalty] / iterations - BROKEN_SHARE)),
             search.unit, 1e7 * search.unit)
 
 

@@ -13,11 +13,10 @@ from nsga_core._core.random cimport below, uniform
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, now, u8
 from nsga_core._core.workspace cimport release, take
 
-import os
-cdef f64 ROUND = float(os.environ.get("RND", 2))
-cdef int PROPOSALS = int(os.environ.get("PROP", 6))
-cdef f64 HOPE = float(os.environ.get("HOPE", 3))
-cdef f64 WARM = float(os.environ.get("WARM", 0.15))
+cdef f64 WARM = 0.15  # the share of a burst that comes before the first trial
+cdef f64 ROUND = 2  # moves for each customer concerned, between looks at a trial's progress
+cdef f64 HOPE = 3  # a trial goes on if this many more rounds like the last would reach the goal
+cdef int PROPOSALS = 6  # a trial is the best of up to 2 ** PROPOSALS proposals, or more
 
 # What each route would cost from each depot, with its customers unchanged.
 cdef struct Estimate:

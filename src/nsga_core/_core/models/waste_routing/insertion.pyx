@@ -15,13 +15,11 @@ from nsga_core._core.penalties cimport excess
 from nsga_core._core.random cimport below, next_bits
 from nsga_core._core.types cimport f64, i32, isize
 
-import os
-cdef isize NEAR = int(os.environ.get("NB", 16))
-cdef int BLINK = int(os.environ.get("BLINK", 31))
-cdef int RANDOM_ROUTES = int(os.environ.get("RR", 2))
-
 cdef enum:
+    NEAR = 16  # neighbours that are always looked at
     TOUCHED_ROUTES = 8
+    RANDOM_ROUTES = 2
+    BLINK = 63  # a mask: one gap in 64 is overlooked
 
 # Stop s has the gaps 2s, before it, and 2s + 1, after it.
 cdef struct Gaps:

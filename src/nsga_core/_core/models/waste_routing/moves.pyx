@@ -9,11 +9,10 @@ from nsga_core._core.models.waste_routing.tails cimport Head
 from nsga_core._core.random cimport below, next_bits, shuffle, uniform
 from nsga_core._core.types cimport f64, i32, isize
 
-import os
-cdef f64 MEAN_REMOVED = float(os.environ.get("REM", 10))
-cdef f64 LONGEST_STRING = float(os.environ.get("LS", 10))
-cdef f64 SPLIT = float(os.environ.get("SPLIT", 0.5))
-cdef f64 KEEP = float(os.environ.get("KEEP", 0.8))
+cdef f64 MEAN_REMOVED = 10
+cdef f64 LONGEST_STRING = 10
+cdef f64 SPLIT = 0.5  # the chance that a string spares a stretch
+cdef f64 KEEP = 0.8  # the chance that this stretch grows by one more
 
 cdef enum:
     MOST_REMOVED = 128

@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY, floor
+from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from nsga_core._core.decoders cimport Tour, order_keys, split_greedily
@@ -29,7 +29,7 @@ cdef inline isize next_digit(f64* fraction, isize radix) noexcept nogil:
 cdef void draw_from_key(const Data* data, f64 key, Plan* plan, isize route) noexcept nogil:
     """The paper draws fleet and site order at random. Here the low digits of a key do."""
     cdef f64 scaled = clamp(key, 0, 1) * 4096
-    cdef f64 fraction = scaled - floor(scaled)
+    cdef f64 fraction = scaled - <isize>scaled
     cdef i32* order = plan.orders + route * data.visits
     cdef isize i, other
     plan.bases[route] += <i32>next_digit(&fraction, data.fleets)
@@ -61,6 +61,8 @@ cdef int read_chromosome(Scratch* scratch, const Data* data, const f64* keys,
         while first + tour.length < genes and tour.nodes[tour.length] < data.customers:
             tour.length += 1
         first = min(first + tour.length + 1, genes)
+        if tour.length == 0:
+            continue
         status = split_greedily(scratch, &tour, ends, &routes)
         i = 0
         for route in range(routes if status == OK else 0):
@@ -128,12 +130,15 @@ cdef void grow_cluster(const Data* data, i32 seed, Plan* plan, i32* seen_by,
         customer, least, kept = -1, INFINITY, 0
         for i in range(count):
             other = candidates[i]
-            if seen_by[other] >= 0 and fits(data, &cluster, other):
-                candidates[kept] = other
-                kept += 1
-                gap = remoteness(data, &cluster, other)
-                if gap < least:
-                    customer, least = other, gap
+            if other == cluster.members[cluster.size - 1]:
+                continue
+            gap = remoteness(data, &cluster, other)
+            if gap < least:
+                if not fits(data, &cluster, other):  # nor will it ever
+                    continue
+                customer, least = other, gap
+            candidates[kept] = other
+            kept += 1
         count = kept
     least = INFINITY
     for i in range(data.depots):

@@ -25,7 +25,7 @@ from nsga_core.search.running import optimize, spawn_seeds
 from nsga_core.search.task import Task
 
 # Seconds kept back from a time limit for what follows the search.
-_TO_DRAW = 0.6
+_TO_EXIT = 0.1
 _TO_WRITE_A_GENE = 1e-6
 
 
@@ -107,10 +107,12 @@ def solve(
 
 def _closing_seconds(task: Task, *, writes: bool) -> float:
     plans = task.archive_size if len(task.objectives) > 1 else 1
-    seconds = _TO_WRITE_A_GENE * task.space.size * plans * (1 if writes else 0.3)
+    seconds = _TO_EXIT + _TO_WRITE_A_GENE * task.space.size * plans * (1 if writes else 0.3)
     if writes and results.can_draw():
-        import_module("matplotlib.figure")  # slow, so it is paid for before the search
-        seconds += _TO_DRAW
+        # The import is paid for before the search, and shows how fast this machine will draw.
+        began = monotonic()
+        import_module("matplotlib.figure")
+        seconds += min(1.6 * (monotonic() - began), 1.5)
     return seconds
 
 

@@ -14,6 +14,7 @@ _INK, _IDLE, _SITE = "#222222", "#9a9a9a", "#b2182b"
 def draw_routes(data: RoutingData, plan: RoutingPlan, figure: Any) -> bool:
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
+    from matplotlib.patheffects import withStroke
 
     geographic = data._geographic
     points = data._planar if geographic is None else geographic
@@ -53,14 +54,13 @@ def draw_routes(data: RoutingData, plan: RoutingPlan, figure: Any) -> bool:
         if opened:
             axes.plot(*points[list(opened)].T, marker, color=color, ms=9, label=kind)
         for place, name in opened.items():
-            box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
             axes.annotate(
                 name,
                 points[place],
                 xytext=(7, 7),
                 textcoords="offset points",
                 color=color,
-                bbox=box,
+                path_effects=[withStroke(linewidth=2.5, foreground="white")],
             )
     axes.plot([], [], color=_IDLE, label="collecting")
     axes.plot([], [], ":", color=_IDLE, label="driving")
@@ -70,5 +70,5 @@ def draw_routes(data: RoutingData, plan: RoutingPlan, figure: Any) -> bool:
         axes.set_aspect(1 / max(math.cos(math.radians(points[:, 1].mean())), 0.05), "datalim")
         axes.set(xlabel="longitude", ylabel="latitude")
     axes.margins(0.08)
-    figure.legend(loc="outside lower center", ncols=7, frameon=False, fontsize="small")
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
     return True

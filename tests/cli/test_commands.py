@@ -64,14 +64,15 @@ def test_earlier_results_need_force_and_leave_no_stale_plans(
     monkeypatch.setattr(results, "can_draw", lambda: False)
     solve = ("solve", examples / "town.json", *QUICK, "--out", tmp_path)
     assert "nsga-core[plot]" in run_cli(*solve)[1]
-    (tmp_path / "plans" / "mine.json").write_text("{}")
+    for own in ("mine.json", "2024.xlsx"):
+        (tmp_path / "plans" / own).write_text("{}")
     front = (tmp_path / "front.csv").read_text()
     status, _, errors = run_cli(*solve, "--objectives", "cost")
     assert (status, (tmp_path / "front.csv").read_text()) == (2, front)
     assert "--force" in errors
     assert run_cli(*solve, "--objectives", "cost", "--force")[0] == 0
     left = sorted(path.name for path in tmp_path.rglob("*"))
-    assert left == ["0.json", "front.csv", "mine.json", "plans", "run.json"]
+    assert left == ["0.json", "2024.xlsx", "front.csv", "mine.json", "plans", "run.json"]
 
 
 def test_runs_are_merged_alike_on_any_number_of_jobs(run_cli, examples):

@@ -179,6 +179,10 @@ def test_no_rows_and_one_row():
         ([[1j, 2]], "real numbers"),
         ([[1, None]], "row 0, column 1: None is not a number"),
         ([[2**53 + 1, 0]], "too large"),
+        ([[0.5, -(2**53) - 1]], "row 0, column 1: .* too large"),
+        ([[10**400]], "too large"),
+        (np.array([[2**64 - 1]], np.uint64), "too large"),
+        (pd.DataFrame({"a": [2**60 + 1], "b": [1.0]}), "row 0, column 0: .* too large"),
         (np.ma.array([[1, 2]], mask=[[0, 1]]), "masked at row 0, column 1"),
     ],
 )

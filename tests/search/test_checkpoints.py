@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pymoo.problems import get_problem
 
 import nsga_core as nc
 from nsga_core import operators as op
@@ -94,6 +95,7 @@ def other_function(X):
             {},
             "'zdt1'.*'other_function'",
         ),
+        (zdt1_problem(repair=np.sqrt), {}, "its repair"),
         (zdt1_problem(7), {}, "its variables"),
         (zdt1_problem(), {"algorithm": nc.NRGA()}, "its algorithm"),
         (zdt1_problem(), {"seed": 2}, "its seed is 1"),
@@ -117,6 +119,35 @@ def test_closures_are_told_apart_by_their_values(tmp_path):
     assert nc.optimize(shifted(1), generations=2, checkpoint=tmp_path / "c").generations == 2
     with pytest.raises(nc.InputError, match="another problem"):
         nc.optimize(shifted(2), generations=3, checkpoint=tmp_path / "c")
+
+
+class Shifted:
+    def __init__(self, by):
+        self.by = by
+
+    def function(self, X):
+        return zdt1(X) + self.by
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda by: nc.Problem(Shifted(by).function, nc.Real(0, 1, size=3), objectives=2),
+        lambda by: get_problem("dtlz4", alpha=by),
+    ],
+)
+def test_problems_of_one_name_are_told_apart_too(tmp_path, make):
+    nc.optimize(make(1), generations=1, checkpoint=tmp_path / "c", seed=1)
+    assert nc.optimize(make(1), generations=2, checkpoint=tmp_path / "c").generations == 2
+    with pytest.raises(nc.InputError, match="another problem"):
+        nc.optimize(make(100), generations=3, checkpoint=tmp_path / "c")
+
+
+def test_a_name_lets_a_noisy_function_resume(tmp_path):
+    rng = np.random.default_rng(0)
+    problem = nc.Problem(lambda X: rng.random(len(X)), nc.Real(0, 1), objectives=1, name="noise")
+    nc.optimize(problem, generations=1, checkpoint=tmp_path / "c")
+    assert nc.optimize(problem, generations=2, checkpoint=tmp_path / "c").generations == 2
 
 
 def test_damaged_and_newer_checkpoints_are_refused(tmp_path):

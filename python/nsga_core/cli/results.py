@@ -74,8 +74,12 @@ def write_folder(
     files["run.json"] = to_json(run | {"plans": len(plans), "versions": versions})
     if can_draw():
         files |= _pictures(instance, result, plans)
-    # Plan files are named by number, so other files that a user keeps among them can stay.
-    earlier = [f"plans/{path.name}" for path in folder.glob("plans/*") if path.stem.isdecimal()]
+    # Other files that a user keeps among the plans stay.
+    earlier = [
+        f"plans/{path.name}"
+        for path in folder.glob("plans/*")
+        if path.stem.isdecimal() and path.suffix in (".json", ".sol")
+    ]
     require_free(folder, force=force)
     write_files(folder, files, [*_ENTRIES, *earlier])
 

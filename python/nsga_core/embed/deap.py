@@ -22,7 +22,7 @@ def selNSGA2(
     if not all(values):
         # A ConstrainedFitness that breaks a constraint has no values, and loses to all that do.
         violation = np.array([not each for each in values], np.float64)
-        for row in np.flatnonzero(violation):
+        for row in np.flatnonzero(violation).tolist():
             if not any(getattr(individuals[row].fitness, "constraint_violation", None) or ()):
                 raise InputError(f"individual {row} has not been evaluated")
         values = [each or (0.0,) * len(individuals[0].fitness.weights) for each in values]

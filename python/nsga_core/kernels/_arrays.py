@@ -27,15 +27,30 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
         array = np.asarray(values)
     except ValueError as error:
         raise InputError(f"{name} must have rows of one length") from error
-    if array.dtype.kind in "iu":
-        inexact = (array > EXACT_INTEGERS) | (array < -EXACT_INTEGERS)
-        refuse(name, array, inexact, "is too large to be held exactly as a float")
-    elif array.dtype.kind == "O":
+    if array.dtype.kind == "O":
         is_odd = np.vectorize(lambda x: not hasattr(x, "__float__"), otypes=[bool])
         refuse(name, array, is_odd(array), "is not a number")
-    elif array.dtype.kind not in "fb":
+    elif array.dtype.kind not in "fbiu":
         raise InputError(f"{name} must hold real numbers, not {array.dtype.name} values")
+    is_large = (
+        (array >= EXACT_INTEGERS) | (array <= -EXACT_INTEGERS)
+        if _may_round(values, array)
+        else None
+    )
+    if is_large is not None and is_large.any():
+        # A list or a DataFrame has rounded its integers already if it also holds floats.
+        given = np.asarray(values.astype(object) if hasattr(values, "astype") else values, object)
+        is_rounded = np.vectorize(_is_rounded, otypes=[bool])
+        refuse(name, given, is_rounded(given), "is too large to be held exactly as a float")
     return np.require(array, np.float64, ("C", "A", "E"))
+
+
+def _may_round(values: ArrayLike, array: NDArray[Any]) -> bool:
+    return array.itemsize >= 8 and not (values is array and array.dtype.kind == "f")
+
+
+def _is_rounded(value: Any) -> bool:
+    return isinstance(value, int | np.integer) and abs(int(value)) > EXACT_INTEGERS
 
 
 def place(faulty: NDArray[Any]) -> str:

@@ -141,6 +141,8 @@ class _Reader:
             return
         axis, label = self._axes[len(index)], self._spec.sets[len(index)]
         if isinstance(value, Mapping):
+            if len(set(axis)) < len(axis):
+                raise self._fail(index, f"must be a list, since some {label} share a name")
             for name in value.keys() - set(axis):
                 raise self._fail(index, f"names {name!r}, which is not among the {label}")
             value = [value.get(name) for name in axis]

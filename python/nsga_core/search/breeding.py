@@ -152,7 +152,7 @@ def _bind(task: Task, context: Context, kind: type, given: Any, usual: Any) -> l
 
 
 def _as_operator(kind: type, value: Any) -> Operator:
-    if isinstance(value, kind | OneOf):
+    if isinstance(value, Operator) and isinstance(value, kind | OneOf):
         return value
     if isinstance(value, Sequence) and not isinstance(value, str):
         return OneOf(tuple(_as_operator(kind, option) for option in value))

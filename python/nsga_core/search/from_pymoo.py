@@ -19,14 +19,15 @@ def is_pymoo_problem(problem: object) -> bool:
 
 def from_pymoo(problem: Any) -> Problem:
     widths = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
-    return Problem(
+    ours = Problem(
         partial(_evaluate, problem, [part for part, width in widths.items() if width]),
         _variables(problem),
         objectives=problem.n_obj,
         constraints=problem.n_ieq_constr,
         equalities=problem.n_eq_constr,
-        name=problem.name(),
     )
+    ours._name = problem.name()  # a class's name, which vouches for none of its parameters
+    return ours
 
 
 def _evaluate(problem: Any, parts: list[str], X: Any) -> Any:

@@ -63,7 +63,8 @@ class Problem:
         self._batch = batch
         self._repair = repair
         self._skips = require_choice("on_error", on_error, ("raise", "skip")) == "skip"
-        self._name = name
+        self._name = name or _name_of(function)
+        self._is_vouched_for = bool(name)
 
 
 class ProblemTask(Task):
@@ -161,26 +162,29 @@ class ProblemTask(Task):
         with np.printoptions(linewidth=10_000, threshold=100):
             return EvaluationError(f"the function {fault} for candidate {candidate}", candidate)
 
-    def _function_name(self) -> str:
-        return getattr(self.problem._function, "__qualname__", "<anonymous>")
-
     def identity(self) -> dict[str, Any]:
         variables = repr({block.name: block.variable for block in self.space.blocks})
         if len(variables) > 200:
             variables = f"{variables[:100]}... {hashlib.sha256(variables.encode()).hexdigest()}"
         return {
-            "problem": self.problem._name or self._function_name(),
+            "problem": self.problem._name,
+            "repair": _name_of(self.problem._repair),
             "variables": variables,
             "objectives": [list(pair) for pair in self.objectives.senses.items()],
             "constraints": self.problem._widths | {"tolerance": self.problem._tolerance},
         }
 
     def confirm(self, members: Members) -> bool:
-        # Lambdas and closures share their names, so only their values can tell them apart.
-        if self.problem._name or self.problem._function is None or "<" not in self._function_name():
+        # Functions of one name may differ in code or data, so only their values can tell.
+        if self.problem._is_vouched_for or self.problem._function is None:
             return True
-        again = self.evaluate(members.genomes[:1])
+        rows = slice(-3 if self.problem._batch else -1, None)
+        again = self.evaluate(members.genomes[rows])
         return bool(
-            np.allclose(again.F, members.F[:1], atol=0)
-            and np.allclose(again.violation, members.violation[:1])
+            np.allclose(again.F, members.F[rows], rtol=1e-6, atol=1e-12)
+            and np.allclose(again.violation, members.violation[rows], rtol=1e-6)
         )
+
+
+def _name_of(function: object) -> str | None:
+    return None if function is None else getattr(function, "__qualname__", type(function).__name__)

@@ -91,7 +91,7 @@ def change_genes(Random random not None, Genes genes not None, int kind, f64 rat
 
 def move_genes(Random random not None, Genes genes not None, int kind, f64 rate, children,
                chosen):
-    """With probability `rate`, make a swap, reversal or insertion between two different places."""
+    """With probability `rate`, make a swap, reversal or insertion between two places."""
     cdef Matrix genomes = matrix(children)
     cdef Indices rows = indices(chosen)
     cdef isize row, i, one, other, first, last

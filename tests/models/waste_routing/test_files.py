@@ -166,6 +166,14 @@ def test_broken_and_infeasible_instances_are_named(path, value, message):
         nc.models.from_dict(document)
 
 
+def test_a_matrix_by_name_needs_distinct_names():
+    document = {"model": "waste-routing", "waste_types": [{}], "customers": [{"demand": 1}]}
+    named = {"depots": [{"name": "D"}], "distance": {"D": {"1": 3, "D": 0}, "1": [0, 4]}}
+    assert nc.models.from_dict(document | named).distance.tolist() == [[0, 4], [3, 0]]
+    with pytest.raises(nc.InputError, match="some places share a name"):
+        nc.models.from_dict(document | {"depots": [{}], "distance": {"1": {"1": 0}}})
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_saving_loses_nothing(tmp_path, seed):
     instance = random_instance(seed)

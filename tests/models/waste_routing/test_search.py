@@ -1,11 +1,15 @@
+import itertools
+import time
+
 import numpy as np
 import pytest
 
 import nsga_core as nc
 from nsga_core._core.models.waste_routing import evaluation
+from nsga_core.models.waste_routing import search
 from tests import oracles
 from tests.models.waste_routing.enumeration import true_fronts
-from tests.models.waste_routing.instances import by_hand, random_instance
+from tests.models.waste_routing.instances import by_hand, random_document, random_instance
 from tests.search.problems import assert_same
 
 
@@ -70,6 +74,41 @@ def test_small_public_instances_reach_their_optima(public_data):
     for name, optimum in (("coord20-5-1", 54793), ("coord20-5-2b", 37542)):
         instance = nc.read(public_data / "clrp-prins" / f"{name}.dat")
         assert nc.optimize(instance, objectives=["cost"], generations=15, seed=1).F[0, 0] == optimum
+
+
+def test_routing_gets_time_even_if_locating_overruns(monkeypatch):
+    clock, given = [time.monotonic()], []
+
+    def slow(generation, work, jobs, moves, seconds):
+        given.append(seconds)
+        clock[0] += 100
+
+    monkeypatch.setattr(search, "monotonic", lambda: clock[0])
+    monkeypatch.setattr(search, "_share_out", slow)
+    nc.optimize(nc.models.from_dict(by_hand()), seconds=1000, generations=0)
+    assert given[1] == pytest.approx(1000 / search.LEAST_GENERATIONS / 2)
+
+
+def test_clustering_stops_when_time_is_up():
+    instance = nc.models.generate("waste-routing", paper=20, seed=1)
+    population = nc.optimize(instance, preset="paper", seconds=0).population
+    assert len(np.unique(population.X, axis=0)) == 1
+
+
+@pytest.mark.parametrize("types", [1, 2, 3, 6])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_way_through_the_sites_is_the_quickest(seed, types):
+    unlimited = dict.fromkeys(["max_route_length", "max_collection_time", "max_route_duration"])
+    document = random_document(seed, 1, sites=types, types=types)
+    document["customers"][0]["demand"] = 0
+    instance = nc.models.from_dict(document | unlimited)
+    task = instance._task(["cost"], None)
+    plan = task.plan(task.space.sample(1, np.random.default_rng(seed))[0])
+    costs = []
+    for order in itertools.permutations(plan.sites):
+        plan.routes[0].sites = list(order)
+        costs.append(instance.check(plan).objectives["cost"])
+    assert plan.objectives["cost"] == pytest.approx(min(costs))
 
 
 def test_a_starting_plan_is_never_lost():

@@ -1,6 +1,7 @@
 """The `paper` preset: the method of Rabbani et al. 2017, with its settings."""
 
 from dataclasses import dataclass
+from time import monotonic
 
 import numpy as np
 
@@ -83,5 +84,6 @@ class PaperSearch(RoutingTask):
 
     def start(self, count: int, context: Context) -> Floats:
         genomes = np.empty((count, self.space.size))
-        paper.cluster(context.workspace, context.random, self.network, genomes)
+        seconds = (context.pace().deadline - monotonic()) / 2
+        paper.cluster(context.workspace, context.random, self.network, genomes, seconds)
         return genomes

@@ -137,10 +137,11 @@ class DefaultSearch(RoutingTask):
         if self._has_depot_choice:
             share = DEPOT_SHARE if progress < DEPOT_PHASE else DEPOT_SHARE / 4
         deadline = monotonic() + seconds
-        _share_out(generation, generation.locate, pace.jobs, moves * share, seconds * share)
-        _share_out(
-            generation, generation.route, pace.jobs, moves * (1 - share), deadline - monotonic()
-        )
+        to_locate = seconds * max(share, DEPOT_SHARE / 2 if self.instance.sites else 0.01)
+        _share_out(generation, generation.locate, pace.jobs, moves * share, to_locate)
+        # Routing keeps its turn even if locating, parts of which cannot be cut short, overran.
+        to_route = max(deadline - monotonic(), min(seconds / 2, pace.deadline - monotonic()))
+        _share_out(generation, generation.route, pace.jobs, moves * (1 - share), to_route)
         return genomes
 
     def _encode(self, plan: RoutingPlan) -> Floats:

@@ -3,4 +3,6 @@ from nsga_core._core.models.waste_routing.network import Network
 from nsga_core._core.random import Random
 from nsga_core._core.workspace import Workspace
 
-def cluster(workspace: Workspace, random: Random, network: Network, out: Floats) -> None: ...
+def cluster(
+    workspace: Workspace, random: Random, network: Network, out: Floats, seconds: float
+) -> None: ...

@@ -21,7 +21,7 @@ from nsga_core._core.models.waste_routing.solution cimport (
 from nsga_core._core.models.waste_routing.tails cimport fill_tails
 from nsga_core._core.random cimport Stream, below, stream_from, uniform
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, now, u64
-from nsga_core._core.workspace cimport Workspace, raise_for, take
+from nsga_core._core.workspace cimport Workspace, interrupted, raise_for, take
 
 import numpy as np
 
@@ -168,11 +168,13 @@ cdef class Generation:
         status = load_resplit(search, &bench.plan, &bench.spare)
         if status == OK:
             raise_weights(search)
+        cdef f64 deadline = now() + burst.seconds
         cdef int kind = below(&search.stream, 8)
         if status == OK and data.visits:
             # Routes favour the sites that they were made for, so some changes go unpriced.
             choose_sites(search, bench.plan.sites, floors, 1 + kind % 2 if kind < 3 else 0,
-                         0 if kind == 0 else SITE_TRIES)
+                         0 if kind == 0 else SITE_TRIES, deadline)
+            burst.seconds = deadline - now()
         if status == OK and burst.iterations > 0 and depots_are_a_choice(search):
             status = try_depots(search, burst)
         if status != OK:
@@ -198,6 +200,8 @@ cdef class Generation:
             while child < children and status == OK and not self.halted:
                 burst.seconds = (deadline - now()) / (1 + (children - 1 - child) // workers)
                 status = self.locate_child(&bench, child, &burst)
+                if not self.halted and interrupted(&workspace.scratch):
+                    self.halted = True
                 child += workers
         finish(status)
 

@@ -1,5 +1,5 @@
 from libc.math cimport INFINITY
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from nsga_core._core.decoders cimport Tour, order_keys, split_greedily
 from nsga_core._core.maths cimport clamp
@@ -11,7 +11,7 @@ from nsga_core._core.models.waste_routing.plan cimport (
 )
 from nsga_core._core.penalties cimport excess
 from nsga_core._core.random cimport Random, Stream, shuffle, uniform
-from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, isize
+from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, now
 from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, release, take
 
 cdef enum:
@@ -164,8 +164,12 @@ cdef void write_keys(const Data* data, const Plan* plan, Stream* stream, f64* ke
 
 
 def cluster(Workspace workspace not None, Random random not None, Network network not None,
-            f64[:, ::1] out not None):
-    """Fill each row with a chromosome from capacity-aware centroid clustering."""
+            f64[:, ::1] out not None, f64 seconds):
+    """Fill each row with a chromosome from capacity-aware centroid clustering.
+
+    Once the seconds are over, the rows that are left get copies.
+    """
+    cdef f64 deadline = now() + seconds
     cdef const Data* data = &network.data
     cdef Scratch* scratch = &workspace.scratch
     cdef int mark = scratch.used, status = OK
@@ -182,6 +186,9 @@ def cluster(Workspace workspace not None, Random random not None, Network networ
             if interrupted(scratch):
                 status = INTERRUPTED
                 break
+            if row and now() > deadline:
+                memcpy(&out[row, 0], &out[row - 1, 0], out.shape[1] * sizeof(f64))
+                continue
             for i in range(n):
                 seeds[i], seen_by[i] = <i32>i, 0
             shuffle(&random.stream, seeds, n)

@@ -7,6 +7,6 @@ cdef struct Floors:
     f64 total_separation
 
 # Makes `kicks` random swaps, then up to `tries` others, keeping those that come nearer the floors
-# or else lower the cost of the current routes. Updates the tails and the current solution.
+# or else lower the cost of the routes. Stops at the deadline. Updates the tails and `now`.
 cdef void choose_sites(Search* search, i32* sites, Floors floors, int kicks,
-                       int tries) noexcept nogil
+                       int tries, f64 deadline) noexcept nogil

@@ -7,7 +7,7 @@ from nsga_core._core.models.waste_routing.solution cimport (
 )
 from nsga_core._core.models.waste_routing.tails cimport fill_tails
 from nsga_core._core.random cimport below
-from nsga_core._core.types cimport f64, i32, isize
+from nsga_core._core.types cimport f64, i32, isize, now
 
 
 cdef f64 assign_types(const Data* data, const i32* sites, i32* by_type) noexcept nogil:
@@ -47,7 +47,7 @@ cdef f64 cost_with(Search* search, const i32* sites) noexcept nogil:
 
 
 cdef void choose_sites(Search* search, i32* sites, Floors floors, int kicks,
-                       int tries) noexcept nogil:
+                       int tries, f64 deadline) noexcept nogil:
     cdef const Data* data = search.data
     cdef isize step, opened, closed
     cdef i32 by_type[<int>MAX_TYPES]
@@ -55,6 +55,8 @@ cdef void choose_sites(Search* search, i32* sites, Floors floors, int kicks,
     cdef f64 least_missed = shortfall(data, sites, floors)
     # A swap that misses the floors by more is turned down unpriced, and counts for little.
     for step in range(kicks + 20 * tries if data.sites > data.visits else 0):
+        if step >= kicks and (tries <= 0 or now() > deadline):
+            break
         opened = below(&search.stream, data.visits)
         closed = data.visits + below(&search.stream, data.sites - data.visits)
         sites[opened], sites[closed] = sites[closed], sites[opened]
@@ -66,8 +68,6 @@ cdef void choose_sites(Search* search, i32* sites, Floors floors, int kicks,
                 least, least_missed = cost, missed
                 continue
         sites[opened], sites[closed] = sites[closed], sites[opened]
-        if tries <= 0:
-            break
     assign_types(data, sites, by_type)
     memcpy(sites, by_type, data.visits * sizeof(i32))
     fill_tails(data, &search.tails, sites)

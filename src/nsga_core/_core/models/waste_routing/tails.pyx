@@ -9,6 +9,11 @@ cdef enum:
     ENUMERATED_SITES = 6  # beyond, orders are built by cheapest insertion
     TRADE_OFFS = 6  # ways kept for one start and ending, where the quickest is not the shortest
 
+cdef struct Best:
+    isize count
+    Way ways[TRADE_OFFS]
+    i32 orders[TRADE_OFFS * ENUMERATED_SITES]
+
 
 cdef void take_tails(Scratch* scratch, const Data* data, Tails* tails) noexcept nogil:
     tails.per_start = TRADE_OFFS if data.has_times else 1
@@ -36,34 +41,60 @@ cdef inline isize place_for(Way* ways, isize count, Way way) noexcept nogil:
     return slowest if shortest < 0 or way.arc < ways[slowest].arc else -1
 
 
+cdef inline void offer(Way* ways, i32* orders, isize count, Way way, const i32* order,
+                       isize visits) noexcept nogil:
+    cdef isize place = place_for(ways, count, way)
+    if place >= 0:
+        ways[place] = way
+        memcpy(orders + place * visits, order, visits * sizeof(i32))
+
+
+cdef inline Way extended(const Data* data, Way way, isize a, isize b) noexcept nogil:
+    cdef f64 step = arc(data, a, b)
+    return Way(way.arc + step, way.length + (distance(data, a, b) if data.has_times else step))
+
+
 cdef void offer_order(const Data* data, Tails* tails, const i32* order, isize start) noexcept nogil:
-    cdef isize i, ending, first, place, last = order[data.visits - 1]
-    cdef Way way, through = Way(0, 0)
+    cdef isize i, ending, first, last = order[data.visits - 1]
+    cdef Way through = Way(0, 0)
     for i in range(1, data.visits):
-        through.arc += arc(data, order[i - 1], order[i])
-        through.length += distance(data, order[i - 1], order[i])
+        through = extended(data, through, order[i - 1], order[i])
     for ending in range(data.depots + 1):
-        way = through
-        if ending < data.depots:
-            way.arc += arc(data, last, data.customers + ending)
-            way.length += distance(data, last, data.customers + ending)
         first = (ending * data.visits + start) * tails.per_start
-        place = place_for(tails.ways + first, tails.per_start, way)
-        if place >= 0:
-            tails.ways[first + place] = way
-            memcpy(tails.orders + (first + place) * data.visits, order, data.visits * sizeof(i32))
+        offer(tails.ways + first, tails.orders + first * data.visits, tails.per_start,
+              extended(data, through, last, data.customers + ending) if ending < data.depots
+              else through, order, data.visits)
 
 
-cdef void offer_all(const Data* data, Tails* tails, i32* order, isize fixed,
-                    isize start) noexcept nogil:
-    cdef isize i
-    if fixed >= data.visits - 1:
+cdef void permute_middle(const Data* data, Best* best, i32* order, isize fixed,
+                         Way so_far) noexcept nogil:
+    cdef isize i, last = data.visits - 1
+    if fixed == last:
+        offer(best.ways, best.orders, best.count,
+              extended(data, so_far, order[last - 1], order[last]), order, data.visits)
+    for i in range(fixed, last):
+        order[fixed], order[i] = order[i], order[fixed]
+        permute_middle(data, best, order, fixed + 1,
+                       extended(data, so_far, order[fixed - 1], order[fixed]))
+        order[fixed], order[i] = order[i], order[fixed]
+
+
+cdef void offer_all(const Data* data, Tails* tails, i32* order, isize start) noexcept nogil:
+    """Only the best orders between a first and a last site are taken on to each depot."""
+    cdef isize i, way, last = data.visits - 1
+    cdef Best best
+    best.count = tails.per_start
+    if last == 0:
         offer_order(data, tails, order, start)
-        return
-    for i in range(fixed, data.visits):
-        order[fixed], order[i] = order[i], order[fixed]
-        offer_all(data, tails, order, fixed + 1, start)
-        order[fixed], order[i] = order[i], order[fixed]
+    for i in range(1, last + 1):
+        for way in range(best.count):
+            best.ways[way] = Way(INFINITY, INFINITY)
+        order[last], order[i] = order[i], order[last]
+        permute_middle(data, &best, order, 1, Way(0, 0))
+        order[last], order[i] = order[i], order[last]
+        for way in range(best.count):
+            if best.ways[way].arc < INFINITY:
+                offer_order(data, tails, best.orders + way * data.visits, start)
 
 
 cdef void offer_by_insertion(const Data* data, Tails* tails, const i32* nodes,
@@ -98,6 +129,6 @@ cdef void fill_tails(const Data* data, Tails* tails, const i32* sites) noexcept 
         for i in range(data.visits):
             nodes[i] = <i32>site_node(data, sites[(start + i) % data.visits])
         if data.visits <= ENUMERATED_SITES:
-            offer_all(data, tails, nodes, 1, start)
+            offer_all(data, tails, nodes, start)
         else:
             offer_by_insertion(data, tails, nodes, start)

@@ -3,7 +3,7 @@
 import ctypes
 from ctypes import CFUNCTYPE, c_double, c_int, c_int64, c_void_p
 
-from nsga_core import capi
+from nsga_core.capi import _TABLE_ADDRESS
 
 __all__ = ["BAD_ARGUMENT", "INFEASIBLE", "NOT_A_NUMBER", "NO_MEMORY", "OK", "api"]
 
@@ -36,4 +36,4 @@ class _Table(ctypes.Structure):
     )
 
 
-api = _Table.from_address(capi._TABLE_ADDRESS)
+api = _Table.from_address(_TABLE_ADDRESS)

@@ -23,7 +23,7 @@ def require_version(document: Any) -> None:
     if not isinstance(document, dict):
         raise InputError("must hold one JSON object, in braces")
     version = document.get("format_version")
-    if type(version) is not int or version < 1:
+    if type(version) not in (int, float) or not (version >= 1 and version % 1 == 0):
         found = "is missing" if version is None else f"is {version!r}"
         raise InputError(f"format_version {found}; it should be {FORMAT_VERSION}")
     if version > FORMAT_VERSION:

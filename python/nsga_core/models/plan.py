@@ -31,7 +31,7 @@ class Plan:
         if document.get("model") != cls.model:
             raise InputError(f"the plan's model is {document.get('model')!r}, not {cls.model!r}")
         try:
-            return msgspec.convert(document, cls)
+            return msgspec.convert(document, cls, strict=False)  # takes 3.0 for 3
         except msgspec.ValidationError as error:
             raise InputError(f"is not a {cls.model} plan: {error}") from None
 

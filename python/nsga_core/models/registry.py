@@ -37,7 +37,8 @@ def read(path: PathLike) -> Instance:
                 if instance := model_named(name)._read_public(Path(path).stem, content):
                     return instance
         if isinstance(content, str):
-            raise InputError("is in none of the formats that nsga-core reads")
+            start = content.strip().partition("\n")[0][:40]
+            raise InputError(f"is in none of the formats that nsga-core reads; it begins {start!r}")
         require_version(content)
         return from_dict({"name": Path(path).stem} | content)
 

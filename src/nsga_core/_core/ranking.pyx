@@ -10,7 +10,8 @@ from nsga_core._core.sorting cimport is_tied, number_items, row_of, sort_items
 from nsga_core._core.sweeps cimport GAVE_UP, sweep_one, sweep_three, sweep_two
 from nsga_core._core.team cimport Team, claim, run_team
 from nsga_core._core.types cimport (
-    BAD_ARGUMENT, INTERRUPTED, NO_MEMORY, NOT_A_NUMBER, OK, f64, has_nan, i32, isize, u8, u64,
+    BAD_ARGUMENT, FAR, INTERRUPTED, NO_MEMORY, NOT_A_NUMBER, OK, f64, has_nan, i32, isize,
+    prefetch_far, u8, u64,
 )
 from nsga_core._core.workspace cimport (
     Scratch, Workspace, interrupted, raise_for, release, take, take_zeros,
@@ -53,11 +54,15 @@ cdef int place_columns(Team* team, Scratch* scratch) noexcept nogil:
         if job.count > LARGE and interrupted(scratch):
             return release(scratch, mark, INTERRUPTED)
         for i in range(job.count):
+            if i + FAR < job.count:
+                prefetch_far(job.F + job.distinct[i + FAR] * job.m + c + 1)
             values[i] = job.F[job.distinct[i] * job.m + c + 1]
         number_items(items, job.count)
         sort_items(values, 1, 1, items, items + job.count, job.count)
         place = -1
         for i in range(job.count):
+            if i + FAR < job.count:
+                prefetch_far(job.places + row_of(items[i + FAR]) * job.stride + c)
             place += not is_tied(items[i])
             job.places[row_of(items[i]) * job.stride + c] = place
         c = claim(team)
@@ -94,6 +99,8 @@ cdef int rank_by_places(Scratch* scratch, const f64* F, isize m, const u64* item
     if status == OK:
         distinct_count = 0
         for i in range(count):
+            if i + FAR < count:
+                prefetch_far(rank + row_of(items[i + FAR]))
             distinct_count += not is_tied(items[i])
             rank[row_of(items[i])] = points.rank[distinct_count - 1]
     return release(scratch, mark, status)

@@ -82,7 +82,7 @@ cdef void sort_two_digits(u64* items, u64* spare, isize count, int bits) noexcep
 
 cdef void radix_sort(u64* items, u64* spare, isize count, int bits) noexcept nogil:
     cdef u32 ends[256]
-    cdef int width = min(bits, 8 if bits > 26 or bits <= 8 else 6)
+    cdef int width = min(bits, 8 if bits > 27 or bits <= 8 else 6)
     cdef int rest = bits - width
     cdef u64 mask = (1 << width) - 1
     cdef isize i, start = 0
@@ -134,7 +134,8 @@ cdef void sort_run(const f64* values, isize stride, isize columns, u64* items, u
     cdef isize i, start, size, longest_start, longest
     cdef int bits
     while count > INSERTION_SIZE:
-        bits = min(highest_bit(count) + SPARE_BITS, 30)
+        # Beyond the cache, looking a shared key's values up again costs far more.
+        bits = min(highest_bit(count) + SPARE_BITS + 3 * (count > 4 * CACHED_ITEMS), 30)
         if not assign_keys(values, stride, items, spare, count, bits, by_value):
             if columns == 1:
                 for i in range(count):

@@ -2,7 +2,8 @@ from libc.string cimport memcpy, memmove, memset
 
 from nsga_core._core.sorting cimport is_tied, row_of
 from nsga_core._core.types cimport (
-    INTERRUPTED, NO_MEMORY, OK, f64, highest_bit, i32, i64, isize, ordered_key, prefetch, u32, u64,
+    FAR, INTERRUPTED, NO_MEMORY, OK, f64, highest_bit, i32, i64, isize, ordered_key, prefetch_far,
+    u32, u64,
 )
 from nsga_core._core.workspace cimport Scratch, interrupted, release, take
 
@@ -45,10 +46,12 @@ cdef i32 sweep_two(const f64* second, isize stride, const u64* items, u64* tails
     # Gathered apart from the search, so that the cache misses overlap. The tails then
     # overwrite keys that have been read.
     for i in range(count):
+        if i + FAR < count:
+            prefetch_far(second + row_of(items[i + FAR]) * stride)
         tails[i] = ordered_key(second[row_of(items[i]) * stride])
     for i in range(count):
-        if i + 16 < count:
-            prefetch(rank + row_of(items[i + 16]))
+        if i + FAR < count:
+            prefetch_far(rank + row_of(items[i + FAR]))
         if not is_tied(items[i]):
             key = tails[i]
             if fronts == 0 or tails[fronts - 1] <= key:

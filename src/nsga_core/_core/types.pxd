@@ -18,11 +18,15 @@ cdef enum:
     INFEASIBLE = 4
     INTERRUPTED = 5
 
+cdef enum:
+    FAR = 48  # how many items ahead to fetch, in a pass that jumps all over a large array
+
 cdef extern from "platform.h" nogil:
     const bint CHECKED "NSGA_CHECKED"
     int lowest_bit "nsga_lowest_bit"(u64 x)
     int highest_bit "nsga_highest_bit"(u64 x)
     void prefetch "nsga_prefetch"(const void* address)
+    void prefetch_far "nsga_prefetch_far"(const void* address)
     u64 bits_of "nsga_bits_of"(f64 x)
     f64 from_bits "nsga_from_bits"(u64 bits)
 

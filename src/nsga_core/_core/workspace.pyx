@@ -9,6 +9,9 @@ cdef extern from "Python.h":
     # Declared without `except`: a handler's exception stays pending until raise_for.
     int PyErr_CheckSignals()
 
+cdef extern from "pages.h" nogil:
+    void prefer_huge_pages "nsga_prefer_huge_pages"(void* buffer, size_t size)
+
 cdef f64 POLL_SECONDS = 0.05
 
 
@@ -40,6 +43,7 @@ cdef void* take(Scratch* scratch, isize count, size_t item_size) noexcept nogil:
     if scratch.size[slot] < size or CHECKED:
         free(scratch.buffer[slot])
         scratch.buffer[slot] = malloc(size)
+        prefer_huge_pages(scratch.buffer[slot], size)
         scratch.size[slot] = size if scratch.buffer[slot] else 0
         scratch.failed |= scratch.buffer[slot] == NULL
     scratch.used += 1

@@ -91,7 +91,7 @@ def _read_schneider(document: dict[str, Any]) -> dict[str, Any]:
         type: str = ""
 
     try:
-        file = msgspec.convert(document, File)
+        file = msgspec.convert(document, File, strict=False)
     except msgspec.ValidationError as error:
         raise InputError(f"is not a Schneider instance: {error}") from None
     customers, depots = (

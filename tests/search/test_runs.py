@@ -109,6 +109,15 @@ def test_no_more_evaluations_are_made_than_allowed(allowed):
     assert result.stop_reason == "evaluations"
 
 
+def test_no_child_repeats_a_member_or_another_child():
+    run = nc.Optimizer(nc.Problem(None, nc.Binary(7), objectives=2), SMALL, generations=40, seed=1)
+    while not run.done:
+        X = run.ask()
+        both = np.vstack((run.result().population.X, X))
+        assert len(np.unique(both, axis=0)) == len(both) >= 20
+        run.tell(np.column_stack((X.sum(axis=1), -X[:, :4].sum(axis=1))))
+
+
 def test_a_time_budget_stops_the_run():
     result = nc.optimize(zdt1_problem(), seconds=0.05, generations=10**9)
     assert result.stop_reason == "seconds"

@@ -9,7 +9,7 @@ from scipy import stats
 import nsga_core as nc
 from nsga_core import operators as op
 from nsga_core._core.random import Random
-from nsga_core._core.rows import find_new, keep_new
+from nsga_core._core.sieve import Sieve
 from nsga_core.search import selection
 from nsga_core.search.operators import OneOf
 from nsga_core.search.population import Context, Standing
@@ -213,12 +213,13 @@ def test_each_parent_of_a_pair_is_drawn_on_its_own_objective():
 def test_duplicates_are_found_as_by_a_set(width):
     rng = np.random.default_rng(width)
     old, new = (rng.choice([-0.0, 0.0, 1.0, 2.0], (n, width)) for n in (2, 400))
+    sieve = Sieve(context().workspace)
     seen, expected = set(map(tuple, old.tolist())), []
     for number, row in enumerate(map(tuple, new.tolist())):
         if row not in seen:
             seen.add(row)
             expected.append(number)
-    assert find_new(context().workspace, old, new, 400).tolist() == expected
-    assert find_new(context().workspace, old, new, 5).tolist() == expected[:5]
-    kept = keep_new(context().workspace, old, new.copy(), 50)
+    assert sieve.find_new(old, new, 400).tolist() == expected
+    assert sieve.find_new(old, new, 5).tolist() == expected[:5]
+    kept = sieve.keep_new(old, new.copy(), 50)
     assert sorted(kept.tolist()) == sorted(new[expected[:50]].tolist())

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core._core.rows import gather, keep_new, stack
+from nsga_core._core.rows import gather, stack
+from nsga_core._core.sieve import Sieve
 from nsga_core._errors import InputError, require_choice
 from nsga_core.kernels._arrays import Floats, Indices
 from nsga_core.search import operators, selection
@@ -37,6 +38,7 @@ class Breeder:
         options = _FALLBACKS | _given(usual) | own | _given(algorithm)
         self.task = task
         self._context = context
+        self.sieve = Sieve(context.workspace)
         self.pop_size: int = options["pop_size"]
         self.constraints: ConstraintRule = options["constraints"]
         self._crossover_rate: float | AdaptiveRate = options["crossover_rate"]
@@ -62,7 +64,7 @@ class Breeder:
         if self.task.repairs:
             seeds = self.task.improve(seeds, self._context)
         if self._eliminates:
-            seeds = keep_new(self._context.workspace, seeds[:0], seeds, count)
+            seeds = self.sieve.keep_new(seeds[:0], seeds, count)
         return stack(seeds, self._fill(self._fresh, seeds, count - len(seeds)))
 
     def children(self, genomes: Floats, standing: Standing, most: int) -> Floats:
@@ -87,11 +89,11 @@ class Breeder:
         improve, context = self.task.improve, self._context
         if not self._eliminates:
             return improve(make(count)[:count], context)
-        found = keep_new(context.workspace, known, improve(make(count), context), count)
+        found = self.sieve.keep_new(known, improve(make(count), context), count)
         retries = _RETRIES
         while len(found) < count and retries:
             more = stack(found, improve(make(count - len(found)), context))
-            found, retries = keep_new(context.workspace, known, more, count), retries - 1
+            found, retries = self.sieve.keep_new(known, more, count), retries - 1
         return found
 
     def _fresh(self, count: int) -> Floats:

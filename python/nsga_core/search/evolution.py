@@ -8,11 +8,13 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.random import Random
-from nsga_core._core.rows import find_new, stack
+from nsga_core._core.rows import stack
+from nsga_core._core.sieve import Sieve
 from nsga_core.kernels._arrays import Floats
 from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.breeding import Breeder
 from nsga_core.search.budget import Budget, Pace
+from nsga_core.search.constraints import FeasibilityFirst
 from nsga_core.search.population import Context, Members, Standing
 from nsga_core.search.result import first_front
 from nsga_core.search.task import Task
@@ -44,6 +46,9 @@ class Evolution:
         self._jobs = jobs
         self._breeder = Breeder(task, algorithm, self.context)
         self._stages = algorithm._stages(task.objectives.signs, self._breeder.pop_size)
+        # Under a penalty, the population may well drop the best feasible points.
+        penalises = not isinstance(self._breeder.constraints, FeasibilityFirst)
+        self._archive_size = task.archive_size or self._breeder.pop_size * penalises
         self._borders = [0.0, *accumulate(stage.share for stage in self._stages[:-1]), 1.0]
         self._nobody = Members.empty(task.space.size, len(task.objectives))
         self.seeds = self._nobody.genomes
@@ -104,16 +109,17 @@ class Evolution:
     def absorb(self, children: Members) -> None:
         state, task, context = self.state, self.task, self.context
         parents, archive = state.population, state.archive
-        if task.archive_size and not self._stage.is_scalar:
-            archive = archive.archived(children, task.archive_size)
+        if self._archive_size and not self._stage.is_scalar:
+            archive = archive.archived(children, self._archive_size)
         if task.distinct_objectives:
             old, new = (np.column_stack((x.F, x.violation)) for x in (parents, children))
-            children = children.take(find_new(context.workspace, old, new, len(new)))
+            children = children.take(Sieve(context.workspace).find_new(old, new, len(new)))
         F, violation = stack(parents.F, children.F), stack(parents.violation, children.violation)
         fitness, excess = self._breeder.constraints._fitness(F, violation, context)
         keep = min(self._breeder.pop_size, len(F))
         rows, standing = self._survive(fitness, excess, keep, context)
         survivors = parents.picked(children, rows)
+        self._breeder.sieve.follow(parents.genomes, children.genomes, rows, survivors.genomes)
         state.population, state.standing, state.archive = survivors, standing, archive
         state.generation += 1
 

@@ -51,8 +51,8 @@ def sbx(Random random not None, Genes genes not None, Spread spread not None, f6
     cdef u64 crossed, bits
     cdef f64* a
     cdef f64* b
-    cdef f64 factors[2]
-    cdef f64 half_gap, middle, step, first, second
+    cdef bint whole = genes.whole
+    cdef f64 factor, half_gap, middle, step, first, second
     with nogil:
         for p in range(pairs.count):
             a = row_at(genomes, 2 * pairs.values[p]) + genes.start
@@ -60,7 +60,7 @@ def sbx(Random random not None, Genes genes not None, Spread spread not None, f6
             if p + 2 < pairs.count:
                 for g in range(0, min(2 * genomes.columns, 128), 8):
                     prefetch(row_at(genomes, 2 * pairs.values[p + 2]) + g)
-            if not genes.whole and uniform(&stream) < line:
+            if not whole and uniform(&stream) < line:
                 step_along_line(&stream, a, b, low, high, genes.size)
                 continue
             for word in range((genes.size + 63) // 64):
@@ -69,13 +69,12 @@ def sbx(Random random not None, Genes genes not None, Spread spread not None, f6
                     g = 64 * word + lowest_bit(crossed)
                     crossed &= crossed - 1
                     bits = next_bits(&stream)
-                    factors[0] = root_of(roots, <u32>(bits >> 32))
-                    factors[1] = 1 / factors[0]
+                    factor = root_of(roots, <u32>(bits >> 32), bits & 1) * (1 - <i64>(bits & 2))
                     half_gap = 0.5 * (b[g] - a[g])
                     middle = a[g] + half_gap
-                    step = half_gap * factors[bits & 1] * (1 - <i64>(bits & 2))
+                    step = half_gap * factor
                     first, second = middle - step, middle + step
-                    if genes.whole:
+                    if whole:
                         round_both(&stream, &first, &second)
                     a[g] = clamp(first, low[g], high[g])
                     b[g] = clamp(second, low[g], high[g])

@@ -3,8 +3,8 @@ from nsga_core._core.maths cimport exp_of, log_of
 from nsga_core._core.types cimport f64, isize, u32
 
 cdef enum:
-    CELL_BITS = 10
-    EXACT_CELLS = 24
+    CELL_BITS = 9
+    EXACT_CELLS = 10
 
 
 cdef class Genes:
@@ -17,7 +17,7 @@ cdef class Genes:
 
 cdef struct Roots:
     f64 exponent
-    f64 table[(1 << CELL_BITS) + 1]
+    f64 table[2][(1 << CELL_BITS) + 1]
 
 
 cdef class Spread:
@@ -25,10 +25,12 @@ cdef class Spread:
     cdef Roots roots
 
 
-cdef inline f64 root_of(const Roots* roots, u32 bits) noexcept nogil:
-    """u ** exponent for the u in (0, 1) that the bits stand for, without calling pow."""
+cdef inline f64 root_of(const Roots* roots, u32 bits, int inverse) noexcept nogil:
+    """u ** exponent, or its inverse, for the u in (0, 1) that the bits stand for."""
     cdef u32 cell = bits >> (32 - CELL_BITS)
     if cell < EXACT_CELLS:  # too steep to interpolate
-        return exp_of(roots.exponent * log_of((bits + 0.5) * (1.0 / 4294967296.0)))
+        return exp_of((1 - 2 * inverse) * roots.exponent
+                      * log_of((bits + 0.5) * (1.0 / 4294967296.0)))
     cdef f64 within = <u32>(bits << CELL_BITS) * (1.0 / 4294967296.0)
-    return roots.table[cell] + within * (roots.table[cell + 1] - roots.table[cell])
+    cdef const f64* ends = &roots.table[inverse][cell]
+    return ends[0] + within * (ends[1] - ends[0])

@@ -21,5 +21,6 @@ cdef class Spread:
         self.fine = fine
         self.roots.exponent = 1 / (eta + 1)
         for cell in range(1, (1 << CELL_BITS) + 1):
-            self.roots.table[cell] = exp_of(
+            self.roots.table[0][cell] = exp_of(
                 self.roots.exponent * log_of(<f64>cell / (1 << CELL_BITS)))
+            self.roots.table[1][cell] = 1 / self.roots.table[0][cell]

@@ -27,7 +27,7 @@ cdef inline f64 polynomial_step(Stream* stream, Spread spread, f64 value, f64 lo
                                 bint whole) noexcept nogil:
     cdef u64 bits = next_bits(stream)
     cdef f64 direction = 1 - <i64>(bits & 2)
-    cdef f64 step = (1 - root_of(&spread.roots, <u32>(bits >> 32))) * (high - low)
+    cdef f64 step = (1 - root_of(&spread.roots, <u32>(bits >> 32), False)) * (high - low)
     step *= 1 - 0.9375 * (<u32>bits >> 2 < spread.fine * (1 << 30))
     if whole:  # an integer moves by at least one, and away from a bound that it is on
         step = floor(step) + 1

@@ -75,6 +75,7 @@ def draw(rank, figure):
             axes.plot(SIZES, leads, "o-", markersize=4, label=shape.replace("_", " "))
         axes.axhline(1, color="black", linewidth=0.8)
         axes.set(xscale="log", yscale="log", title=f"{m} objectives", xlabel="points")
+        axes.set_xticks(SIZES, ["200", "2k", "20k", "100k"])
         axes.set_yticks([1, 2, 4, 8, 16, 32], ["1", "2", "4", "8", "16", "32"])
         axes.minorticks_off()
         axes.grid(alpha=0.3)

@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 SOURCES := CMakeLists.txt pyproject.toml $(shell find src python -type f -not -name '*.pyc')
 
 .PHONY: run test lint sanitize bench-tools
@@ -24,7 +25,7 @@ lint: .venv/installed .venv/group-lint
 CHECKED := $(CURDIR)/build/checked-$(notdir $(CC))
 ASAN = $(if $(findstring clang,$(CC)),libclang_rt.asan-$(shell uname -m).so,libasan.so)
 sanitize: .venv/installed .venv/group-test
-	PATH="$(CURDIR)/$(BIN):$$PATH" CC=$(CC) $(PIP) --no-build-isolation --no-deps --upgrade \
+	CC=$(CC) $(PIP) --no-build-isolation --no-deps --upgrade \
 	    --target $(CHECKED)/site -Cbuild-dir=$(CHECKED)/cmake -Cinstall.strip=false \
 	    -Ccmake.define.NSGA_CHECKED=ON -Ccmake.build-type=None .
 	env -u CC PYTHONPATH=$(CHECKED)/site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
@@ -43,5 +44,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed: $(SOURCES) .venv/group-build
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(PIP) --no-build-isolation -Cbuild-dir=build/release ".[all]"
+	$(PIP) --no-build-isolation -Cbuild-dir=build/release ".[all]"
 	touch $@

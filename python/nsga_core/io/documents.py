@@ -22,7 +22,7 @@ def naming(source: object) -> Iterator[None]:
 def require_version(document: Any) -> None:
     if not isinstance(document, dict):
         raise InputError("must hold one JSON object, in braces")
-    version = document.get("format_version")
+    version: Any = document.get("format_version")
     if type(version) not in (int, float) or not (version >= 1 and version % 1 == 0):
         found = "is missing" if version is None else f"is {version!r}"
         raise InputError(f"format_version {found}; it should be {FORMAT_VERSION}")

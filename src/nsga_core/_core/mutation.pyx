@@ -127,6 +127,6 @@ def flip_rows(Genes genes not None, isize columns, children, chosen):
         for row in range(rows.count):
             for i in range(height // 2):
                 top = row_at(genomes, rows.values[row]) + genes.start + i * columns
-                bottom = row_at(genomes, rows.values[row]) + genes.start + (height - 1 - i) * columns
+                bottom = top + (height - 1 - 2 * i) * columns
                 for c in range(columns):
                     top[c], bottom[c] = bottom[c], top[c]

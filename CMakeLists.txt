@@ -76,3 +76,8 @@ if(TARGET_IS_X86_64)
   target_compile_definitions(nsga_core__core_divide PRIVATE NSGA_BUILT_AVX2=1)
   target_link_libraries(nsga_core__core_divide PRIVATE blocks_avx2)
 endif()
+
+if(NSGA_CHECKED)
+  # Cython's code for a call without arguments, Workspace(), adds zero to a null pointer.
+  target_compile_options(nsga_core__core_workspace PRIVATE -fno-sanitize=pointer-overflow)
+endif()

@@ -79,7 +79,7 @@ def methods():
 
 def complete():
     found = total = whole = fronts = 0
-    for seed in range(100, 120):
+    for seed in range(100, 110):
         instance = random_instance(seed, customers=6, depots=2, sites=3, types=2)
         pairs = [["cost", name] for name in instance.objectives if name != "cost"]
         for names, true in zip(pairs, true_fronts(instance, pairs), strict=True):

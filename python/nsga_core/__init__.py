@@ -3,6 +3,8 @@
 from nsga_core import analysis, kernels, models, operators
 from nsga_core._errors import InputError
 from nsga_core.embed import get_include
+from nsga_core.exact.mps import write_mps
+from nsga_core.exact.running import certify, solve_exact
 from nsga_core.kernels import (
     constraint_violation,
     crowding_distance,
@@ -49,6 +51,7 @@ __all__ = [
     "Result",
     "WeightedSum",
     "analysis",
+    "certify",
     "constraint_violation",
     "crowding_distance",
     "get_include",
@@ -62,4 +65,6 @@ __all__ = [
     "read",
     "replicate",
     "select_survivors",
+    "solve_exact",
+    "write_mps",
 ]

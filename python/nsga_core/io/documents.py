@@ -37,11 +37,19 @@ def to_json(document: dict[str, Any]) -> bytes:
     def one_line(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
-    def laid_out(value: Any) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], dict | list):
-            return "[\n    " + ",\n    ".join(map(one_line, value)) + "\n  ]"
-        return one_line(value)
+    def is_table(value: Any) -> bool:
+        return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
 
-    entries = {"format_version": FORMAT_VERSION, **document}
-    lines = [f"  {one_line(key)}: {laid_out(value)}" for key, value in entries.items()]
-    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
+    def laid_out(value: Any, margin: str) -> str:
+        inner = margin + "  "
+        if is_table(value):
+            lines, brackets = list(map(one_line, value)), "[]"
+        elif isinstance(value, dict) and (not margin or any(map(is_table, value.values()))):
+            lines = [f"{one_line(key)}: {laid_out(item, inner)}" for key, item in value.items()]
+            brackets = "{}"
+        else:
+            return one_line(value)
+        return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{margin}{brackets[1]}"
+
+    text = laid_out({"format_version": FORMAT_VERSION, **document}, "") + "\n"
+    return text.encode(errors="backslashreplace")

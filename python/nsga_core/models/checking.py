@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+#: The share by which a limit may be passed, for the sake of rounding error.
+TOLERANCE = 1e-9
+
 
 @dataclass
 class Report:
@@ -33,15 +36,30 @@ class Report:
         self.violations.append(message)
         self.violation += amount
 
-    def _at_most(self, what: str, value: float, limit: float) -> None:
-        if value > limit + 1e-9 * max(limit, 1):
+    def _at_most(self, what: str, value: float, limit: float, scale: float = 1) -> None:
+        """`scale` is the size of the terms that were summed, if those may exceed the limit."""
+        if exceeds(value, limit, scale):
             message = f"{what} is {number(value)}, above the limit of {number(limit)}"
             self._fail(message, (value - limit) / (limit or 1))
+
+    def _at_least(self, what: str, value: float, need: float, scale: float = 1) -> None:
+        if exceeds(need, value, scale):
+            message = f"{what} is {number(value)}, but must be at least {number(need)}"
+            self._fail(message, (need - value) / (need or 1))
+
+    def _equal(self, what: str, value: float, target: float, scale: float = 1) -> None:
+        if exceeds(value, target, scale) or exceeds(target, value, scale):
+            message = f"{what} is {number(value)}, but must be {number(target)}"
+            self._fail(message, abs(value - target) / (target or 1))
 
     def _exist(self, where: str, kind: str, positions: Iterable[int], names: Sequence[str]) -> None:
         for position in positions:
             if not 0 <= position < len(names):
                 self._fail(f"{where} names {kind} {position}, but the instance has {len(names)}")
+
+
+def exceeds(value: float, limit: float, scale: float = 1) -> bool:
+    return value > limit + TOLERANCE * max(limit, scale, 1)
 
 
 def number(value: float) -> str:

@@ -4,25 +4,28 @@ import hashlib
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice
+from nsga_core.exact.formulation import Formulated
 from nsga_core.io.atomic import PathLike, write_bytes
 from nsga_core.io.documents import FORMAT_VERSION, naming, to_json
 from nsga_core.io.text import is_json, parse_json, read_text
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models import records, schema
 from nsga_core.models.checking import Report, number
-from nsga_core.models.plan import Plan
-from nsga_core.search.task import Objectives, PlanTask, Solvable
+from nsga_core.models.plan import Plan, Tables
+from nsga_core.search.population import Members
+from nsga_core.search.task import Objectives, PlanTask
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Instance(Solvable):
+class Instance(Formulated):
     """The data of one planning problem, validated and read-only. Pass it to `optimize`."""
 
     model: ClassVar[str]
@@ -51,7 +54,9 @@ class Instance(Solvable):
         """Recompute a plan's objectives and constraints, with no code of the search."""
         plan = self._as_plan(plan)
         report = Report()
-        self._check(plan, report)
+        self._check_records(plan, report)
+        if report.feasible:
+            self._check(plan, report)
         for name, stated in plan.objectives.items() if report.objectives else ():
             actual = report.objectives.get(name)
             if actual is None:
@@ -84,6 +89,29 @@ class Instance(Solvable):
         sizes = {label: len(getattr(self, label)) for label in schema.specs(self, schema.NameSet)}
         return ", ".join(counted(n, label.replace("_", " ")) for label, n in sizes.items() if n)
 
+    @cached_property
+    def _positions(self) -> dict[str, dict[str, int]]:
+        """For each set, the position of each name."""
+        return {
+            label: {name: position for position, name in enumerate(getattr(self, label))}
+            for label in schema.specs(self, schema.NameSet)
+        }
+
+    def _check_records(self, plan: Plan, report: Report) -> None:
+        """That every name from `one_of` exists, and that every number is an amount."""
+        for table, rows in plan._records().items():
+            for column in fields(rows[0]) if rows and is_dataclass(rows[0]) else ():
+                members = column.metadata.get("set")
+                for row, record in enumerate(rows):
+                    value = getattr(record, column.name)
+                    if members and value not in self._positions[members]:
+                        fault = f"{value!r} is not among the {members.replace('_', ' ')}"
+                    elif isinstance(value, int | float) and not 0 <= value <= 1e30:
+                        fault = f"is {value}, which is no amount"
+                    else:
+                        continue
+                    report._fail(f"{table}[{row}]: {column.name} {fault}")
+
     def _as_plan(self, plan: Plan | Mapping[str, Any] | PathLike) -> Plan:
         if isinstance(plan, Plan):
             if plan.model != self.model:
@@ -96,6 +124,9 @@ class Instance(Solvable):
     def _task(self, objectives: Sequence[str] | None, preset: str | None) -> "ModelTask":
         presets = self._presets()
         preset = require_choice("preset", "default" if preset is None else preset, presets)
+        return presets[preset](self, self._chosen(objectives, preset), preset)
+
+    def _chosen(self, objectives: Sequence[str] | None, preset: str = "default") -> Objectives:
         chosen = self._default_objectives(preset) if objectives is None else objectives
         if isinstance(chosen, str):
             chosen = [name.strip() for name in chosen.split(",")]
@@ -104,9 +135,9 @@ class Instance(Solvable):
         }
         if len(senses) < len(chosen):
             raise InputError(f"an objective is named twice in {', '.join(chosen)}")
-        return presets[preset](self, Objectives.parse(senses), preset)
+        return Objectives.parse(senses)
 
-    # What a model provides. Those that are not abstract are optional.
+    # What a model provides, besides `_formulate`. Those that are not abstract are optional.
 
     @classmethod
     def _derived_sets(cls, sets: Mapping[str, Any]) -> dict[str, schema.Names]:
@@ -130,6 +161,10 @@ class Instance(Solvable):
     @abstractmethod
     def _check(self, plan: Any, report: Report) -> None:
         """Fill the report in plain Python."""
+
+    def _details(self, plan: Any) -> Tables:
+        """What follows from a plan's decisions, for its readers."""
+        return {}
 
     @abstractmethod
     def _outline(self, plan: Any) -> dict[str, str]:
@@ -163,17 +198,26 @@ class ModelTask(PlanTask):
     """One search of one instance."""
 
     archive_size = 200
+    #: The columns of `_scores` before its last, the violation.
+    _score_names: ClassVar[Sequence[str]]
 
     def __init__(self, instance: Any, objectives: Objectives, preset: str) -> None:
         self.instance = instance
         self.objectives = objectives
         self.preset = preset
+        self._columns = [self._score_names.index(name) for name in objectives.names]
+        self._signs = objectives.signs
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.instance, self.objectives, self.preset)
 
+    def evaluate(self, genomes: Floats) -> Members:
+        scores = self._scores(genomes)
+        return Members(genomes, scores.take(self._columns, 1) * self._signs, scores[:, -1].copy())
+
     def plan(self, genome: Floats) -> Plan:
         plan = self._decode(genome)
+        plan.details = self.instance._details(plan)
         values = self.evaluate(genome[None]).F[0] * self.objectives.signs
         plan.objectives = dict(zip(self.objectives.names, values.tolist(), strict=True))
         return plan
@@ -191,6 +235,10 @@ class ModelTask(PlanTask):
             "objectives": list(self.objectives.names),
             "preset": self.preset,
         }
+
+    @abstractmethod
+    def _scores(self, genomes: Floats) -> Floats:
+        """For each genome, every objective in its own sign, and the violation."""
 
     @abstractmethod
     def _decode(self, genome: Floats) -> Plan: ...

@@ -1,24 +1,38 @@
 """What every model's plan has in common."""
 
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeAlias
 
 from nsga_core._errors import InputError
 from nsga_core.io.atomic import PathLike, write_bytes
 from nsga_core.io.documents import FORMAT_VERSION, require_version, to_json
 
+#: Tables by name, each a list of rows, each with its cells by column.
+Tables: TypeAlias = dict[str, list[dict[str, Any]]]
+
+
+def one_of(members: str) -> Any:
+    """A field of a plan's record that holds a name from one of the instance's sets."""
+    return field(metadata={"set": members})
+
 
 @dataclass(kw_only=True)
 class Plan:
-    """Decisions by position in the instance, counting from 0, and the objectives they claim."""
+    """Decisions, and the objectives they claim.
+
+    `details` are tables that follow from the decisions, such as cost by kind. They are there to
+    be read: `check` neither uses nor tests them.
+    """
 
     model: ClassVar[str]
 
     objectives: dict[str, float] = field(default_factory=dict)
+    details: Tables = field(default_factory=dict, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the plan's JSON file."""
-        return {"format_version": FORMAT_VERSION, "model": self.model, **_as_plain(self)}
+        document = {"format_version": FORMAT_VERSION, "model": self.model, **_as_plain(self)}
+        return document | ({"details": self.details} if self.details else {})
 
     def save(self, path: PathLike) -> None:
         write_bytes(path, to_json(self.to_dict()))
@@ -34,6 +48,11 @@ class Plan:
             return msgspec.convert(document, cls, strict=False)  # takes 3.0 for 3
         except msgspec.ValidationError as error:
             raise InputError(f"is not a {cls.model} plan: {error}") from None
+
+    def _records(self) -> dict[str, list[Any]]:
+        """The decisions: lists of dataclasses, by the name of their table."""
+        own = (each.name for each in fields(self) if each.repr and each.name != "objectives")
+        return {name: getattr(self, name) for name in own}
 
     def _leeway(self) -> float:
         """How far a stated objective may be off, if its file rounds it."""

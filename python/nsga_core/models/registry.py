@@ -18,6 +18,10 @@ from nsga_core.search.optimizer import choose_seed
 # Each is imported when first needed.
 MODELS = {
     "waste-routing": "nsga_core.models.waste_routing.instance:WasteRouting",
+    "bioenergy": "nsga_core.models.bioenergy.instance:Bioenergy",
+    "closed-loop": "nsga_core.models.closed_loop.instance:ClosedLoop",
+    "treatment-network": "nsga_core.models.treatment_network.instance:TreatmentNetwork",
+    "energy-portfolio": "nsga_core.models.energy_portfolio.instance:EnergyPortfolio",
 }
 
 

@@ -116,11 +116,11 @@ class NSGA3(Algorithm):
     def _own_defaults(self, objectives: int) -> dict[str, Any]:
         if self.directions is None:
             return {}
-        return {"pop_size": len(_weight_rows("directions", self.directions, objectives))}
+        return {"pop_size": len(weight_rows("directions", self.directions, objectives))}
 
     def _stages(self, signs: Floats, pop_size: int) -> list[Stage]:
         given = lattice(len(signs), pop_size) if self.directions is None else self.directions
-        rows = _weight_rows("directions", given, len(signs))
+        rows = weight_rows("directions", given, len(signs))
         units = rows / np.sqrt((rows * rows).sum(axis=1, keepdims=True))
         return [Stage(1, lambda _: ByDirection(units))]
 
@@ -140,7 +140,7 @@ class _Decomposition(Algorithm):
             vectors = lattice(m, require_count("weights", self.weights, 1))
             vectors = vectors[vectors.max(axis=1) < 1]  # the runs for the ideal cover the axes
         else:
-            vectors = _weight_rows("weights", self.weights, m)
+            vectors = weight_rows("weights", self.weights, m)
         rules: list[Callable[[Floats], Survival]] = [partial(_one_objective, c) for c in range(m)]
         rules += [partial(self._weighted, vector) for vector in vectors]
         return [Stage(1 / len(rules), rule, is_scalar=True) for rule in rules]
@@ -216,7 +216,7 @@ def _rows(name: str, values: ArrayLike, columns: int) -> Floats:
     return rows
 
 
-def _weight_rows(name: str, values: ArrayLike, columns: int) -> Floats:
+def weight_rows(name: str, values: ArrayLike, columns: int) -> Floats:
     rows = _rows(name, values, columns)
     refuse_negative(name, rows)
     totals = rows.sum(axis=1)

@@ -1,5 +1,7 @@
 """What a run returns."""
 
+from collections.abc import Callable, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,6 +14,21 @@ from nsga_core.kernels._arrays import Flags, Floats
 from nsga_core.search.population import Members
 from nsga_core.search.space import Space
 from nsga_core.search.task import Objectives, PlanTask
+from nsga_core.search.variables import Real
+
+
+class StoredPlans:
+    """Finished plans, for a result that no search made. A genome is a plan's number."""
+
+    def __init__(self, plans: Sequence[Any], details: Callable[[Any], Any]) -> None:
+        self._plans, self._details = plans, details
+        self.space = Space(Real(0, len(plans), size=1))
+        self.genomes = np.arange(len(plans), dtype=np.float64)[:, None]
+
+    def plan(self, genome: Floats) -> Any:
+        plan = deepcopy(self._plans[int(genome[0])])
+        plan.details = self._details(plan)
+        return plan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,7 +109,7 @@ class Result(Points):
     stop_reason: str | None
     seed: int
     history: dict[str, NDArray[Any]] | None
-    _plans: PlanTask | None = field(default=None)
+    _plans: PlanTask | StoredPlans | None = field(default=None)
 
     def plan(self, row: int) -> Any:
         """The plan of a row, for a result of one of the models."""

@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from nsga_core.models import Report
-from nsga_core.models.waste_routing.check import _check_route, _Roads
+from nsga_core.models.waste_routing.check import _check_route, Roads
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 from tests import oracles
 
@@ -48,7 +48,7 @@ def shared_use(instance, routes):
 
 
 def plans_for(instance, sites):
-    n, roads = len(instance.customers), _Roads(instance)
+    n, roads = len(instance.customers), Roads(instance)
     groups = [g for size in range(1, n + 1) for g in itertools.combinations(range(n), size)]
     single = {group: list(routes_for(instance, roads, group, sites)) for group in groups}
     covers = {(): [(0, 0, [])]}

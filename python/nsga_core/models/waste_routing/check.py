@@ -17,7 +17,7 @@ _ROUNDINGS: dict[str, Callable[[float], float]] = {
 }
 
 
-class _Roads:
+class Roads:
     """Distance and time between places, numbered customers first, then depots, then sites."""
 
     def __init__(self, data: RoutingData) -> None:
@@ -64,7 +64,7 @@ def check_plan(data: RoutingData, plan: RoutingPlan, report: Report) -> None:
         return
     check_structure(data, plan, report)
 
-    roads = _Roads(data)
+    roads = Roads(data)
     costs, lengths = [], [0.0]
     by_depot = defaultdict(list)
     for number, route in enumerate(plan.routes):
@@ -118,7 +118,7 @@ def check_structure(data: RoutingData, plan: RoutingPlan, report: Report) -> Non
 
 
 def _check_route(
-    data: RoutingData, roads: _Roads, route: Route, name: str, report: Report
+    data: RoutingData, roads: Roads, route: Route, name: str, report: Report
 ) -> tuple[float, float, float]:
     """The route's cost, length and load."""
     home, first_site = len(data.customers) + route.depot, len(data.customers) + len(data.depots)

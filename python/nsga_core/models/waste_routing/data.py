@@ -8,7 +8,7 @@ import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Floats
-from nsga_core.models.checking import number
+from nsga_core.models.checking import exceeds, number
 from nsga_core.models.instance import Instance, counted
 from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, names, option, quantity
 
@@ -152,7 +152,7 @@ class RoutingData(Instance):
         ]
         for what, values, limit_name, limit in needs:
             worst = int(values.argmax())
-            if _exceeds(values[worst], limit):
+            if exceeds(values[worst], limit):
                 return (
                     f"customer {self.customers[worst]!r}: {what}, {number(values[worst])}, "
                     f"exceeds {limit_name}, {number(limit)}"
@@ -187,18 +187,14 @@ class RoutingData(Instance):
         for waste, total, room in zip(
             self.waste_types, self.demand.sum(0), self.capacity, strict=True
         ):
-            if total > 0 and _exceeds(total, vehicles * room):
+            if total > 0 and exceeds(total, vehicles * room):
                 return (
                     f"demand for {waste!r}, {number(total)}, exceeds the {number(vehicles * room)} "
                     f"that {counted(int(vehicles), 'vehicles')} can carry"
                 )
         room = self.max_load[self.max_vehicles > 0].sum()
-        if _exceeds(self.demand.sum(), room):
+        if exceeds(self.demand.sum(), room):
             return (
                 f"demand, {number(self.demand.sum())}, exceeds the depots' max_load, {number(room)}"
             )
         return None
-
-
-def _exceeds(value: float, limit: float) -> bool:
-    return value - limit > 1e-9 * max(limit, 1)

@@ -10,7 +10,6 @@ from nsga_core.kernels._arrays import Floats
 from nsga_core.models.instance import ModelTask
 from nsga_core.models.waste_routing.data import EARTH_RADIUS_KM, RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
-from nsga_core.search.population import Members
 from nsga_core.search.task import Objectives
 
 #: The evaluator's columns, before the violation.
@@ -68,16 +67,14 @@ def compile_network(data: RoutingData) -> network.Network:
 class RoutingTask(ModelTask):
     instance: RoutingData
     _is_paper: ClassVar[bool]
+    _score_names = SCORES
 
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         self.network = compile_network(instance)
-        self._columns = [SCORES.index(name) for name in objectives.names]
-        self._signs = objectives.signs
 
-    def evaluate(self, genomes: Floats) -> Members:
-        scores = evaluation.evaluate(self.network, genomes, self._is_paper)
-        return Members(genomes, scores.take(self._columns, 1) * self._signs, scores[:, -1].copy())
+    def _scores(self, genomes: Floats) -> Floats:
+        return evaluation.evaluate(self.network, genomes, self._is_paper)
 
     def _decode(self, genome: Floats) -> RoutingPlan:
         sites, routes = evaluation.decode(self.network, genome, self._is_paper)

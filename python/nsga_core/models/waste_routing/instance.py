@@ -10,6 +10,7 @@ from nsga_core.models.instance import ModelTask
 from nsga_core.models.waste_routing import generator, public_instances, public_plans
 from nsga_core.models.waste_routing.check import check_plan
 from nsga_core.models.waste_routing.data import RoutingData
+from nsga_core.models.waste_routing.milp import RoutingProgram
 from nsga_core.models.waste_routing.paper import PaperSearch
 from nsga_core.models.waste_routing.picture import draw_routes
 from nsga_core.models.waste_routing.plan import RoutingPlan
@@ -30,6 +31,9 @@ class WasteRouting(RoutingData):
 
     def _check(self, plan: RoutingPlan, report: Report) -> None:
         check_plan(self, plan, report)
+
+    def _formulate(self, objectives: Sequence[str]) -> RoutingProgram:
+        return RoutingProgram(self, objectives)
 
     def _outline(self, plan: RoutingPlan) -> dict[str, str]:
         hired = sum(route.fleet == "external" for route in plan.routes)

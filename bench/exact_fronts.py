@@ -1,0 +1,92 @@
+"""The default search against exact fronts, at the sizes of a model's paper.
+
+Exact fronts are kept in build/bench-cache, under the instance's content; delete them after a
+change to a MILP.
+"""
+
+import argparse
+import hashlib
+import json
+
+import numpy as np
+
+import nsga_core as nc
+from bench.report import ROOT, machine, publish, table
+from nsga_core.models.registry import MODELS, model_named
+
+CACHE = ROOT / "build" / "bench-cache"
+#: The sizes at which an exact front is within reach, where that is not all of them.
+SIZES = {"waste-routing": [1, 2, 3, 4]}
+
+
+def minimised(result):
+    return result.F * np.where(result.maximize, -1, 1)
+
+
+def exact_front(instance, points, seconds):
+    content = json.dumps([instance.to_dict(), points, seconds]).encode()
+    path = CACHE / f"{instance.model}-{hashlib.sha256(content).hexdigest()[:16]}.json"
+    if not path.exists():
+        result = nc.solve_exact(instance, points=points, seconds=seconds)
+        sign = np.where(result.maximize, -1, 1)
+        found = {
+            "F": minimised(result).tolist(),
+            "proven": int(result.proven.sum()),
+            "bounds": (list(result.bounds.values()) * sign).tolist(),
+            "seconds": result.seconds,
+            "stop_reason": result.stop_reason,
+        }
+        CACHE.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(found))
+    return json.loads(path.read_text())
+
+
+def hypervolumes(reference, *fronts):
+    """Normalised by the reference's ideal and nadir, up to the point 1.1."""
+    ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
+    span = np.where(span > 1e-9 * np.abs(ideal), span, np.maximum(np.abs(ideal), 1e-9))
+    return [nc.analysis.hypervolume((F - ideal) / span, 1.1) if len(F) else 0 for F in fronts]
+
+
+def compare(instance, exact, **budget):
+    result = nc.optimize(instance, seed=1, **budget)
+    ends = minimised(result).argmin(axis=0)
+    assert result.feasible.all() and all(instance.check(result.plan(int(r))).ok for r in ends)
+    F, reference, bounds = minimised(result), np.array(exact["F"]), np.array(exact["bounds"])
+    ours, theirs = hypervolumes(reference, F, reference)
+    gaps = (F.min(axis=0) - bounds) / np.maximum(np.abs(bounds), 1e-9)
+    return result, ours / theirs, gaps
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("model", choices=MODELS)
+    parser.add_argument("--sizes", type=int, nargs="+", help="the paper's sizes, from 1")
+    parser.add_argument("--seed", type=int, default=101, help="of the instances")
+    parser.add_argument("--seconds", type=float, default=10, help="for the search")
+    parser.add_argument("--generations", type=int, help="for the search, instead of seconds")
+    parser.add_argument("--points", type=int, default=64, help="of the exact method's grid")
+    parser.add_argument("--exact-seconds", type=float, default=60)
+    parser.add_argument("--publish", action="store_true", help="rewrite docs/benchmarks.md")
+    given = parser.parse_args()
+    every = range(1, len(model_named(given.model)._paper_sizes) + 1)
+    budget = {"generations": given.generations} if given.generations else {"seconds": given.seconds}
+    header = ["Size", "Exact points", "Proven", "Exact time", "Search points", "Hypervolume ratio"]
+    rows = []
+    for size in given.sizes or SIZES.get(given.model, every):
+        instance = nc.models.generate(given.model, paper=size, seed=given.seed)
+        exact = exact_front(instance, given.points, given.exact_seconds)
+        result, ratio, gaps = compare(instance, exact, **budget)
+        time = f"{exact['seconds']:.1f} s" + ("" if exact["stop_reason"] == "complete" else ", cut")
+        row = [size, len(exact["F"]), exact["proven"], time, len(result), f"{ratio:.4f}"]
+        rows.append(row + [f"{max(100 * gap, 0):.3f} %" for gap in gaps])
+        print(*rows[-1], sep="\t", flush=True)
+    text = table(header + [f"`{name}` gap" for name in result.objectives], rows)
+    if given.publish:
+        publish(f"exact-{given.model}", text, machine("highspy"))
+    else:
+        print(text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,172 @@
+"""The exact front of an instance, and bounds on a search's result."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from importlib.util import find_spec
+from time import monotonic
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nsga_core._errors import (
+    InputError,
+    require_choice,
+    require_count,
+    require_extra,
+    require_number,
+)
+from nsga_core.exact.formulation import Formulated, require_instance
+from nsga_core.exact.methods import Method
+from nsga_core.exact.process import run_apart
+from nsga_core.exact.subproblems import relative_gap
+from nsga_core.exact.work import Findings, Work
+from nsga_core.io.progress import progress_bar
+from nsga_core.kernels._arrays import Flags, Floats
+from nsga_core.search.algorithms import lattice, weight_rows
+from nsga_core.search.population import Members
+from nsga_core.search.result import Interrupted, Points, Result, StoredPlans
+from nsga_core.search.task import Objectives
+
+METHODS = ("epsilon-constraint", "weighted-sum")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ExactResult(Result):
+    """A Result whose plans came from the MILP. It is empty if none was found.
+
+    `proven` marks the points that are proven Pareto-optimal, and `gap` is the relative gap of the
+    solve behind each point. No plan is better than `bounds`, which may be infinite. `evaluations`
+    counts solves. `stop_reason` is "complete", "infeasible", "seconds", "interrupted" or "error".
+    """
+
+    proven: Flags
+    gap: Floats
+    bounds: dict[str, float]
+    _rejected: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """No plan is better than `bound`, and so none is better than `best` by over the share `gap`."""
+
+    best: float
+    bound: float
+    gap: float
+
+
+def solve_exact(
+    instance: Formulated,
+    *,
+    objectives: Sequence[str] | None = None,
+    points: int = 25,
+    seconds: float | None = None,
+    method: Literal["epsilon-constraint", "weighted-sum"] = "epsilon-constraint",
+    weights: ArrayLike | None = None,
+    progress: bool = False,
+) -> ExactResult:
+    """Solve an instance's MILP with HiGHS for points of its Pareto front, the extremes first.
+
+    points: about how many limits, or weight vectors, are tried.
+    seconds: bounds the whole call, which returns the best points found by then.
+    weights: for "weighted-sum", one weight for each objective, or several such rows.
+    """
+    started = monotonic()
+    chosen = require_instance(instance)._chosen(objectives)
+    require_count("points", points, 1, 100_000)
+    steps: Callable[[Method], object] = partial(Method.epsilon_constraint, points=points)
+    if require_choice("method", method, METHODS) == "weighted-sum":
+        if weights is None:
+            vectors = lattice(len(chosen), points)
+            vectors = vectors[vectors.max(axis=1) < 1]  # the payoff table covers the axes
+        else:
+            vectors = weight_rows("weights", weights, len(chosen))
+        steps = partial(Method.weighted_sum, vectors=vectors)
+    elif weights is not None:
+        raise InputError("weights are for the method weighted-sum")
+    result = _run(instance, chosen, steps, started, seconds, progress=progress)
+    if result.stop_reason == "interrupted":
+        raise Interrupted(result)
+    return result
+
+
+def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dict[str, Certificate]:
+    """For each objective of a result, how far its best value lies from a proven bound."""
+    started, F = monotonic(), result.F * result._objectives.signs
+    chosen = require_instance(instance)._chosen(result.objectives)
+    if not len(result) or not result.feasible.all():
+        raise InputError("only a result with feasible plans can be certified")
+    starts = [result.plan(int(row)) for row in F.argmin(axis=0)]
+    if not all(instance.check(plan).ok for plan in starts):
+        raise InputError("the result's plans do not pass this instance's check")
+    found = _run(instance, chosen, Method.optima, started, seconds, starts=starts)
+    if found.stop_reason == "interrupted":
+        raise Interrupted(result)
+    certificates = {}
+    for name, best, sign in zip(chosen.names, F.min(axis=0), chosen.signs, strict=True):
+        bound = min(found.bounds[name] * sign, best)
+        gap = float(relative_gap(best, bound))
+        certificates[name] = Certificate(float(best * sign), float(bound * sign) + 0.0, gap)
+    return certificates
+
+
+def require_solver() -> None:
+    if find_spec("highspy") is None:
+        require_extra("highspy", "exact")
+
+
+def _run(
+    instance: Formulated,
+    objectives: Objectives,
+    steps: Callable[[Method], object],
+    started: float,
+    seconds: float | None,
+    *,
+    starts: Sequence[Any] = (),
+    progress: bool = False,
+) -> ExactResult:
+    require_solver()
+    allowed = math.inf if seconds is None else require_number("seconds", seconds)
+    findings, deadline = Findings(), started + allowed
+    work = Work(instance, objectives, steps, deadline - min(0.05 * allowed, 1), starts)
+    try:
+        with progress_bar("Solving", enabled=progress) as show:
+
+            def note(news: Findings) -> None:
+                findings.add(news)
+                if show:
+                    show((monotonic() - started) / max(allowed, 1e-9), f"{findings.solves} solves")
+
+            reason = run_apart(work, note, deadline - min(0.01 * allowed, 0.2))
+    except KeyboardInterrupt:
+        reason = "interrupted"
+    result = as_result(instance, objectives, findings)
+    return replace(result, stop_reason=reason or result.stop_reason, seconds=monotonic() - started)
+
+
+def as_result(instance: Formulated, objectives: Objectives, findings: Findings) -> ExactResult:
+    front = findings.front()
+    plans = StoredPlans([point.plan for point in front], instance._details)
+    F = np.reshape([point.values for point in front], (-1, len(objectives)))
+    members = Members(plans.genomes, F, np.zeros(len(front)))
+    bounds = [findings.bounds.get(column, -math.inf) for column in range(len(objectives))]
+    return ExactResult(
+        members,
+        plans.space,
+        objectives,
+        population=Points(members, plans.space, objectives),
+        generations=0,
+        evaluations=findings.solves,
+        failures=len(findings.rejected),
+        seconds=0,
+        stop_reason=findings.stop_reason,
+        seed=0,
+        history=None,
+        _plans=plans,
+        proven=np.array([point.proven for point in front], bool),
+        gap=np.array([point.gap for point in front]),
+        bounds=dict(zip(objectives.names, (bounds * objectives.signs + 0.0).tolist(), strict=True)),
+        _rejected=findings.rejected,
+    )

@@ -1,0 +1,111 @@
+"""Run a method on an instance, and turn its solutions into checked plans."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from nsga_core.exact.formulation import Formulated
+from nsga_core.exact.methods import Method
+from nsga_core.exact.subproblems import PROVEN_GAP, Outcome, Subproblems, require_objectives
+from nsga_core.kernels._arrays import Floats
+from nsga_core.search.task import Objectives
+
+_IN_PROGRESS = "in progress"
+
+
+@dataclass(frozen=True)
+class Point:
+    plan: Any
+    values: Floats  # minimised, and as `check` finds them
+    gap: float
+    proven: bool
+
+
+@dataclass
+class Findings:
+    """What has been reported so far. A report is a Findings with just the news."""
+
+    points: dict[Hashable, Point | None] = field(default_factory=dict)
+    bounds: dict[int, float] = field(default_factory=dict)
+    rejected: list[str] = field(default_factory=list)
+    solves: int = 0
+    stop_reason: str | None = None
+
+    def add(self, news: "Findings") -> None:
+        self.points |= news.points
+        for column, bound in news.bounds.items():
+            self.bounds[column] = max(bound, self.bounds.get(column, -math.inf))
+        self.rejected += news.rejected
+        self.solves = max(self.solves, news.solves)
+        self.stop_reason = news.stop_reason
+
+    def front(self) -> list[Point]:
+        """The points that no other equals or beats, but for the solver's tolerance."""
+        points = sorted(filter(None, self.points.values()), key=lambda p: (not p.proven, p.gap))
+        if not points:
+            return []
+        F = np.array([point.values for point in points])
+        noise = 1e-8 * np.abs(F).max(axis=0)
+        kept = np.ones(len(F), bool)
+        for row in reversed(range(len(F))):
+            kept[row] = False
+            kept[row] = not (F[kept] <= F[row] + noise).all(axis=1).any()
+        return sorted((points[row] for row in np.flatnonzero(kept)), key=lambda p: tuple(p.values))
+
+
+@dataclass(frozen=True)
+class Work:
+    instance: Formulated
+    objectives: Objectives
+    steps: Callable[[Method], object]
+    deadline: float
+    starts: Sequence[Any] = ()
+
+    def __call__(self, report: Callable[[Findings], None]) -> None:
+        names, began = self.objectives.names, monotonic()
+        formulation = self.instance._formulate(names)
+        require_objectives(formulation.program, names)
+        problems = Subproblems(formulation.program, self.objectives, self.deadline)
+        # Polishing and checking the last solution take about as long as all that did.
+        problems.deadline -= min(monotonic() - began, (self.deadline - began) / 4)
+        for plan in self.starts:
+            if problems.matrix.violation(x := formulation.values(plan)) < 1e-7:
+                problems.remember(x)
+        last_report = -math.inf
+
+        def checked(x: Floats) -> tuple[Any, Floats, list[str]]:
+            plan = formulation.plan(x)
+            found = self.instance.check(plan)
+            plan.objectives = {name: found.objectives.get(name, math.nan) for name in names}
+            values = np.array(list(plan.objectives.values())) * self.objectives.signs
+            return plan, values, found.violations[:1]
+
+        def on_point(key: Hashable, outcome: Outcome) -> None:
+            nonlocal last_report
+            if outcome.solution is None:
+                return
+            plan, values, faults = checked(outcome.solution.dense(formulation.program.size))
+            claimed = outcome.solution.values
+            holds = (values <= claimed + PROVEN_GAP * np.maximum(np.abs(claimed), 1)).all()
+            point = Point(plan, values, outcome.gap, outcome.settled and bool(holds))
+            points = {} if faults else {key: point, _IN_PROGRESS: None}
+            report(Findings(points, rejected=faults, solves=problems.solves))
+            last_report = monotonic()
+
+        def on_improving(x: Floats) -> None:
+            """Keeps a long solve's best solution, in case the process is ended first."""
+            if monotonic() > last_report + 1:
+                plan, values, faults = checked(x)
+                if not faults:
+                    report(Findings({_IN_PROGRESS: Point(plan, values, math.inf, proven=False)}))
+
+        problems.on_improving = on_improving
+        method = Method(problems, on_point, lambda c, bound: report(Findings(bounds={c: bound})))
+        method.in_rounds(lambda: self.steps(method))
+        reason = "infeasible" if method.infeasible else "complete" if method.complete else "seconds"
+        over: dict[Hashable, Point | None] = {_IN_PROGRESS: None} if method.complete else {}
+        report(Findings(over, solves=problems.solves, stop_reason=reason))

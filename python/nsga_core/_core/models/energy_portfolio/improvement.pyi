@@ -1,0 +1,21 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from nsga_core._core._arrays import Flags, Floats, Indices
+from nsga_core._core.models.energy_portfolio.evaluation import Portfolio
+from nsga_core._core.workspace import Workspace
+
+def improve(
+    workspace: Workspace,
+    portfolio: Portfolio,
+    genomes: Floats,
+    aims: Indices,
+    seed: int,
+    *,
+    spans: Floats,
+    chosen: NDArray[np.uint8],
+    detour_share: float,
+    kicks: int,
+    seconds: float,
+    threads: int,
+) -> Flags: ...

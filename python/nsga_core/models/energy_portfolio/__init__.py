@@ -1,0 +1,1 @@
+"""Choosing and financing renewable power plants, after Manavizadeh et al. 2017."""

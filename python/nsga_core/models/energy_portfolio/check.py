@@ -1,0 +1,91 @@
+"""Recompute a plan's objectives and constraints, with no code of the searches or the MILP."""
+
+from collections import Counter, defaultdict
+
+from nsga_core.models.checking import Report
+from nsga_core.models.energy_portfolio.accounts import Accounts
+from nsga_core.models.energy_portfolio.data import PortfolioData
+from nsga_core.models.energy_portfolio.plan import KINDS, PortfolioPlan
+
+
+def check_plan(data: PortfolioData, plan: PortfolioPlan, report: Report) -> None:
+    accounts = Accounts(data, plan)
+    _check_plants(data, accounts, report)
+    _check_generation(data, accounts, report)
+    _check_money(data, plan, accounts, report)
+    flow = enumerate(accounts.cash_flow())
+    report.objectives = {
+        "npv": sum(accounts.present_value(sum(items.values()), period) for period, items in flow),
+        "emissions": _weighted_energy(accounts, data.emissions.tolist()),
+        "jobs": _weighted_energy(accounts, data.jobs.tolist()),
+        "cost_of_capital": accounts.cost_of_capital(),
+    }
+
+
+def _weighted_energy(accounts: Accounts, factors: list[float]) -> float:
+    return sum((energy * factors[place[0]] for place, energy in accounts.energy.items()), 0.0)
+
+
+def _plant(data: PortfolioData, source: int, area: int, period: int) -> str:
+    return (
+        f"period {data.periods[period]!r}: the {data.sources[source]!r} plant "
+        f"in {data.areas[area]!r}"
+    )
+
+
+def _check_plants(data: PortfolioData, accounts: Accounts, report: Report) -> None:
+    for place, count in Counter(accounts.plants).items():
+        if count > 1:
+            report._fail(f"{_plant(data, *place)} is built {count} times, but may be only once")
+        if data.capacity[place] == 0:
+            report._fail(f"{_plant(data, *place)} cannot be built, since its capacity is 0")
+
+
+def _check_generation(data: PortfolioData, accounts: Accounts, report: Report) -> None:
+    built: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for source, area, period in accounts.plants:
+        built[source, area].append(period)
+    supplied: dict[tuple[int, int], float] = defaultdict(float)
+    used: dict[tuple[int, int], float] = defaultdict(float)
+    for (source, area, period), energy in accounts.energy.items():
+        supplied[area, period] += energy
+        used[source, period] += energy / float(data.efficiency[source, area])
+        standing = [earlier for earlier in built[source, area] if earlier <= period]
+        report._at_most(
+            f"period {data.periods[period]!r}: generation from {data.sources[source]!r} "
+            f"in {data.areas[area]!r}",
+            energy,
+            sum(float(data.capacity[source, area, earlier]) for earlier in standing),
+        )
+    for period, label in enumerate(data.periods):
+        for area, name in enumerate(data.areas):
+            what = f"period {label!r}: generation in {name!r}"
+            report._at_least(what, supplied[area, period], float(data.demand[area, period]))
+        for source, name in enumerate(data.sources):
+            what = f"period {label!r}: the use of {name!r}"
+            report._at_most(what, used[source, period], float(data.availability[source, period]))
+
+
+def _check_money(
+    data: PortfolioData, plan: PortfolioPlan, accounts: Accounts, report: Report
+) -> None:
+    for plant, place in zip(plan.plants, accounts.plants, strict=True):
+        report._at_most(
+            f"{_plant(data, *place)}: the money raised",
+            plant.bonds + plant.stock + plant.loans,
+            data.max_raise * float(data.plant_cost[place]),
+        )
+    limits = data.max_bonds, data.max_stock, data.max_loans
+    for period, label in enumerate(data.periods):
+        for kind, amount, limit in zip(KINDS, accounts.capital[period], limits, strict=True):
+            report._at_most(
+                f"period {label!r}: the money from {kind}", amount, float(limit[period])
+            )
+    for area, name in enumerate(data.areas):
+        raised = spent = 0.0
+        for period, label in enumerate(data.periods):
+            raised += accounts.raised[area][period]
+            spent += accounts.spent[area][period]
+            report._at_least(
+                f"period {label!r}: the money raised so far in {name!r}", raised, spent
+            )

@@ -1,0 +1,35 @@
+"""What both searches share: the compiled evaluator, and the way from a genome to a plan."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from nsga_core._core.models.energy_portfolio import evaluation
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models.energy_portfolio.coefficients import coefficients_of
+from nsga_core.models.energy_portfolio.data import PortfolioData
+from nsga_core.models.energy_portfolio.decisions import Decisions
+from nsga_core.models.energy_portfolio.plan import PortfolioPlan
+from nsga_core.models.instance import ModelTask
+from nsga_core.search.task import Objectives
+
+SCORES = ("npv", "emissions", "jobs", "cost_of_capital")
+#: The genes of all archived plans together.
+ARCHIVE_GENES = 4_000_000
+
+
+class PortfolioTask(ModelTask):
+    _score_names = SCORES
+    _is_paper: ClassVar[bool]
+
+    def __init__(self, instance: PortfolioData, objectives: Objectives, preset: str) -> None:
+        super().__init__(instance, objectives, preset)
+        self.coefficients = coefficients_of(instance)
+        self.portfolio = evaluation.Portfolio(**vars(self.coefficients))
+
+    def _scores(self, genomes: Floats) -> Floats:
+        return evaluation.evaluate(self.portfolio, np.ascontiguousarray(genomes), self._is_paper)
+
+    def _decode(self, genome: Floats) -> PortfolioPlan:
+        arrays = evaluation.decode(self.portfolio, np.ascontiguousarray(genome), self._is_paper)
+        return Decisions(*arrays).plan(self.instance)

@@ -1,0 +1,56 @@
+"""The energy-portfolio model: its data joined to its searches, check, MILP and picture."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from nsga_core.exact.formulation import Formulation
+from nsga_core.models.checking import Report
+from nsga_core.models.energy_portfolio import generator
+from nsga_core.models.energy_portfolio.check import check_plan
+from nsga_core.models.energy_portfolio.data import PortfolioData
+from nsga_core.models.energy_portfolio.details import plan_details, plan_outline
+from nsga_core.models.energy_portfolio.milp import PortfolioFormulation
+from nsga_core.models.energy_portfolio.paper import PaperSearch
+from nsga_core.models.energy_portfolio.picture import draw_plan
+from nsga_core.models.energy_portfolio.plan import PortfolioPlan
+from nsga_core.models.energy_portfolio.search import DefaultSearch
+from nsga_core.models.instance import ModelTask
+from nsga_core.models.plan import Tables
+
+
+class EnergyPortfolio(PortfolioData):
+    model = PortfolioPlan.model
+    _plan_type = PortfolioPlan
+    _sizes = generator.SIZES
+    _paper_sizes = generator.PAPER_SIZES
+
+    def _default_objectives(self, preset: str) -> Sequence[str]:
+        return tuple(self.objectives)
+
+    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
+        return {"default": DefaultSearch, "paper": PaperSearch}
+
+    def _check(self, plan: PortfolioPlan, report: Report) -> None:
+        check_plan(self, plan, report)
+
+    def _formulate(self, objectives: Sequence[str]) -> Formulation:
+        return PortfolioFormulation(self)
+
+    def _details(self, plan: PortfolioPlan) -> Tables:
+        return plan_details(self, plan)
+
+    def _outline(self, plan: PortfolioPlan) -> dict[str, str]:
+        return plan_outline(plan)
+
+    def _draw(self, plan: PortfolioPlan, figure: Any) -> bool:
+        return draw_plan(self, plan, figure)
+
+    @classmethod
+    def _generate(
+        cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
+    ) -> Self:
+        if paper is not None:
+            return cls(name=name, **generator.paper_data(sizes["periods"]))
+        return cls(name=name, **generator.random_data(rng, **sizes))

@@ -1,0 +1,119 @@
+# The chromosome of Manavizadeh et al. 2017: generation by source, area and period, then money by
+# source, kind, area and period. Genes run from 0 to 1. The paper does not say how it meets its
+# constraints, so the repairs are ours.
+from nsga_core._core.maths cimport clamp
+from nsga_core._core.models.energy_portfolio.genome cimport split_money
+from nsga_core._core.models.energy_portfolio.portfolio cimport KINDS, Data, Plan, sum_spending
+from nsga_core._core.types cimport f64, isize
+
+
+cdef inline isize chromosome_size(const Data* data) noexcept nogil:
+    return (1 + KINDS) * data.cells
+
+
+cdef inline void read_generation(const Data* data, const f64* genes, isize period,
+                                 const f64* standing, f64* energy) noexcept nogil:
+    """A gene is a share of the area's demand or of its largest plant, whichever is more."""
+    cdef const f64* capacity = data.capacity + period * data.sites
+    cdef isize area, source, site
+    cdef f64 most, share
+    for area in range(data.areas):
+        most = data.demand[period * data.areas + area]
+        for site in range(area * data.sources, (area + 1) * data.sources):
+            most = max(most, capacity[site])
+        for source in range(data.sources):
+            site = area * data.sources + source
+            share = clamp(genes[(source * data.areas + area) * data.periods + period], 0, 1)
+            energy[site] = min(share * most, standing[site] + capacity[site])
+
+
+cdef inline void fit_generation(const Data* data, isize period, const f64* standing, f64* energy,
+                                f64* spare) noexcept nogil:
+    """Scale each source down to what is available, then make up for shortfalls."""
+    cdef const f64* capacity = data.capacity + period * data.sites
+    cdef isize area, source, site
+    cdef f64 used, available, lacking, room
+    cdef int may_build
+    for source in range(data.sources):
+        used, available = 0, data.availability[period * data.sources + source]
+        for area in range(data.areas):
+            used += energy[area * data.sources + source] * data.usage[area * data.sources + source]
+        spare[source] = max(available - used, 0.0)
+        for area in range(data.areas if used > available else 0):
+            energy[area * data.sources + source] *= available / used
+    for area in range(data.areas):
+        lacking = data.demand[period * data.areas + area]
+        for source in range(data.sources):
+            lacking -= energy[area * data.sources + source]
+        for may_build in range(2):
+            for source in range(data.sources):
+                site = area * data.sources + source
+                room = standing[site] - energy[site]
+                if may_build or room < 0:
+                    room += capacity[site]
+                room = min(room, lacking, spare[source] / data.usage[site])
+                if room > 0:
+                    energy[site] += room
+                    spare[source] -= room * data.usage[site]
+                    lacking -= room
+
+
+cdef inline void read_money(const Data* data, const f64* genes, isize period,
+                            Plan* plan) noexcept nogil:
+    """A plant's genes split its money, and their mean sets it between its cost and the most."""
+    cdef isize stride = data.areas * data.periods, area, source, kind, cell
+    cdef f64* capital = plan.capital + period * KINDS
+    cdef const f64* own
+    cdef f64 parts[KINDS]
+    cdef f64 mean, amount
+    for kind in range(KINDS):
+        capital[kind] = 0
+    for area in range(data.areas):
+        plan.raised[period * data.areas + area] = 0
+        for source in range(data.sources):
+            cell = period * data.sites + area * data.sources + source
+            if not plan.built[cell]:
+                continue
+            own = genes + source * KINDS * stride + area * data.periods + period
+            mean = 0
+            for kind in range(KINDS):
+                mean += clamp(own[kind * stride], 0, 1) / KINDS
+            amount = data.plant_cost[cell] * (1 + mean * (data.max_raise - 1))
+            plan.raised[period * data.areas + area] += amount
+            split_money(own, stride, amount, parts)
+            for kind in range(KINDS):
+                capital[kind] += parts[kind]
+
+
+cdef inline void fit_capital(const f64* limit, f64* capital) noexcept nogil:
+    """Move what is over a limit to the kinds that have room."""
+    cdef isize kind, other
+    cdef f64 moved
+    for kind in range(KINDS):
+        for other in range(KINDS):
+            moved = min(capital[kind] - limit[kind], limit[other] - capital[other])
+            if moved > 0:
+                capital[kind] -= moved
+                capital[other] += moved
+
+
+cdef inline void read_chromosome(const Data* data, const f64* genes, f64* spare,
+                                 Plan* plan) noexcept nogil:
+    """A plant is built where generation outgrows those standing. `spare` is room by source."""
+    cdef f64* standing = plan.tally
+    cdef f64* energy
+    cdef isize period, site, cell
+    for site in range(data.sites):
+        standing[site] = 0
+    for period in range(data.periods):
+        energy = plan.energy + period * data.sites
+        read_generation(data, genes, period, standing, energy)
+        fit_generation(data, period, standing, energy, spare)
+        for site in range(data.sites):
+            cell = period * data.sites + site
+            plan.built[cell] = (energy[site] > standing[site] * (1 + 1e-12)
+                                and data.capacity[cell] > 0)
+            standing[site] += plan.built[cell] * data.capacity[cell]
+        read_money(data, genes + data.cells, period, plan)
+        fit_capital(data.money_limit + period * KINDS, plan.capital + period * KINDS)
+    sum_spending(data, plan.built, plan.spent)

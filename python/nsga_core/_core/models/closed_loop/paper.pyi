@@ -1,0 +1,11 @@
+from nsga_core._core._arrays import Floats, Indices
+from nsga_core._core.models.closed_loop.network import Network
+from nsga_core._core.random import Random
+from nsga_core._core.workspace import Workspace
+
+def draw_flows(
+    workspace: Workspace, random: Random, network: Network, genomes: Floats, seconds: float
+) -> int: ...
+def reset_periods(
+    workspace: Workspace, random: Random, network: Network, genomes: Floats, rows: Indices
+) -> None: ...

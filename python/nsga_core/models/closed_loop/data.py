@@ -1,0 +1,265 @@
+"""The data of a closed-loop instance, and what rules it out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from nsga_core._errors import InputError
+from nsga_core.kernels._arrays import Flags, Floats
+from nsga_core.models.checking import exceeds, number
+from nsga_core.models.closed_loop.layout import (
+    FACILITIES,
+    LINKS,
+    OBJECTIVES,
+    PRINTED_OBJECTIVES,
+    RATIOS,
+    STAFFED,
+    spoken,
+)
+from nsga_core.models.instance import Instance
+from nsga_core.models.schema import NO_LIMIT, Names, Quantity, names, quantity, specs
+
+#: A triangle's end that is not given, and so equals the likely value.
+CRISP = NO_LIMIT
+#: Variable jobs are divided by capacities.
+LEAST_CAPACITY = 1e-9
+_NEEDS = {
+    "supplier": "production",
+    "plant": "production",
+    "distributor": "demand",
+    "collection_centre": "the returned amount",
+    "disposal_centre": "the amount to dispose of",
+    "recycling_centre": "the amount to recycle",
+    "repair_centre": "the amount to repair",
+}
+
+
+def _single(places: str, key: str) -> Any:
+    return quantity(places, key=key, default=0)
+
+
+def _by_period(places: str, key: str, default: float = NO_LIMIT) -> Any:
+    return quantity(places, "periods", key=key, default=default)
+
+
+def _transport(link: str, measure: str) -> Any:
+    origins, destinations = (f"{kind}s" for kind in LINKS[link])
+    return quantity(origins, destinations, key=f"{measure}_to_{destinations}", default=0)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class LoopData(Instance):
+    periods: Names = names()
+    disposal_ratio: Floats = quantity("periods", default=0, high=1)
+    recycling_ratio: Floats = quantity("periods", default=0, high=1)
+    repair_ratio: Floats = quantity("periods", default=0, high=1)
+
+    suppliers: Names = names()
+    supplier_capacity: Floats = _by_period("suppliers", "capacity")
+    supplier_capacity_low: Floats = _by_period("suppliers", "capacity_low")
+    supplier_capacity_high: Floats = _by_period("suppliers", "capacity_high")
+    supplier_to_plant_cost: Floats = _transport("supplier_to_plant", "cost")
+    supplier_to_plant_impact: Floats = _transport("supplier_to_plant", "impact")
+
+    plants: Names = names()
+    plant_fixed_cost: Floats = _single("plants", "fixed_cost")
+    plant_fixed_jobs: Floats = _single("plants", "fixed_jobs")
+    plant_variable_jobs: Floats = _single("plants", "variable_jobs")
+    plant_unit_impact: Floats = _single("plants", "unit_impact")
+    plant_unit_cost: Floats = _by_period("plants", "unit_cost", 0)
+    plant_capacity: Floats = _by_period("plants", "capacity")
+    plant_capacity_low: Floats = _by_period("plants", "capacity_low")
+    plant_capacity_high: Floats = _by_period("plants", "capacity_high")
+    plant_to_distributor_cost: Floats = _transport("plant_to_distributor", "cost")
+    plant_to_distributor_impact: Floats = _transport("plant_to_distributor", "impact")
+
+    distributors: Names = names()
+    distributor_fixed_cost: Floats = _single("distributors", "fixed_cost")
+    distributor_fixed_jobs: Floats = _single("distributors", "fixed_jobs")
+    distributor_variable_jobs: Floats = _single("distributors", "variable_jobs")
+    distributor_capacity: Floats = _by_period("distributors", "capacity")
+    distributor_capacity_low: Floats = _by_period("distributors", "capacity_low")
+    distributor_capacity_high: Floats = _by_period("distributors", "capacity_high")
+    distributor_to_customer_cost: Floats = _transport("distributor_to_customer", "cost")
+    distributor_to_customer_impact: Floats = _transport("distributor_to_customer", "impact")
+
+    customers: Names = names()
+    demand: Floats = quantity("customers", "periods")
+    demand_low: Floats = quantity("customers", "periods", default=CRISP)
+    demand_high: Floats = quantity("customers", "periods", default=CRISP)
+    return_rate: Floats = quantity("customers", "periods", default=0, high=1)
+    return_rate_low: Floats = quantity("customers", "periods", default=CRISP, high=1)
+    return_rate_high: Floats = quantity("customers", "periods", default=CRISP, high=1)
+    customer_to_collection_cost: Floats = _transport("customer_to_collection", "cost")
+    customer_to_collection_impact: Floats = _transport("customer_to_collection", "impact")
+
+    collection_centres: Names = names(optional=True)
+    collection_centre_fixed_cost: Floats = _single("collection_centres", "fixed_cost")
+    collection_centre_fixed_jobs: Floats = _single("collection_centres", "fixed_jobs")
+    collection_centre_variable_jobs: Floats = _single("collection_centres", "variable_jobs")
+    collection_centre_capacity: Floats = _by_period("collection_centres", "capacity")
+    collection_centre_capacity_low: Floats = _by_period("collection_centres", "capacity_low")
+    collection_centre_capacity_high: Floats = _by_period("collection_centres", "capacity_high")
+    collection_to_disposal_cost: Floats = _transport("collection_to_disposal", "cost")
+    collection_to_disposal_impact: Floats = _transport("collection_to_disposal", "impact")
+    collection_to_recycling_cost: Floats = _transport("collection_to_recycling", "cost")
+    collection_to_recycling_impact: Floats = _transport("collection_to_recycling", "impact")
+    collection_to_repair_cost: Floats = _transport("collection_to_repair", "cost")
+    collection_to_repair_impact: Floats = _transport("collection_to_repair", "impact")
+
+    disposal_centres: Names = names(optional=True)
+    disposal_centre_fixed_cost: Floats = _single("disposal_centres", "fixed_cost")
+    disposal_centre_fixed_jobs: Floats = _single("disposal_centres", "fixed_jobs")
+    disposal_centre_variable_jobs: Floats = _single("disposal_centres", "variable_jobs")
+    disposal_centre_unit_impact: Floats = _single("disposal_centres", "unit_impact")
+    disposal_centre_unit_cost: Floats = _by_period("disposal_centres", "unit_cost", 0)
+    disposal_centre_capacity: Floats = _by_period("disposal_centres", "capacity")
+    disposal_centre_capacity_low: Floats = _by_period("disposal_centres", "capacity_low")
+    disposal_centre_capacity_high: Floats = _by_period("disposal_centres", "capacity_high")
+
+    recycling_centres: Names = names(optional=True)
+    recycling_centre_fixed_cost: Floats = _single("recycling_centres", "fixed_cost")
+    recycling_centre_fixed_jobs: Floats = _single("recycling_centres", "fixed_jobs")
+    recycling_centre_variable_jobs: Floats = _single("recycling_centres", "variable_jobs")
+    recycling_centre_unit_cost: Floats = _by_period("recycling_centres", "unit_cost", 0)
+    recycling_centre_capacity: Floats = _by_period("recycling_centres", "capacity")
+    recycling_centre_capacity_low: Floats = _by_period("recycling_centres", "capacity_low")
+    recycling_centre_capacity_high: Floats = _by_period("recycling_centres", "capacity_high")
+    recycling_to_supplier_cost: Floats = _transport("recycling_to_supplier", "cost")
+    recycling_to_supplier_impact: Floats = _transport("recycling_to_supplier", "impact")
+
+    repair_centres: Names = names(optional=True)
+    repair_centre_fixed_cost: Floats = _single("repair_centres", "fixed_cost")
+    repair_centre_fixed_jobs: Floats = _single("repair_centres", "fixed_jobs")
+    repair_centre_variable_jobs: Floats = _single("repair_centres", "variable_jobs")
+    repair_centre_unit_cost: Floats = _by_period("repair_centres", "unit_cost", 0)
+    repair_centre_capacity: Floats = _by_period("repair_centres", "capacity")
+    repair_centre_capacity_low: Floats = _by_period("repair_centres", "capacity_low")
+    repair_centre_capacity_high: Floats = _by_period("repair_centres", "capacity_high")
+    repair_to_distributor_cost: Floats = _transport("repair_to_distributor", "cost")
+    repair_to_distributor_impact: Floats = _transport("repair_to_distributor", "impact")
+
+    max_open_suppliers: float = quantity(default=NO_LIMIT, whole=True)
+    max_open_plants: float = quantity(default=NO_LIMIT, whole=True)
+    max_open_distributors: float = quantity(default=NO_LIMIT, whole=True)
+    max_open_collection_centres: float = quantity(default=NO_LIMIT, whole=True)
+    max_open_disposal_centres: float = quantity(default=NO_LIMIT, whole=True)
+    max_open_recycling_centres: float = quantity(default=NO_LIMIT, whole=True)
+    max_open_repair_centres: float = quantity(default=NO_LIMIT, whole=True)
+
+    min_membership: float = quantity(default=0.5, high=1)
+    low_weight: float = quantity(default=1)
+    likely_weight: float = quantity(default=4)
+    high_weight: float = quantity(default=1)
+
+    @property
+    def objectives(self) -> dict[str, str]:
+        return OBJECTIVES | (PRINTED_OBJECTIVES if self._has_printed_spreads else {})
+
+    def _names(self, kind: str) -> Names:
+        members: Names = getattr(self, f"{kind}s")
+        return members
+
+    def _of(self, owner: str, key: str) -> Floats:
+        """A quantity of a kind of facility, or of a link."""
+        values: Floats = getattr(self, f"{owner}_{key}")
+        return values
+
+    def _most_open(self, kind: str) -> int:
+        return int(min(getattr(self, f"max_open_{kind}s"), len(self._names(kind))))
+
+    def _triangle(self, name: str) -> tuple[Floats, Floats, Floats]:
+        likely, low, high = (getattr(self, name + end) for end in ("", "_low", "_high"))
+        return np.where(low == CRISP, likely, low), likely, np.where(high == CRISP, likely, high)
+
+    def _crisp(self, name: str) -> Floats:
+        """The value that stands for a triangle in the constraints."""
+        low, likely, high = (np.where(x == NO_LIMIT, 0, x) for x in self._triangle(name))
+        lean = self.high_weight * (high - likely) - self.low_weight * (likely - low)
+        weight = self.low_weight + self.likely_weight + self.high_weight
+        shift = (1 - self.min_membership) * lean / weight
+        crisp: Floats = np.maximum(getattr(self, name) + shift, 0)
+        return crisp
+
+    @cached_property
+    def _capacities(self) -> dict[str, Floats]:
+        return {kind: self._crisp(f"{kind}_capacity") for kind in FACILITIES}
+
+    @cached_property
+    def _demands(self) -> Floats:
+        return self._crisp("demand")
+
+    @cached_property
+    def _returns(self) -> Floats:
+        return self._demands * self._crisp("return_rate")
+
+    @cached_property
+    def _needs(self) -> dict[str, Floats]:
+        """What all facilities of a kind handle together in each period. No plan changes it."""
+        demand, returned = self._demands.sum(axis=0), self._returns.sum(axis=0)
+        needs = {kind: getattr(self, ratio) * returned for kind, ratio in RATIOS.items()}
+        made = np.maximum(demand - needs["repair_centre"], 0)
+        needs |= {"supplier": made, "plant": made}
+        return needs | {"distributor": demand, "collection_centre": returned}
+
+    def _employs(self, kind: str) -> Flags:
+        """Where and when throughput can give jobs."""
+        return (self._of(kind, "variable_jobs")[:, None] > 0) & (self._of(kind, "capacity") > 0)
+
+    @cached_property
+    def _has_printed_spreads(self) -> bool:
+        """The printed forms divide by both sides of every triangle that gives jobs."""
+        sides = []
+        for kind in STAFFED:
+            low, likely, high = (x[self._employs(kind)] for x in self._triangle(f"{kind}_capacity"))
+            sides.append((low < likely) & (likely < high))
+        return any(map(len, sides)) and all(map(np.all, sides))
+
+    def _validate(self) -> None:
+        if self.low_weight + self.likely_weight + self.high_weight == 0:
+            raise InputError("low_weight, likely_weight and high_weight are all 0")
+        for name in ("demand", "return_rate", *(f"{kind}_capacity" for kind in FACILITIES)):
+            low, likely, high = self._triangle(name)
+            unlimited = (likely == NO_LIMIT) & ((low < NO_LIMIT) | (high < NO_LIMIT))
+            self._refuse(name, unlimited, "is missing, though an end of its triangle is given")
+            self._refuse(f"{name}_low", low > likely, "is above the likely value")
+            self._refuse(f"{name}_high", high < likely, "is below the likely value")
+        for kind in STAFFED:
+            name, employs = f"{kind}_capacity", self._employs(kind)
+            low, likely, _ = self._triangle(name)
+            divides = "but variable_jobs are divided by it"
+            self._refuse(name, employs & (likely == NO_LIMIT), f"is missing, {divides}")
+            for key, values in ((name, likely), (f"{name}_low", low)):
+                tiny = employs & (values < LEAST_CAPACITY)
+                self._refuse(key, tiny, f"is below {LEAST_CAPACITY:g}, {divides}")
+        totals = self.disposal_ratio + self.recycling_ratio + self.repair_ratio
+        wrong = (np.abs(totals - 1) > 1e-9) & ((totals > 0) | self._returns.any(axis=0))
+        for period in np.flatnonzero(wrong):
+            raise InputError(
+                f"periods[{period}] {self.periods[period]!r}: disposal_ratio, recycling_ratio and "
+                f"repair_ratio sum to {number(totals[period])}, not 1"
+            )
+
+    def _refuse(self, name: str, faulty: Flags, fault: str) -> None:
+        if faulty.any():
+            spec = specs(self, Quantity)[name]
+            axes = [getattr(self, each) for each in spec.sets]
+            place = spec.place(spec.key or name, axes, np.argwhere(faulty)[0].tolist())
+            raise InputError(f"{place} {fault}")
+
+    def _infeasibility(self) -> str | None:
+        # Every link joins all of its places, so enough capacity in each layer is all it takes.
+        for kind in FACILITIES:
+            most, count = self._most_open(kind), len(self._names(kind))
+            rooms = np.sort(self._capacities[kind], axis=0)[count - most :].sum(axis=0)
+            for period, need, room in zip(self.periods, self._needs[kind], rooms, strict=True):
+                if not exceeds(need, room):
+                    continue
+                amount = f"period {period}: {_NEEDS[kind]} {number(need)}"
+                if not count:
+                    return f"{amount} needs {spoken(kind)}s, and there are none"
+                limit = f", with at most {most} open" if most < count else ""
+                return f"{amount} exceeds {spoken(kind)} capacity {number(room)}{limit}"
+        return None

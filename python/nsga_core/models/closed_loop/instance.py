@@ -1,0 +1,63 @@
+"""The closed-loop model: its data joined to its searches, check, MILP, reader and picture."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from nsga_core.exact.formulation import Formulation
+from nsga_core.models.checking import Report
+from nsga_core.models.closed_loop import generator, public_instances
+from nsga_core.models.closed_loop.check import check_plan
+from nsga_core.models.closed_loop.data import LoopData
+from nsga_core.models.closed_loop.details import details, outline
+from nsga_core.models.closed_loop.layout import OBJECTIVES, PRINTED_OBJECTIVES
+from nsga_core.models.closed_loop.milp import LoopFormulation
+from nsga_core.models.closed_loop.paper import PaperSearch
+from nsga_core.models.closed_loop.picture import draw_plan
+from nsga_core.models.closed_loop.plan import LoopPlan
+from nsga_core.models.closed_loop.search import DefaultSearch
+from nsga_core.models.instance import ModelTask
+from nsga_core.models.plan import Tables
+
+
+class ClosedLoop(LoopData):
+    model = LoopPlan.model
+    _plan_type = LoopPlan
+    _sizes = generator.SIZES
+    _paper_sizes = generator.PAPER_SIZES
+
+    def _default_objectives(self, preset: str) -> Sequence[str]:
+        pillars = ("cost", "impact", "jobs")
+        if preset != "paper":
+            return pillars
+        return (*pillars, *PRINTED_OBJECTIVES) if self._has_printed_spreads else tuple(OBJECTIVES)
+
+    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
+        return {"default": DefaultSearch, "paper": PaperSearch}
+
+    def _check(self, plan: LoopPlan, report: Report) -> None:
+        check_plan(self, plan, report)
+
+    def _formulate(self, objectives: Sequence[str]) -> Formulation:
+        return LoopFormulation(self, objectives)
+
+    def _details(self, plan: LoopPlan) -> Tables:
+        return details(self, plan)
+
+    def _outline(self, plan: LoopPlan) -> dict[str, str]:
+        return outline(self, plan)
+
+    def _draw(self, plan: LoopPlan, figure: Any) -> bool:
+        return draw_plan(self, plan, figure)
+
+    @classmethod
+    def _generate(
+        cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
+    ) -> Self:
+        return cls(name=name, **generator.random_data(rng, **sizes))
+
+    @classmethod
+    def _read_public(cls, name: str, content: Any) -> Self | None:
+        data = public_instances.read(content)
+        return None if data is None else cls(name=name, **data)

@@ -1,0 +1,115 @@
+"""The mixed-integer program."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nsga_core.exact.formulation import Formulation
+from nsga_core.exact.program import Positions, Program
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models.checking import TOLERANCE
+from nsga_core.models.closed_loop.coefficients import SCORES, Coefficients
+from nsga_core.models.closed_loop.data import LoopData
+from nsga_core.models.closed_loop.layout import FACILITIES, LINKS, RATIOS
+from nsga_core.models.closed_loop.plan import LoopPlan
+
+#: A flow below this share of its period's demand is rounding error.
+_NOISE = 1e-12
+
+
+class LoopFormulation(Formulation):
+    def __init__(self, data: LoopData, objectives: Sequence[str]) -> None:
+        self._data = data
+        self._terms = terms = Coefficients(data)
+        self.program = program = Program()
+        periods = len(data.periods)
+        self._room = np.concatenate(
+            [np.minimum(data._capacities[kind], data._needs[kind]).T for kind in FACILITIES], axis=1
+        )
+        # Suppliers cost nothing to open, so without a limit there is nothing to decide.
+        self._always = np.zeros(terms.facilities, bool)
+        self._always[terms.places["supplier"]] = data.max_open_suppliers >= len(data.suppliers)
+        self._open = program.variables(
+            "open", self._room.shape, low=self._always, high=1, whole=True
+        )
+        self._through = program.variables("throughput", self._room.shape, high=self._room)
+        self._flow = program.variables("flow", (periods, terms.arcs))
+
+        capacity = program.rows("capacity", self._room.shape, high=0)
+        program.add(capacity, self._through)
+        program.add(capacity, self._open, -self._room)
+        self._add_balances()
+        for kind in FACILITIES:
+            self._add_counts(kind)
+        self._tie_customers("distributor", self._matrix("distributor_to_customer"), data._demands)
+        collected = self._matrix("customer_to_collection").swapaxes(1, 2)
+        self._tie_customers("collection_centre", collected, data._returns)
+        for name in objectives:
+            score, total = SCORES.index(name), program.objective(name)
+            total.add(self._open, terms.fixed[:, score])
+            total.add(self._through, terms.unit[:, :, score])
+            if score < len(terms.transport):
+                total.add(self._flow, terms.transport[score])
+
+    def _matrix(self, link: str) -> Positions:
+        """A link's flows by period, origin and destination."""
+        shape = (self._terms.counts[kind] for kind in LINKS[link])
+        return self._flow[:, self._terms.links[link]].reshape(len(self._flow), *shape)
+
+    def _add_balances(self) -> None:
+        data, program, places = self._data, self.program, self._terms.places
+        intake = {"customer": program.rows("demand", data._demands.T.shape, equal=data._demands.T)}
+        for kind in FACILITIES[1:]:
+            through = self._through[:, places[kind]]
+            intake[kind] = program.rows(f"{kind}_intake", through.shape, equal=0)
+            program.add(intake[kind], through, -1)
+        for link, (origin, destination) in LINKS.items():
+            flows = self._matrix(link)
+            given = data._returns.T if origin == "customer" else 0
+            output = program.rows(link, flows.shape[:2], equal=given)
+            program.add(output[:, :, None], flows)
+            if origin != "customer":
+                share = getattr(data, RATIOS[destination])[:, None] if destination in RATIOS else 1
+                program.add(output, self._through[:, places[origin]], -share)
+            if destination in intake:
+                program.add(intake[destination][:, None, :], flows)
+
+    def _add_counts(self, kind: str) -> None:
+        """The limit on open facilities. The fewest that suffice, and their cover, are cuts."""
+        data, program, span = self._data, self.program, self._terms.places[kind]
+        if self._always[span].all():
+            return
+        opened, room = self._open[:, span], self._room[:, span]
+        need = data._needs[kind] - TOLERANCE * np.maximum(data._needs["distributor"], 1)
+        largest_first = np.sort(room, axis=1)[:, ::-1].cumsum(axis=1)
+        fewest = (largest_first < need[:, None]).sum(axis=1) + (need > 0)
+        count = program.rows(f"open_{kind}s", need.shape, low=fewest, high=data._most_open(kind))
+        program.add(count[:, None], opened)
+        program.add(program.rows(f"{kind}_cover", need.shape, low=need)[:, None], opened, room)
+
+    def _tie_customers(self, kind: str, flows: Positions, amounts: Floats) -> None:
+        """No customer is served by a facility beyond the degree to which that is open."""
+        span = self._terms.places[kind]
+        period, facility, customer = np.nonzero(
+            (amounts.T[:, None, :] > 0) & (amounts.T[:, None, :] < self._room[:, span, None])
+        )
+        rows = self.program.rows(f"{kind}_serves", period.shape, high=0)
+        self.program.add(rows, flows[period, facility, customer])
+        self.program.add(rows, self._open[:, span][period, facility], -amounts[customer, period])
+
+    def plan(self, x: Floats) -> LoopPlan:
+        flows = x[self._flow]
+        periods, arcs = np.nonzero(flows > _NOISE * self._data._needs["distributor"][:, None])
+        return self._terms.plan(x[self._open] > 0.5, periods, arcs, flows[periods, arcs])
+
+    def values(self, plan: LoopPlan) -> Floats:
+        opened, flows = self._terms.arrays(plan)
+        x = np.zeros(self.program.size)
+        x[self._open], x[self._flow] = opened | self._always, flows
+        for link, (origin, destination) in LINKS.items():
+            amounts = x[self._matrix(link)]
+            if origin == "supplier":
+                x[self._through[:, self._terms.places[origin]]] = amounts.sum(axis=2)
+            if destination in FACILITIES[1:]:
+                x[self._through[:, self._terms.places[destination]]] += amounts.sum(axis=1)
+        return x

@@ -1,0 +1,85 @@
+"""A plan's picture: the network, with the flows of all periods together, and what is open when."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from nsga_core.analysis.plots import BLUE
+from nsga_core.models.closed_loop.check import sum_up
+from nsga_core.models.closed_loop.data import LoopData
+from nsga_core.models.closed_loop.layout import KINDS, LINKS, STAFFED
+from nsga_core.models.closed_loop.plan import LoopPlan
+from nsga_core.models.pictures import Layer, draw_layers, shortened
+
+_GREEN, _GREY = "#2a8a57", "#c4c4c4"
+#: Each kind's column, its bottom and its top, if there are returns. They run back underneath.
+_PLACES = {
+    "supplier": (0, 0.54, 1),
+    "plant": (1, 0.54, 1),
+    "distributor": (2, 0.54, 1),
+    "customer": (3, 0.54, 1),
+    "collection_centre": (2.6, 0, 0.42),
+    "repair_centre": (1.4, 0.27, 0.46),
+    "recycling_centre": (0.4, 0.14, 0.36),
+    "disposal_centre": (1.4, -0.04, 0.15),
+}
+
+
+def draw_plan(data: LoopData, plan: LoopPlan, figure: Any) -> bool:
+    if len(data.periods) == 1:
+        _draw_network(data, plan, figure.subplots())
+        return True
+    above, below = figure.subplots(2, height_ratios=[4.5, 1])
+    _draw_network(data, plan, above)
+    _draw_calendar(data, plan, below)
+    return True
+
+
+def _title(kind: str) -> str:
+    return (kind.removesuffix("_centre") if "_" in kind else f"{kind}s").capitalize()
+
+
+def _draw_network(data: LoopData, plan: LoopPlan, axes: Any) -> None:
+    positions = {kind: data._positions[f"{kind}s"] for kind in KINDS}
+    flows: dict[tuple[int, int, int, int], float] = defaultdict(float)
+    for flow in plan.flows:
+        origin, destination = LINKS[flow.link]
+        start = KINDS.index(origin), positions[origin][flow.origin]
+        end = KINDS.index(destination), positions[destination][flow.destination]
+        flows[*start, *end] += flow.amount
+    in_use: dict[str, set[int]] = {kind: set() for kind in KINDS}
+    in_use["customer"].update(range(len(data.customers)))
+    for opening in plan.openings:
+        in_use[opening.kind].add(positions[opening.kind][opening.facility])
+    layers = []
+    for kind in KINDS:
+        x, bottom, top = _PLACES[kind]
+        colour = BLUE if kind in ("supplier", "plant", "distributor") else _GREEN
+        layers.append(Layer(_title(kind), data._names(kind), in_use[kind], x, bottom, top, colour))
+    draw_layers(axes, layers, flows)
+
+
+def _draw_calendar(data: LoopData, plan: LoopPlan, axes: Any) -> None:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    kinds = list(filter(data._names, STAFFED))
+    counts = [len(data._names(kind)) for kind in kinds]
+    firsts = dict(zip(kinds, np.cumsum([0, *counts]).tolist(), strict=False))
+    use = np.full((len(data.periods), sum(counts)), np.nan)
+    ledger = sum_up(data, plan)
+    for period, kind, position in ledger.opened:
+        if kind in firsts:
+            room = data._capacities[kind][position, period]
+            amount = ledger.throughput((period, kind, position))
+            use[period, firsts[kind] + position] = amount / room if room else 0
+    shades = LinearSegmentedColormap.from_list("use", [_GREY, BLUE])
+    axes.imshow(use, shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
+    for first in list(firsts.values())[1:]:
+        axes.axvline(first - 0.5, color="black", linewidth=0.8)
+    middles = [firsts[kind] + (n - 1) / 2 for kind, n in zip(kinds, counts, strict=True)]
+    axes.set_xticks(middles, map(_title, kinds), size=7)
+    shown = range(0, len(data.periods), len(data.periods) // 7 + 1)
+    axes.set_yticks(shown, [shortened(data.periods[period], 12) for period in shown], size=7)
+    axes.tick_params(length=0)
+    axes.set_title("Open facilities by period, from idle (grey) to full (blue)", size=8)

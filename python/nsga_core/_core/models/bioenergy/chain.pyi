@@ -1,0 +1,20 @@
+from collections.abc import Mapping
+from typing import Any
+
+from nsga_core._core._arrays import Indices
+
+class Chain:
+    def __init__(
+        self,
+        arrays: Mapping[str, Any],
+        near: Indices,
+        *,
+        tour_rate: float,
+        scale: float,
+        stop_slots: int,
+        link_slots: int,
+    ) -> None: ...
+    @property
+    def stop_slots(self) -> int: ...
+    @property
+    def link_slots(self) -> int: ...

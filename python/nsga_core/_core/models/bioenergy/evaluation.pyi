@@ -1,0 +1,14 @@
+from nsga_core._core._arrays import Floats
+from nsga_core._core.models.bioenergy.chain import Chain
+
+def evaluate(chain: Chain, genomes: Floats, paper: bool) -> Floats: ...
+def decode(
+    chain: Chain, genome: Floats, paper: bool
+) -> tuple[
+    list[int],
+    list[tuple[int, int, int, int, float]],
+    list[tuple[int, int, int]],
+    Floats,
+    Floats,
+    Floats,
+]: ...

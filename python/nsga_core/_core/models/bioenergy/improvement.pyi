@@ -1,0 +1,17 @@
+from nsga_core._core._arrays import Floats
+from nsga_core._core.models.bioenergy.chain import Chain
+from nsga_core._core.workspace import Workspace
+
+def improve(
+    workspace: Workspace,
+    chain: Chain,
+    genomes: Floats,
+    seed: int,
+    *,
+    units: tuple[float, float, float, float],
+    ends: Floats,
+    seeks_cost: bool,
+    seeks_emissions: bool,
+    seconds: float,
+    threads: int,
+) -> None: ...

@@ -1,0 +1,49 @@
+"""Tables for the readers of a plan."""
+
+from nsga_core.models.bioenergy.accounts import Accounts
+from nsga_core.models.bioenergy.data import BioenergyData
+from nsga_core.models.bioenergy.plan import BioenergyPlan
+from nsga_core.models.plan import Tables
+
+
+def plan_details(data: BioenergyData, plan: BioenergyPlan) -> Tables:
+    accounts = Accounts(data, plan)
+    return {
+        "costs": [{"kind": kind, "amount": float(x)} for kind, x in accounts.costs.items()],
+        "emissions": [{"kind": kind, "amount": float(x)} for kind, x in accounts.emissions.items()],
+        "output": [
+            {
+                "period": period_name,
+                "site": data.sites[site],
+                "size": data.sizes[size],
+                "biomass": float(accounts.received[period, site]),
+                "output": float(accounts.output[period, site]),
+            }
+            for period, period_name in enumerate(data.periods)
+            for site, size in sorted(accounts.size_of.items())
+        ],
+        "tours": [
+            {
+                "period": data.periods[tour.period],
+                "vehicle": data.vehicles[tour.vehicle],
+                "site": data.sites[tour.site],
+                "centres": " > ".join(stop.centre for stop in tour.stops),
+                "distance": tour.distance,
+                "tonnes": float(tour.load),
+            }
+            for tour in accounts.tours
+        ],
+        "stock": [
+            {
+                "period": data.periods[store.period],
+                "centre": data.centres[store.centre],
+                "gathered": store.gathered,
+                "shipped": store.shipped,
+                "stock": store.stock,
+                "storage_growth": store.growth,
+                "storage_capacity": store.capacity,
+            }
+            for store in sorted(accounts.stores, key=lambda store: store.period)
+            if store.gathered or store.shipped or store.stock or store.capacity
+        ],
+    }

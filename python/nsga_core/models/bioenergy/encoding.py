@@ -1,0 +1,111 @@
+"""What both searches share: the instance as the compiled core sees it, and decoded plans."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from nsga_core._core.models.bioenergy import evaluation
+from nsga_core._core.models.bioenergy.chain import Chain
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models.bioenergy.data import BioenergyData
+from nsga_core.models.bioenergy.plan import AtCentre, BioenergyPlan, Delivery, Link, Plant, Stop
+from nsga_core.models.instance import ModelTask
+from nsga_core.search.task import Objectives
+
+_NEIGHBOURS = 20
+
+
+class BioenergyTask(ModelTask):
+    _score_names = ("cost", "emissions")
+    _is_paper: ClassVar[bool]
+    instance: BioenergyData
+
+    def __init__(self, instance: BioenergyData, objectives: Objectives, preset: str) -> None:
+        super().__init__(instance, objectives, preset)
+        self.chain = _compiled(instance, self._is_paper)
+
+    def _scores(self, genomes: Floats) -> Floats:
+        return evaluation.evaluate(self.chain, np.ascontiguousarray(genomes), self._is_paper)
+
+    def _decode(self, genome: Floats) -> BioenergyPlan:
+        data = self.instance
+        sizes, stops, links, amounts, gathered, growth = evaluation.decode(
+            self.chain, np.ascontiguousarray(genome), self._is_paper
+        )
+        order = sorted(range(len(links)), key=links.__getitem__)
+        plan = BioenergyPlan(
+            plants=[
+                Plant(site=site, size=data.sizes[size])
+                for site, size in zip(data.sites, sizes, strict=True)
+                if size >= 0
+            ],
+            links=[
+                Link(product=data.products[product], site=data.sites[site], market=data.markets[to])
+                for product, site, to in sorted(links)
+            ],
+            gathering=at_centres(data, gathered),
+            storage_growth=at_centres(data, growth),
+        )
+        previous, place = None, 0
+        for period, vehicle, site, centre, tonnes in stops:
+            previous, place = (period, vehicle), place + 1 if previous == (period, vehicle) else 1
+            plan.stops.append(
+                Stop(
+                    period=data.periods[period],
+                    vehicle=data.vehicles[vehicle],
+                    site=data.sites[site],
+                    stop=place,
+                    centre=data.centres[centre],
+                    tonnes=tonnes,
+                )
+            )
+        plan.deliveries = deliveries(data, plan.links, amounts[order])
+        return plan
+
+
+def at_centres(data: BioenergyData, tonnes: Floats) -> list[AtCentre]:
+    """Records for the non-zero values of an array by centre and period."""
+    return [
+        AtCentre(period=data.periods[t], centre=data.centres[c], tonnes=float(tonnes[c, t]))
+        for t, c in np.argwhere(tonnes.T > 0)
+    ]
+
+
+def deliveries(data: BioenergyData, links: list[Link], amounts: Floats) -> list[Delivery]:
+    """Records for the non-zero values of an array by link and period."""
+    return [
+        Delivery(period=data.periods[t], **vars(links[link]), amount=float(amounts[link, t]))
+        for t, link in np.argwhere(amounts.T > 0)
+    ]
+
+
+def _compiled(data: BioenergyData, is_paper: bool) -> Chain:
+    periods, centres, sites = len(data.periods), len(data.centres), len(data.sites)
+    vehicles, products, markets = len(data.vehicles), len(data.products), len(data.markets)
+    # A vertex of the linear program has no more flows than rows, so plans are sparse.
+    stops = max(4096, periods * (3 * centres + vehicles + 2 * sites))
+    links = max(256, products * (sites + markets) * (periods if is_paper else 2))
+    unchanged = (
+        *("opening_stock", "min_storage", "max_storage", "stock_emissions", "available", "price"),
+        *("holding_cost", "storage_cost", "building_emissions", "plant_capacity", "conversion"),
+        *("vehicle_capacity", "emission_rate", "haul_rate", "haul_emissions", "demand"),
+        *("production_cost", "max_delivery"),
+    )
+    arrays = {name: getattr(data, name) for name in unchanged} | {
+        "need": data._need,
+        "plant_cost": data.investment + data.operating_cost.sum(axis=1),
+        "link_cost": data._to_market * data.link_rate.sum(axis=2),
+        "between": data._between_centres,
+        "to_site": data._to_site,
+        "can_haul": data._can_haul,
+        "can_link": data._can_link,
+    }
+    near = [np.argsort(row, kind="stable")[:_NEIGHBOURS].copy() for row in data._between_centres]
+    return Chain(
+        arrays,
+        np.array(near, np.int32),
+        tour_rate=data.tour_rate,
+        scale=data._scale,
+        stop_slots=min(stops, periods * centres * min(sites, vehicles)),
+        link_slots=min(links, products * sites * markets),
+    )

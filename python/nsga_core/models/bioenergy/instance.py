@@ -1,0 +1,64 @@
+"""The bioenergy model: its data joined to its searches, check, MILP and picture."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from nsga_core.exact.formulation import Formulation
+from nsga_core.models.bioenergy import generator
+from nsga_core.models.bioenergy.check import check_plan
+from nsga_core.models.bioenergy.data import BioenergyData
+from nsga_core.models.bioenergy.details import plan_details
+from nsga_core.models.bioenergy.infeasibility import reasons
+from nsga_core.models.bioenergy.milp import BioenergyFormulation
+from nsga_core.models.bioenergy.paper import PaperSearch
+from nsga_core.models.bioenergy.picture import draw_plan
+from nsga_core.models.bioenergy.plan import BioenergyPlan
+from nsga_core.models.bioenergy.search import DefaultSearch
+from nsga_core.models.checking import Report
+from nsga_core.models.instance import ModelTask
+from nsga_core.models.plan import Tables
+
+
+class Bioenergy(BioenergyData):
+    model = BioenergyPlan.model
+    _plan_type = BioenergyPlan
+    _sizes = generator.SIZES
+    _paper_sizes = generator.PAPER_SIZES
+
+    def _infeasibility(self) -> str | None:
+        return next(reasons(self), None)
+
+    def _default_objectives(self, preset: str) -> Sequence[str]:
+        return ("cost", "emissions")
+
+    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
+        return {"default": DefaultSearch, "paper": PaperSearch}
+
+    def _check(self, plan: BioenergyPlan, report: Report) -> None:
+        check_plan(self, plan, report)
+
+    def _formulate(self, objectives: Sequence[str]) -> Formulation:
+        return BioenergyFormulation(self)
+
+    def _details(self, plan: BioenergyPlan) -> Tables:
+        return plan_details(self, plan)
+
+    def _outline(self, plan: BioenergyPlan) -> dict[str, str]:
+        return {
+            "plants": ", ".join(f"{plant.site} ({plant.size})" for plant in plan.plants),
+            "tours": str(len({(stop.period, stop.vehicle) for stop in plan.stops})),
+            "storage added": f"{sum(growth.tonnes for growth in plan.storage_growth):,.0f}",
+        }
+
+    def _draw(self, plan: BioenergyPlan, figure: Any) -> bool:
+        draw_plan(self, plan, figure)
+        return True
+
+    @classmethod
+    def _generate(
+        cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
+    ) -> Self:
+        # The paper's vehicles have no capacity.
+        return cls(name=name, **generator.random_data(rng, paper is None, **sizes))

@@ -1,0 +1,267 @@
+# One generation of the default search. A child gets a goal near its parent, perhaps loses or
+# changes a part of its plan, is rebuilt, and is then improved for as long as that looks promising.
+# Each child has its own random stream, so the outcome does not depend on the number of threads.
+from libc.math cimport INFINITY
+
+from nsga_core._core.maths cimport clamp, exp_of
+from nsga_core._core.models.bioenergy.chain cimport Chain, Data, Link, link_of
+from nsga_core._core.models.bioenergy.design cimport (
+    Design, Goal, Units, emission_price, is_short, load, store, take_design, value_of,
+)
+from nsga_core._core.models.bioenergy.drafts cimport Draft, take_draft
+from nsga_core._core.models.bioenergy.genome cimport (
+    genome_size, read_genome, tidy_plan, write_genome,
+)
+from nsga_core._core.models.bioenergy.moves cimport descend
+from nsga_core._core.models.bioenergy.plan cimport Plan, Score, score_plan
+from nsga_core._core.models.bioenergy.plants cimport (
+    change_plants, cover_demand, enlarge, fit_sizes, some_site,
+)
+from nsga_core._core.models.bioenergy.rebuilding cimport Fleet, assign_vehicles, relax, take_fleet
+from nsga_core._core.models.bioenergy.routes cimport route_distance, shorten
+from nsga_core._core.random cimport Stream, below, stream_from, uniform
+from nsga_core._core.team cimport Team, claim, run_team
+from nsga_core._core.types cimport INFEASIBLE, INTERRUPTED, NO_MEMORY, OK, f64, isize, now, u64
+from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, release
+
+cdef enum Kind:
+    SLIDE  # the parent's structure, at another point of the front
+    ANNEAL
+    RUIN
+    REPLANT
+
+cdef enum:
+    MOVES_PER_ITEM = 4  # in a first round, for each stop, link and plant's period
+    MOST_ROUNDS = 8
+
+cdef struct Generation:
+    const Data* data
+    f64* genomes
+    u64 seed
+    f64 deadline
+    Units units
+    Score cheapest  # the ends of the front so far; the violation is positive if there is none
+    Score cleanest
+    bint seeks_cost
+    bint seeks_emissions
+
+cdef struct Child:
+    Design design
+    Draft draft
+    Fleet fleet
+    f64* genome
+    f64 price  # of emissions, near the optimum
+    Score parent
+    Score best  # of what has been written to the genome
+
+
+cdef inline f64 power_between(Stream* stream, f64 low, f64 high) noexcept nogil:
+    return exp_of(low + (high - low) * uniform(stream))
+
+
+cdef Goal choose_goal(const Generation* job, Child* child, isize row, Kind kind) noexcept nogil:
+    """With two objectives, the first child seeks the least cost and the second least emissions."""
+    cdef Stream* stream = &child.design.stream
+    cdef f64 level = job.units.cost / job.units.emissions, span = 0, slope = level, bend
+    if job.cheapest.violation == 0:
+        if job.cheapest.cost > 0 and job.cheapest.emissions > 0:
+            slope = level = clamp(job.cheapest.cost / job.cheapest.emissions, 1e-40, 1e40)
+        span = job.cheapest.emissions - job.cleanest.emissions
+        if span > 0:
+            slope = clamp((job.cleanest.cost - job.cheapest.cost) / span, 1e-6 * level, 1e4 * level)
+    if not (job.seeks_cost and job.seeks_emissions):
+        child.price = 1e6 * level if job.seeks_emissions else 0
+    elif row < 2:
+        child.price = level * (1e4 if row else 1e-6)
+    elif child.parent.violation > 0 or span <= 0:
+        child.price = slope * power_between(stream, -3, 2)
+    else:
+        child.price = clamp(child.genome[genome_size(job.data) - 1], slope / 30, slope * 30)
+        if below(stream, 4) == 0:
+            child.price = slope * power_between(stream, -2.5, 2.5)
+        bend = power_between(stream, 0, 6 if kind == SLIDE else 4)
+        span *= power_between(stream, -6, -1.5) * (2 * below(stream, 2) - 1)
+        return Goal(child.price / bend, child.price * bend,
+                    child.parent.emissions + (span if kind == SLIDE or below(stream, 2) else 0))
+    return Goal(child.price, child.price, 0)
+
+
+cdef void ruin(const Data* data, Plan* plan, Stream* stream) noexcept nogil:
+    """Take out the stops or the links of a period, a product or a plant, or some of each."""
+    cdef int kind = below(stream, 6)
+    cdef isize period = below(stream, data.periods), product = below(stream, data.products)
+    cdef isize site = some_site(data, plan, stream, True), i, t, kept = 0
+    cdef Link link
+    for i in range(plan.stop_count):
+        if not (kind == 0 and plan.stops[i].tour // data.vehicles == period
+                or kind in (1, 2) and plan.site[plan.stops[i].tour] == site
+                or kind == 5 and below(stream, plan.stop_count) < 8):
+            plan.stops[kept] = plan.stops[i]
+            kept += 1
+    plan.stop_count, kept = kept, 0
+    for i in range(plan.link_count):
+        link = link_of(data, plan.links[i])
+        if not (kind in (2, 3) and link.site == site or kind == 4 and link.product == product
+                or kind == 5 and below(stream, plan.link_count) < 4):
+            plan.links[kept] = plan.links[i]
+            for t in range(data.periods):
+                plan.amounts[kept * data.periods + t] = plan.amounts[i * data.periods + t]
+            kept += 1
+    plan.link_count = kept
+
+
+cdef inline isize round_moves(const Design* design) noexcept nogil:
+    return MOVES_PER_ITEM * (design.stop_count + design.link_count
+                             + design.plant_count * design.data.periods + 10)
+
+
+cdef f64 record(Child* child) noexcept nogil:
+    """Write the design to the genome if it is the child's best. Gives the best one's value."""
+    cdef Design* design = &child.design
+    cdef f64 price = child.price if design.elastic else emission_price(design)
+    store(design)
+    fit_sizes(design.data, &design.plan, price)
+    tidy_plan(design.data, &design.plan)
+    cdef Score score = score_plan(design.data, &design.plan)
+    if score.violation < child.best.violation or (
+            score.violation == child.best.violation
+            and value_of(design.goal, score) < value_of(design.goal, child.best)):
+        child.best = score
+        write_genome(design.data, &design.plan, child.genome)
+        child.genome[genome_size(design.data) - 1] = price
+    return value_of(design.goal, child.best)
+
+
+cdef int rebuild(Child* child, int enlargements) noexcept nogil:
+    """Leaves a design that meets all demand, or gives INFEASIBLE."""
+    cdef Design* design = &child.design
+    cdef int status = load(design, True), tries = 3
+    cdef bint lacks_plants
+    while status == OK and tries:
+        status = relax(design, &child.fleet, child.price)
+        if status != OK:
+            return status
+        lacks_plants = is_short(design)
+        if lacks_plants and not enlargements and child.parent.violation == 0:
+            return INFEASIBLE
+        assign_vehicles(design, &child.fleet)
+        store(design)
+        if lacks_plants and enlargements and enlarge(design.data, &design.plan, &design.stream):
+            enlargements -= 1
+            status = load(design, True)
+            continue
+        status, tries = load(design, True), tries - 1
+        if status == OK and is_short(design):
+            status = descend(design, &child.draft, 2 * round_moves(design), 0)
+        if status != OK:
+            return status
+        if child.parent.violation > 0:
+            record(child)
+        store(design)
+        if not is_short(design):
+            return load(design, False)
+        status = load(design, True)
+    return INFEASIBLE if status == OK else status
+
+
+cdef f64 typical_charge(const Design* design) noexcept nogil:
+    """The fixed cost of an average stop or link."""
+    cdef const Data* data = design.data
+    cdef isize i
+    cdef f64 total = 0
+    cdef Link link
+    for i in range(data.tours):
+        total += data.tour_rate * route_distance(data, &design.routes[i])
+    for i in range(design.link_count):
+        link = link_of(data, design.links[i])
+        total += data.link_cost[link.site * data.markets + link.market]
+    return total / max(design.stop_count + design.link_count, 1)
+
+
+cdef int refine(Child* child, Kind kind) noexcept nogil:
+    """Rounds of moves, while they gain enough for the child to be able to overtake its parent."""
+    cdef Design* design = &child.design
+    cdef f64 aim = value_of(design.goal, child.parent) if child.parent.violation == 0 else INFINITY
+    cdef f64 value = record(child), gain
+    cdef int status = OK, round
+    cdef isize tour
+    if kind == ANNEAL:
+        status = descend(design, &child.draft, 8 * round_moves(design),
+                         typical_charge(design) * power_between(&design.stream, -3, -0.5))
+    for round in range(MOST_ROUNDS):
+        if status == OK:
+            status = descend(design, &child.draft, round_moves(design) * min(round + 1, 3), 0)
+        if status != OK:
+            break
+        gain, value = value, record(child)
+        gain -= value
+        if now() > design.deadline or value - aim > 4 * gain + typical_charge(design) or (
+                gain <= design.least_gain and (round or kind == SLIDE)):
+            break
+    return status
+
+
+cdef int breed(const Generation* job, Child* child, isize row) noexcept nogil:
+    cdef const Data* data = job.data
+    cdef Design* design = &child.design
+    cdef Plan* plan = &design.plan
+    design.stream = stream_from(job.seed + 8 * <u64>row)
+    child.genome = job.genomes + row * genome_size(data)
+    read_genome(data, child.genome, plan)
+    child.parent, child.best = score_plan(data, plan), Score(0, 0, INFINITY)
+    cdef int draw = below(&design.stream, 100), enlargements = 0, status = INFEASIBLE
+    cdef Kind kind = SLIDE if draw < 45 else ANNEAL if draw < 55 else RUIN if draw < 70 else REPLANT
+    design.goal = choose_goal(job, child, row, kind)
+    if child.parent.violation > 0:
+        if kind == REPLANT:
+            change_plants(data, plan, &design.stream)
+        elif kind != SLIDE:
+            ruin(data, plan, &design.stream)
+        cover_demand(data, plan, &design.stream)
+        status = rebuild(child, 4 + <int>data.sites // 2)
+    elif kind == REPLANT:
+        change_plants(data, plan, &design.stream)
+        status = rebuild(child, below(&design.stream, 2))
+    elif kind == RUIN:
+        ruin(data, plan, &design.stream)
+        status = rebuild(child, 0)
+    else:
+        status = load(design, False)
+    if status == OK:
+        status = refine(child, kind)
+    return INTERRUPTED if status == INTERRUPTED else OK
+
+
+cdef int work(Team* team, Scratch* scratch) noexcept nogil:
+    cdef const Generation* job = <Generation*>team.job
+    cdef int mark = scratch.used, status = OK
+    cdef Child child
+    take_design(scratch, job.data, &child.design)
+    take_draft(scratch, job.data, &child.draft)
+    take_fleet(scratch, job.data, &child.fleet)
+    if scratch.failed:
+        return release(scratch, mark, NO_MEMORY)
+    child.design.units, child.design.deadline = job.units, job.deadline
+    cdef isize row = claim(team)
+    while row >= 0 and status == OK and now() < job.deadline:
+        status = INTERRUPTED if interrupted(scratch) else breed(job, &child, row)
+        row = claim(team)
+    return release(scratch, mark, status)
+
+
+def improve(Workspace workspace not None, Chain chain not None, f64[:, ::1] genomes not None,
+            u64 seed, *, units, const f64[:, ::1] ends not None, bint seeks_cost,
+            bint seeks_emissions, f64 seconds, int threads):
+    """Change the genomes in place. `ends` are the scores of the cheapest and the cleanest plan."""
+    if genomes.shape[1] != genome_size(&chain.data):
+        raise ValueError(f"a genome has {genome_size(&chain.data)} genes, not {genomes.shape[1]}")
+    if genomes.shape[0] == 0:
+        return
+    cdef Generation job = Generation(
+        &chain.data, &genomes[0, 0], seed, now() + seconds,
+        Units(units[0], units[1], units[2], units[3]), Score(ends[0, 0], ends[0, 1], ends[0, 2]),
+        Score(ends[1, 0], ends[1, 1], ends[1, 2]), seeks_cost, seeks_emissions)
+    cdef int status
+    with nogil:
+        status = run_team(&workspace.scratch, work, &job, genomes.shape[0], threads)
+    raise_for(status)

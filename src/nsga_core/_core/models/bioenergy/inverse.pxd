@@ -1,0 +1,185 @@
+# The inverse of a simplex basis, as a product of eta matrices. A solve visits only the etas that
+# its vector reaches, so its cost follows the result's non-zeros and not the program's size.
+from libc.string cimport memset
+
+from nsga_core._core.types cimport f64, highest_bit, i32, isize, lowest_bit, u8, u64
+from nsga_core._core.workspace cimport Scratch, take, take_zeros
+
+# Values are zero wherever they are not listed in `index`.
+cdef struct Sparse:
+    f64* values
+    i32* index
+    u8* listed
+    isize count
+
+cdef struct Term:
+    f64 value
+    i32 row
+    i32 eta
+    i32 earlier  # the previous term in this row
+
+# Its terms run up to the next eta's. The first is the pivot, and holds its reciprocal.
+cdef struct Eta:
+    i32 start
+    i32 earlier  # the previous eta with this pivot row
+
+cdef struct Inverse:
+    isize count
+    isize most_etas
+    isize most_terms
+    Eta* etas
+    Term* terms
+    i32* last_term  # by row
+    i32* last_eta
+    u64* due  # a bit for each eta that a solve has yet to apply
+
+
+cdef inline void take_sparse(Scratch* scratch, isize size, Sparse* vector) noexcept nogil:
+    vector.values = <f64*>take_zeros(scratch, size, sizeof(f64))
+    vector.index = <i32*>take(scratch, size, sizeof(i32))
+    vector.listed = <u8*>take_zeros(scratch, size, 1)
+    vector.count = 0
+
+
+cdef inline bint enlist(Sparse* vector, i32 place) noexcept nogil:
+    """True if the place was not listed before."""
+    if vector.listed[place]:
+        return False
+    vector.listed[place], vector.index[vector.count] = True, place
+    vector.count += 1
+    return True
+
+
+cdef inline void add_to(Sparse* vector, i32 place, f64 value) noexcept nogil:
+    enlist(vector, place)
+    vector.values[place] += value
+
+
+cdef inline void clear(Sparse* vector) noexcept nogil:
+    cdef isize i
+    for i in range(vector.count):
+        vector.values[vector.index[i]], vector.listed[vector.index[i]] = 0, False
+    vector.count = 0
+
+
+cdef inline void take_inverse(Scratch* scratch, isize rows, Inverse* inverse) noexcept nogil:
+    inverse.most_etas = 2 * rows + 1024
+    inverse.most_terms = min(40 * rows + 16384, <isize>2147483647)
+    inverse.etas = <Eta*>take(scratch, inverse.most_etas + 1, sizeof(Eta))
+    inverse.terms = <Term*>take(scratch, inverse.most_terms, sizeof(Term))
+    inverse.last_term = <i32*>take(scratch, rows, sizeof(i32))
+    inverse.last_eta = <i32*>take(scratch, rows, sizeof(i32))
+    inverse.due = <u64*>take_zeros(scratch, inverse.most_etas // 64 + 1, sizeof(u64))
+
+
+cdef inline void make_identity(Inverse* inverse, isize rows) noexcept nogil:
+    inverse.count = inverse.etas[0].start = 0
+    memset(inverse.last_term, -1, rows * sizeof(i32))
+    memset(inverse.last_eta, -1, rows * sizeof(i32))
+
+
+cdef inline isize term_count(const Inverse* inverse) noexcept nogil:
+    return inverse.etas[inverse.count].start
+
+
+cdef inline bint has_room(const Inverse* inverse, isize terms) noexcept nogil:
+    return inverse.count < inverse.most_etas and term_count(inverse) + terms <= inverse.most_terms
+
+
+cdef inline void add_term(Inverse* inverse, i32 row, f64 value) noexcept nogil:
+    cdef i32 at = inverse.etas[inverse.count].start
+    inverse.terms[at] = Term(value, row, <i32>inverse.count - 1, inverse.last_term[row])
+    inverse.last_term[row] = at
+    inverse.etas[inverse.count].start = at + 1
+
+
+cdef inline void begin_eta(Inverse* inverse, i32 row, f64 pivot) noexcept nogil:
+    inverse.etas[inverse.count].earlier = inverse.last_eta[row]
+    inverse.etas[inverse.count + 1].start = inverse.etas[inverse.count].start
+    inverse.last_eta[row] = <i32>inverse.count
+    inverse.count += 1
+    add_term(inverse, row, 1 / pivot)
+
+
+cdef inline void add_eta(Inverse* inverse, i32 pivot_row, const Sparse* column) noexcept nogil:
+    cdef isize i
+    cdef i32 row
+    begin_eta(inverse, pivot_row, column.values[pivot_row])
+    for i in range(column.count):
+        row = column.index[i]
+        if row != pivot_row and abs(column.values[row]) > 1e-14:
+            add_term(inverse, row, column.values[row])
+
+
+cdef inline void keep_etas(Inverse* inverse, isize count) noexcept nogil:
+    cdef isize at
+    cdef Eta* eta
+    while inverse.count > count:
+        eta = &inverse.etas[inverse.count - 1]
+        for at in range(eta.start, term_count(inverse)):
+            inverse.last_term[inverse.terms[at].row] = inverse.terms[at].earlier
+        inverse.last_eta[inverse.terms[eta.start].row] = eta.earlier
+        inverse.count -= 1
+
+
+cdef inline void wake_later(Inverse* inverse, i32 row, isize after) noexcept nogil:
+    cdef i32 eta = inverse.last_eta[row]
+    while eta > after:
+        inverse.due[eta >> 6] |= <u64>1 << (eta & 63)
+        eta = inverse.etas[eta].earlier
+
+
+cdef inline void solve_column(Inverse* inverse, Sparse* vector) noexcept nogil:
+    """Multiply by the inverse from the left."""
+    cdef isize i, word, eta
+    cdef const Term* term
+    cdef const Term* end
+    cdef f64 value
+    for i in range(vector.count):
+        wake_later(inverse, vector.index[i], -1)
+    for word in range((inverse.count >> 6) + 1):
+        while inverse.due[word]:
+            eta = 64 * word + lowest_bit(inverse.due[word])
+            inverse.due[word] &= inverse.due[word] - 1
+            term = inverse.terms + inverse.etas[eta].start
+            value = vector.values[term.row] * term.value
+            vector.values[term.row] = value
+            if value == 0:
+                continue
+            term, end = term + 1, inverse.terms + inverse.etas[eta + 1].start
+            while term < end:
+                if enlist(vector, term.row):
+                    wake_later(inverse, term.row, eta)
+                vector.values[term.row] -= term.value * value
+                term += 1
+
+
+cdef inline void wake_earlier(Inverse* inverse, i32 row, isize before) noexcept nogil:
+    cdef i32 at = inverse.last_term[row], eta
+    while at >= 0:
+        eta, at = inverse.terms[at].eta, inverse.terms[at].earlier
+        if eta < before:
+            inverse.due[eta >> 6] |= <u64>1 << (eta & 63)
+
+
+cdef inline void solve_row(Inverse* inverse, Sparse* vector) noexcept nogil:
+    """Multiply by the inverse from the right."""
+    cdef isize i, word, eta
+    cdef const Term* pivot
+    cdef f64 value
+    for i in range(vector.count):
+        wake_earlier(inverse, vector.index[i], inverse.count)
+    for word in range(inverse.count >> 6, -1, -1):
+        while inverse.due[word]:
+            eta = 64 * word + highest_bit(inverse.due[word])
+            inverse.due[word] ^= <u64>1 << (eta & 63)
+            pivot = inverse.terms + inverse.etas[eta].start
+            value = vector.values[pivot.row]
+            for i in range(1, inverse.etas[eta + 1].start - inverse.etas[eta].start):
+                value -= pivot[i].value * vector.values[pivot[i].row]
+            if abs(value) < 1e-14:
+                vector.values[pivot.row] = 0
+                continue
+            vector.values[pivot.row] = value * pivot.value
+            if enlist(vector, pivot.row):
+                wake_earlier(inverse, pivot.row, eta)

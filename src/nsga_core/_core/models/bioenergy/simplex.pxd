@@ -1,0 +1,113 @@
+# A sparse dual simplex method for trying changes: minimise cost * x with A x = rhs and
+# 0 <= x <= high. Every bound is finite, so any basis is dual feasible once its columns sit at
+# the right bounds, and `value` is at all times a lower bound on the optimum. A change that cannot
+# pay is thus known after few pivots, and `undo` takes it back.
+from nsga_core._core.models.bioenergy.inverse cimport Inverse, Sparse
+from nsga_core._core.types cimport f64, i32, isize, u8
+from nsga_core._core.workspace cimport Scratch
+
+cdef enum:
+    WIDTH = 5  # the most entries of a column
+
+cdef struct Column:
+    f64 x
+    f64 reduced_cost
+    f64 high
+    f64 cost
+    i32 place  # its row in the basis, or negative
+    i32 entries
+
+cdef struct Entry:
+    f64 value
+    i32 row
+    i32 earlier  # the previous entry in this row
+
+cdef struct Record:
+    Column column
+    i32 number
+
+cdef struct Candidate:
+    f64 ratio
+    f64 rate
+    i32 column
+
+# Column r is the slack of row r, with the coefficient 1.
+cdef struct Program:
+    isize rows
+    isize count
+    isize most_columns
+    f64 value
+    f64 tolerance  # on x
+    f64 dual_tolerance
+    Column* columns
+    Entry* entries  # WIDTH for each column
+    f64* rhs
+    i32* last_entry  # by row
+    i32* basic
+    Inverse inverse
+    isize fresh_etas  # just after factoring
+    isize fresh_terms
+    Sparse shifted  # what moves of non-basic columns have yet to do to the basic ones
+    Sparse work
+    Sparse rates
+    Sparse suspects  # rows whose basic column may be out of bounds
+    Candidate* candidates
+    i32* counts
+    i32* stack
+    i32* order
+    # The state at the last `commit`.
+    isize kept_count
+    isize kept_etas
+    f64 kept_value
+    isize logged
+    Record* log
+    u8* is_logged
+
+cdef void take_program(Scratch* scratch, isize rows, isize columns, Program* lp) noexcept nogil
+
+# To state a program: `reset`, all rows, columns that each get their entries and a guess in `x`,
+# and then `start`, which takes its basis from the guesses.
+cdef void reset(Program* lp) noexcept nogil
+cdef i32 add_row(Program* lp, f64 rhs, f64 slack_cost, f64 slack_high) noexcept nogil
+cdef void start(Program* lp) noexcept nogil
+
+# Later columns need `admit` after their entries.
+cdef void admit(Program* lp, i32 column) noexcept nogil
+cdef void close_column(Program* lp, i32 column) noexcept nogil
+
+# OK at the optimum, INFEASIBLE if none was found by the deadline, or INTERRUPTED. It commits.
+cdef int optimise(Program* lp, Scratch* scratch, f64 deadline) noexcept nogil
+
+# Whether the optimum is below the cutoff. Follow it with `commit` if so, and `undo` if not.
+cdef bint beats(Program* lp, f64 cutoff) noexcept nogil
+cdef void commit(Program* lp) noexcept nogil
+cdef void undo(Program* lp) noexcept nogil
+
+# Removes closed columns from `first` on, and gives each old column's new number. Then `optimise`.
+cdef const i32* compact(Program* lp, isize first) noexcept nogil
+
+
+cdef inline i32 add_column(Program* lp, f64 cost, f64 high) noexcept nogil:
+    lp.columns[lp.count] = Column(0, 0, high, cost, -1, 0)
+    lp.count += 1
+    return <i32>lp.count - 1
+
+
+cdef inline void add_entry(Program* lp, i32 row, f64 value) noexcept nogil:
+    """To the newest column. A negative row stands for one that the program leaves out."""
+    if row < 0 or value == 0:
+        return
+    cdef i32 at = WIDTH * (<i32>lp.count - 1) + lp.columns[lp.count - 1].entries
+    lp.entries[at] = Entry(value, row, lp.last_entry[row])
+    lp.last_entry[row] = at
+    lp.columns[lp.count - 1].entries += 1
+
+
+cdef inline f64 dual(const Program* lp, i32 row) noexcept nogil:
+    return 0 if row < 0 else lp.columns[row].cost - lp.columns[row].reduced_cost
+
+
+cdef inline bint is_worn(const Program* lp) noexcept nogil:
+    """Whether the basis is better factored anew."""
+    return (lp.inverse.count > lp.fresh_etas + 30 + lp.rows // 40
+            or lp.inverse.etas[lp.inverse.count].start > 2 * lp.fresh_terms + 2 * lp.rows)

@@ -1,0 +1,32 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from nsga_core._core._arrays import Flags, Floats
+
+EXTRA_GENES: int
+
+class Network:
+    def __init__(
+        self,
+        *,
+        amount: Floats,
+        direct_cost: Floats,
+        direct_emissions: Floats,
+        centre_cost: Floats,
+        container_size: Floats,
+        container_cost: Floats,
+        max_containers: Floats,
+        share: Floats,
+        revenue: Floats,
+        class_of: NDArray[Any],
+        plant_cost: Floats,
+        capacity: Floats,
+        covers: Flags,
+        route_cost: Floats,
+        route_emissions: Floats,
+        budget: float,
+        volume: Floats,
+        typical: tuple[float, float],
+        most: tuple[float, float],
+    ) -> None: ...

@@ -1,0 +1,160 @@
+"""The data of a treatment-network instance, and what rules it out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nsga_core._errors import InputError
+from nsga_core.kernels._arrays import Flags, Floats
+from nsga_core.models.checking import TOLERANCE, exceeds, number
+from nsga_core.models.instance import Instance
+from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, member, names, quantity
+
+_DELIVERIES = ("sources", "collection_centres", "waste_types")
+_ROUTES = ("collection_centres", "treatment_centres", "waste_types")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TreatmentData(Instance):
+    waste_types: Names = names()
+    container_size: Floats = quantity("waste_types", default=1, low=1e-9)
+
+    classes: Names = names()
+    share: Floats = quantity("classes", high=1)
+    revenue: Floats = quantity("classes", "waste_types", default=0)
+
+    sources: Names = names()
+    amount: Floats | None = quantity("sources", "waste_types", default=ABSENT)
+    amount_by_centre: Floats | None = quantity(*_DELIVERIES, default=ABSENT)
+    assignment_cost: Floats = quantity("sources", "collection_centres", default=0)
+    collection_emissions: Floats = quantity(*_DELIVERIES, default=0)
+
+    collection_centres: Names = names()
+    collection_building_cost: Floats = quantity(
+        "collection_centres", key="building_cost", default=0
+    )
+    container_cost: Floats = quantity("collection_centres", "waste_types", default=0)
+    max_containers: Floats = quantity(
+        "collection_centres", "waste_types", default=NO_LIMIT, whole=True
+    )
+    distance: Floats | None = quantity("collection_centres", "treatment_centres", default=ABSENT)
+    transport_cost: Floats = quantity(*_ROUTES, default=0)
+    transport_emissions: Floats = quantity(*_ROUTES, default=0)
+
+    treatment_centres: Names = names()
+    treatment_class: Floats = member("treatment_centres", of="classes", key="class")
+    treatment_building_cost: Floats = quantity("treatment_centres", key="building_cost", default=0)
+    capacity: Floats = quantity("treatment_centres", "waste_types", default=NO_LIMIT)
+    treatment_cost: Floats = quantity("treatment_centres", "waste_types", default=0)
+    treatment_emissions: Floats = quantity("treatment_centres", "waste_types", default=0)
+
+    budget: float = quantity(default=NO_LIMIT)
+    coverage_radius: float = quantity(default=NO_LIMIT)
+
+    @property
+    def objectives(self) -> dict[str, str]:
+        return {"profit": "max", "emissions": "min", "facilities": "min"}
+
+    @cached_property
+    def _delivered(self) -> Floats:
+        """What each source would deliver to each collection centre, by type."""
+        given = self.amount_by_centre if self.amount is None else self.amount[:, None]
+        assert given is not None
+        return np.broadcast_to(given, self.collection_emissions.shape)
+
+    @cached_property
+    def _class_of(self) -> NDArray[np.int64]:
+        """The position of each treatment centre's class."""
+        return self.treatment_class.astype(np.int64)
+
+    @cached_property
+    def _in_class(self) -> Flags:
+        """Classes by treatment centres."""
+        members: Flags = np.arange(len(self.classes))[:, None] == self._class_of
+        return members
+
+    @cached_property
+    def _near(self) -> Flags:
+        """Collection by treatment centres: whether they are within the coverage radius."""
+        if self.distance is None:
+            return np.ones(self.transport_cost.shape[:2], bool)
+        return self.distance <= self.coverage_radius
+
+    def _validate(self) -> None:
+        if self.amount is None and self.amount_by_centre is None:
+            raise InputError("sources: amount is missing")
+        if self.amount is not None and self.amount_by_centre is not None:
+            raise InputError("sources: give amount or amount_by_centre, not both")
+        if abs(self.share.sum() - 1) > 1e-6:
+            raise InputError(f"the classes' shares sum to {number(self.share.sum())}, not 1")
+        if self.distance is None and self.coverage_radius < NO_LIMIT:
+            raise InputError("coverage_radius needs the collection centres' distance")
+
+    def _infeasibility(self) -> str | None:
+        for name, members in zip(self.classes, self._in_class, strict=True):
+            if not members.any():
+                return f"class {name!r} has no treatment centre"
+        covered = np.column_stack([self._near[:, each].any(axis=1) for each in self._in_class])
+        usable = covered.all(axis=1)
+        if not usable.any():
+            return (
+                "no collection centre has a treatment centre of every class within the coverage "
+                f"radius of {number(self.coverage_radius)}; {self.collection_centres[0]!r} has "
+                f"none of class {self.classes[covered[0].argmin()]!r}"
+            )
+        storage = self.max_containers * self.container_size
+        fits = _within(self._delivered, storage).all(axis=2) & usable
+        for source in np.flatnonzero(~fits.any(axis=1)):
+            centre = usable.argmax()
+            kind = _within(self._delivered[source, centre], storage[centre]).argmin()
+            return (
+                f"source {self.sources[source]!r} fits no covered collection centre; it brings "
+                f"{self.collection_centres[centre]!r} "
+                f"{number(self._delivered[source, centre, kind])} of {self.waste_types[kind]!r}, "
+                f"whose containers hold {number(storage[centre, kind])}"
+            )
+        least = self._delivered.min(axis=1, where=fits[..., None], initial=np.inf).sum(axis=0)
+        for name, waste, room in zip(self.waste_types, least, storage[usable].sum(0), strict=True):
+            if exceeds(waste, room, room + len(storage)):
+                return (
+                    f"waste type {name!r}: at least {number(waste)} is delivered, but the "
+                    f"containers of all covered collection centres hold {number(room)}"
+                )
+        return self._treatment_shortage(least)
+
+    def _treatment_shortage(self, least_waste: Floats) -> str | None:
+        least_cost = 0.0
+        for name, share, members in zip(self.classes, self.share, self._in_class, strict=True):
+            costs, capacity = self.treatment_building_cost[members], self.capacity[members]
+            class_cost = costs.min()
+            for kind, need in enumerate(share * least_waste):
+                room = capacity[:, kind].sum()
+                if exceeds(need, room, room + len(costs)):
+                    return (
+                        f"class {name!r}: its share of {self.waste_types[kind]!r} is at least "
+                        f"{number(need)}, but its treatment centres take {number(room)}"
+                    )
+                class_cost = max(
+                    class_cost, np.sort(costs)[: fewest_to_hold(capacity[:, kind], need)].sum()
+                )
+            least_cost += class_cost
+        if exceeds(least_cost, self.budget):
+            return (
+                f"enough treatment centres of every class cost at least {number(least_cost)}, "
+                f"above the budget of {number(self.budget)}"
+            )
+        return None
+
+
+def fewest_to_hold(capacities: Floats, need: float) -> int:
+    """A lower bound on how many of the capacities it takes, which is at least one."""
+    held = np.cumsum(np.sort(capacities)[::-1] + TOLERANCE)
+    return min(int(np.count_nonzero(~_within(need, held))) + 1, len(held))
+
+
+def _within(values: Any, limits: Floats) -> Flags:
+    within: Flags = values <= limits + TOLERANCE * np.maximum(limits, 1)
+    return within

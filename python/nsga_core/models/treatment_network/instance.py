@@ -1,0 +1,62 @@
+"""The treatment-network model: its data joined to its searches, check, MILP and picture."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from nsga_core.exact.formulation import Formulation
+from nsga_core.models.checking import Report
+from nsga_core.models.instance import ModelTask
+from nsga_core.models.plan import Tables
+from nsga_core.models.treatment_network import generator
+from nsga_core.models.treatment_network.check import check_plan
+from nsga_core.models.treatment_network.data import TreatmentData
+from nsga_core.models.treatment_network.details import plan_details
+from nsga_core.models.treatment_network.milp import TreatmentProgram
+from nsga_core.models.treatment_network.paper import PaperSearch
+from nsga_core.models.treatment_network.picture import draw_network
+from nsga_core.models.treatment_network.plan import TreatmentPlan
+from nsga_core.models.treatment_network.search import DefaultSearch
+
+
+class TreatmentNetwork(TreatmentData):
+    model = TreatmentPlan.model
+    _plan_type = TreatmentPlan
+    _sizes = generator.SIZES
+    _paper_sizes = generator.PAPER_SIZES
+
+    def _default_objectives(self, preset: str) -> Sequence[str]:
+        return tuple(self.objectives)
+
+    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
+        return {"default": DefaultSearch, "paper": PaperSearch}
+
+    def _check(self, plan: TreatmentPlan, report: Report) -> None:
+        check_plan(self, plan, report)
+
+    def _formulate(self, objectives: Sequence[str]) -> Formulation:
+        return TreatmentProgram(self)
+
+    def _details(self, plan: TreatmentPlan) -> Tables:
+        return plan_details(self, plan)
+
+    def _outline(self, plan: TreatmentPlan) -> dict[str, str]:
+        return {
+            "collection": _listed([each.collection_centre for each in plan.collection_centres]),
+            "treatment": _listed([each.treatment_centre for each in plan.treatment_centres]),
+        }
+
+    def _draw(self, plan: TreatmentPlan, figure: Any) -> bool:
+        return draw_network(self, plan, figure)
+
+    @classmethod
+    def _generate(
+        cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
+    ) -> Self:
+        return cls(name=name, **generator.random_data(rng, paper is not None, **sizes))
+
+
+def _listed(names: list[str]) -> str:
+    text = ", ".join(names)
+    return text if len(text) <= 40 or len(names) == 1 else f"{len(names)} centres"

@@ -1,0 +1,40 @@
+"""A plan as three columns: sources, collection centres, and treatment centres by class."""
+
+from collections import defaultdict
+from itertools import cycle
+from typing import Any
+
+from nsga_core.models.pictures import Layer, draw_layers, shortened
+from nsga_core.models.treatment_network.data import TreatmentData
+from nsga_core.models.treatment_network.ledger import Ledger
+from nsga_core.models.treatment_network.plan import TreatmentPlan
+
+_GREY = "#6b6b6b"
+_CLASS_COLOURS = ("#7b3294", "#d6604d", "#1b7837", "#b8860b", "#008b8b")
+_SOURCES, _CENTRES = 0, 1
+
+
+def draw_network(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> bool:
+    ledger = Ledger(data, plan)
+    layers = [
+        Layer("sources", data.sources, range(len(data.sources)), 0, colour=_GREY),
+        Layer("collection", data.collection_centres, ledger.centres, 1),
+    ]
+    gap = min(0.06, 0.4 / len(data.classes))
+    height = (1 - gap * (len(data.classes) - 1)) / len(data.treatment_centres)
+    top, places = 1.0, {}
+    for name, members, colour in zip(data.classes, data._in_class, cycle(_CLASS_COLOURS)):
+        plants = members.nonzero()[0].tolist()
+        places |= {plant: (len(layers), place) for place, plant in enumerate(plants)}
+        built = {places[plant][1] for plant in plants if plant in ledger.plants}
+        names, bottom = [data.treatment_centres[p] for p in plants], top - height * len(plants)
+        layers.append(Layer(shortened(name, 20), names, built, 2, bottom, top, colour))
+        top = bottom - gap
+    flows: dict[tuple[int, int, int, int], float] = defaultdict(float)
+    for (source, centre), amounts in ledger.deliveries.items():
+        flows[_SOURCES, source, _CENTRES, centre] = sum(amounts)
+    for (centre, plant, _), amount in ledger.flows.items():
+        # From the far end, so that a flow has its class's colour.
+        flows[(*places[plant], _CENTRES, centre)] += amount
+    draw_layers(figure.add_subplot(), layers, flows)
+    return True

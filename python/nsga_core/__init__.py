@@ -1,10 +1,11 @@
 """Fast multi-objective optimisation, with embeddable kernels and checked supply-chain models."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from nsga_core import analysis, kernels, models, operators
-from nsga_core._errors import InputError
+from nsga_core._errors import InputError, InputWarning
 from nsga_core.embed import get_include
-from nsga_core.exact.mps import write_mps
-from nsga_core.exact.running import certify, solve_exact
 from nsga_core.kernels import (
     constraint_violation,
     crowding_distance,
@@ -29,7 +30,22 @@ from nsga_core.search.result import EvaluationError, Interrupted, Result
 from nsga_core.search.running import optimize, replicate
 from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real
 
+if TYPE_CHECKING:
+    from nsga_core.exact.mps import write_mps
+    from nsga_core.exact.running import certify, solve_exact
+    from nsga_core.study.running import run_study
+    from nsga_core.study.tuning import tune
+
 __version__ = "0.1.0"
+
+# Imported on first use, so that an embedder does not pay for them.
+_LATER = {
+    "certify": "exact.running",
+    "run_study": "study.running",
+    "solve_exact": "exact.running",
+    "tune": "study.tuning",
+    "write_mps": "exact.mps",
+}
 
 __all__ = [
     "NRGA",
@@ -42,6 +58,7 @@ __all__ = [
     "GoalAttainment",
     "GoalProgramming",
     "InputError",
+    "InputWarning",
     "Integer",
     "Interrupted",
     "Optimizer",
@@ -64,7 +81,21 @@ __all__ = [
     "penalize",
     "read",
     "replicate",
+    "run_study",
     "select_survivors",
     "solve_exact",
+    "tune",
     "write_mps",
 ]
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_LATER]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATER:
+            raise AttributeError(f"module 'nsga_core' has no attribute {name!r}")
+        return getattr(import_module(f"nsga_core.{_LATER[name]}"), name)

@@ -2,14 +2,24 @@
 
 import math
 import numbers
+import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 
 
 class InputError(ValueError):
     """An argument, file or instance cannot be used. The message gives the cause and the place."""
+
+
+class InputWarning(UserWarning):
+    """A part of a file was ignored, or something about it had to be assumed."""
+
+
+def note(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def require_count(name: str, value: object, least: int = 0, most: float = math.inf) -> int:
@@ -49,3 +59,10 @@ def require_extra(module: str, extra: str) -> ModuleType:
     except ImportError as error:
         package = module.partition(".")[0]
         raise ImportError(f'this needs {package}: pip install "nsga-core[{extra}]"') from error
+
+
+def require_installed(extra: str, *packages: str) -> None:
+    """Fail before a long run, without yet paying for the imports."""
+    for package in packages:
+        if find_spec(package) is None:
+            require_extra(package, extra)

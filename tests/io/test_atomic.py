@@ -35,8 +35,8 @@ def test_a_full_disk_keeps_the_earlier_file(tmp_path, monkeypatch):
     ("step", "call"), [("write_bytes", 0), ("write_bytes", 1), *(("replace", n) for n in range(4))]
 )
 def test_a_failure_at_any_step_keeps_the_earlier_folder(tmp_path, monkeypatch, step, call):
-    write_files(tmp_path, {"a": b"old", "plans/b": b"old"})
+    write_files(tmp_path, {"a": b"old", "plans/b": b"old"}.items())
     monkeypatch.setattr(Path, step, failing_at(getattr(Path, step), call))
     with pytest.raises(nc.InputError, match="No space left"):
-        write_files(tmp_path, {"a": b"new", "plans/c": b"new"}, ["plans/b"])
+        write_files(tmp_path, {"a": b"new", "plans/c": b"new"}.items(), ["plans/b"])
     assert contents(tmp_path) == {"a": b"old", "b": b"old"}

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nsga_core._errors import InputError, require_choice
+from nsga_core.kernels import is_nondominated
 from nsga_core.kernels._arrays import (
     Floats,
     Maximize,
@@ -93,3 +94,21 @@ def saw(
         high, low = values.max(axis=0), values.min(axis=0)
         scaled = np.where(flips < 0, _ratio(values, high, 1), _ratio(low, values, 1))
     return np.asarray((scaled * _shares(weights, values.shape[1])).sum(axis=1))
+
+
+def knee_scores(A: ArrayLike, *, maximize: Maximize = False) -> Floats:
+    """The mean of a row's places in the ranges of the non-dominated rows; -inf for the others."""
+    values = _alternatives(A)
+    gains, scores = -values * signs(maximize, values.shape[1]), np.full(len(values), -np.inf)
+    best = is_nondominated(-gains)
+    scores[best] = _in_range(gains[best]).mean(axis=1)
+    return scores
+
+
+def knee(A: ArrayLike, *, maximize: Maximize = False) -> int:
+    """The row at which the front, scaled to its ranges, bulges most toward the ideal point.
+
+    With two objectives it lies farthest beyond the line between the ends. A front that does not
+    bulge has no knee, and then this is an end. Of equal rows the first is taken.
+    """
+    return int(knee_scores(A, maximize=maximize).argmax())

@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -11,59 +12,146 @@ from nsga_core._errors import require_extra
 from nsga_core.kernels._arrays import Floats
 
 BLUE = "#2166ac"
+_MARKERS = "os^DvP<X>"
+_MOST_IN_LEGEND = 12
+_MOST_LINES = 3000
 # A name with a dollar sign in it is not a formula.
 _STYLE = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
 
 
-def render(title: str, draw: Callable[[Any], bool | None], kind: str = "png") -> bytes | None:
+def render(
+    title: str,
+    draw: Callable[[Any], bool | None],
+    kind: str = "png",
+    size: tuple[float, float] = (7.5, 5.6),
+) -> bytes | None:
     """An image of what `draw` puts on a figure, or None if it returns False."""
     figures = require_extra("matplotlib.figure", "plot")
     with require_extra("matplotlib", "plot").rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = figures.Figure(figsize=(7.5, 5.6), dpi=120, layout="constrained")
+        figure = figures.Figure(figsize=size, dpi=120, layout="constrained")
         if draw(figure) is False:
             return None
-        figure.suptitle(title, wrap=False)
+        if title:
+            figure.suptitle(title, wrap=False)
         image = io.BytesIO()
         figure.savefig(image, format=kind)
     return image.getvalue()
 
 
-def draw_front(figure: Any, F: Floats, names: Sequence[str], maximize: Sequence[bool]) -> None:
-    """A scatter plot for up to three objectives, and parallel coordinates for more."""
-    labels = [
-        f"{name} ({'max' if up else 'min'})" for name, up in zip(names, maximize, strict=True)
-    ]
-    axes = figure.add_subplot()
-    if F.shape[1] > 3:
-        _parallel_coordinates(axes, F, labels)
-        return
-    across, up = F[:, 0], F[:, 1] if F.shape[1] > 1 else np.zeros(len(F))
-    if F.shape[1] == 3:
-        figure.colorbar(axes.scatter(across, up, c=F[:, 2], zorder=2), label=labels[2])
-    else:
-        axes.scatter(across, up, color=BLUE, zorder=2)
-    if F.shape[1] == 1:
-        axes.yaxis.set_visible(False)
-    else:
-        axes.set_ylabel(labels[1])
-    if len(F) <= 25:
-        for row, point in enumerate(zip(across, up, strict=True)):
-            axes.annotate(str(row), point, xytext=(5, 5), textcoords="offset points", size="small")
-    axes.set_xlabel(labels[0])
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}\N{HORIZONTAL ELLIPSIS}"
+
+
+def add_legend(figure: Any, names: Sequence[str], *, picked: bool = False) -> None:
+    """Series take the colours C0, C1 and so on."""
+    from matplotlib.lines import Line2D
+
+    shown = list(names) if len(names) <= _MOST_IN_LEGEND else []
+    marks = [Line2D([], [], ls="", color=f"C{k}", marker=marker(k)) for k in range(len(shown))]
+    if picked:
+        marks.append(Line2D([], [], ls="", color="black", marker="*", markersize=11))
+        shown.append("recommended")
+    if shown:
+        # matplotlib hides a label that begins with an underscore.
+        labels = [f" {shortened(name, 26)}" for name in shown]
+        figure.legend(marks, labels, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+
+
+def marker(series: int) -> str:
+    return _MARKERS[series % len(_MARKERS)]
+
+
+def _labels(names: Sequence[str], maximize: Sequence[bool]) -> list[str]:
+    senses = ["max" if up else "min" for up in maximize]
+    return [f"{shortened(n, 30)} ({sense})" for n, sense in zip(names, senses, strict=True)]
+
+
+def _finish(axes: Any, across: str, up: str) -> None:
+    axes.set(xlabel=across, ylabel=up)
     axes.ticklabel_format(useOffset=False)
+    axes.locator_params(nbins=5)
     axes.grid(alpha=0.3)
 
 
-def _parallel_coordinates(axes: Any, F: Floats, labels: Sequence[str]) -> None:
-    low, high = F.min(axis=0), F.max(axis=0)
-    scaled = np.where(high > low, (F - low) / np.where(high > low, high - low, 1), 0.5)
-    axes.plot(scaled.T, color=BLUE, alpha=max(0.08, min(0.8, 15 / len(F))), linewidth=1)
-    for column in range(F.shape[1]):
+def _area(points: int) -> float:
+    return float(np.clip(3000 / max(points, 1), 5, 36))
+
+
+def draw_front(
+    figure: Any, F: Floats, names: Sequence[str], maximize: Sequence[bool], tags: Sequence[str] = ()
+) -> None:
+    """A scatter plot for up to three objectives, and parallel coordinates for more."""
+    labels, axes = _labels(names, maximize), figure.add_subplot()
+    if F.shape[1] > 3:
+        _parallel_coordinates(axes, [F], labels, None)
+        return
+    across, up = F[:, 0], F[:, 1] if F.shape[1] > 1 else np.zeros(len(F))
+    if F.shape[1] == 3:
+        dots = axes.scatter(across, up, _area(len(F)), F[:, 2], zorder=2)
+        figure.colorbar(dots, label=labels[2])
+    else:
+        axes.scatter(across, up, _area(len(F)), color=BLUE, zorder=2)
+    axes.yaxis.set_visible(F.shape[1] > 1)
+    if len(F) <= 25:
+        for row, point in enumerate(zip(across, up, strict=True)):
+            axes.annotate(
+                tags[row] if tags else str(row),
+                point,
+                xytext=(5, 5),
+                textcoords="offset points",
+                size="small",
+            )
+    _finish(axes, labels[0], labels[min(1, len(labels) - 1)])
+
+
+def draw_fronts(
+    figure: Any,
+    fronts: Mapping[str, Floats],
+    names: Sequence[str],
+    maximize: Sequence[bool],
+    picked: Floats | None = None,
+) -> None:
+    """Several fronts by colour. Three objectives get a plot for each pair."""
+    labels = _labels(names, maximize)
+    add_legend(figure, list(fronts), picked=picked is not None)
+    if len(names) > 3:
+        _parallel_coordinates(figure.add_subplot(), list(fronts.values()), labels, picked)
+        return
+    pairs = list(combinations(range(len(names)), 2)) or [(0, 0)]
+    for axes, (a, b) in zip(figure.subplots(1, len(pairs), squeeze=False)[0], pairs, strict=True):
+        for k, F in enumerate(fronts.values()):
+            style = {"marker": marker(k), "edgecolors": f"C{k}", "facecolors": "none"}
+            axes.scatter(F[:, a], F[:, b], _area(len(F)), linewidths=0.9, zorder=2, **style)
+        if picked is not None:
+            axes.scatter(picked[a], picked[b], 130, "black", marker="*", zorder=3)
+        _finish(axes, labels[a], labels[b])
+        axes.locator_params(axis="x", nbins=5 if len(pairs) == 1 else 3)
+
+
+def _parallel_coordinates(
+    axes: Any, fronts: Sequence[Floats], labels: Sequence[str], picked: Floats | None
+) -> None:
+    from matplotlib.collections import LineCollection
+
+    every, places = np.concatenate(fronts), np.arange(len(labels))
+    low, high = every.min(axis=0), every.max(axis=0)
+
+    def scaled(F: Floats) -> Floats:
+        return np.where(high > low, (F - low) / np.where(high > low, high - low, 1), 0.5)
+
+    for k, F in enumerate(fronts):
+        shown = scaled(F[:: 1 + len(F) // _MOST_LINES])
+        lines = np.stack((np.broadcast_to(places, shown.shape), shown), axis=2)
+        alpha = float(np.clip(15 / max(len(shown), 1), 0.04, 0.8))
+        axes.add_collection(LineCollection(list(lines), colors=f"C{k}", alpha=alpha, linewidths=1))
+    if picked is not None:
+        axes.plot(scaled(picked), color="black", marker="*", markersize=11)
+    for column in places:
         axes.plot([column, column], [0, 1], color="black", linewidth=0.8)
-        axes.text(column, -0.02, f"{low[column]:,.6g}", ha="center", va="top", size="small")
-        axes.text(column, 1.02, f"{high[column]:,.6g}", ha="center", va="bottom", size="small")
-    axes.set_xticks(range(F.shape[1]), [label.replace(" (", "\n(") for label in labels])
-    axes.set(yticks=[], ylim=(-0.08, 1.08))
+        axes.text(column, -0.03, f"{low[column]:,.6g}", ha="center", va="top", size="small")
+        axes.text(column, 1.03, f"{high[column]:,.6g}", ha="center", va="bottom", size="small")
+    axes.set_xticks(places, [label.replace(" (", "\n(") for label in labels])
+    axes.set(yticks=[], ylim=(-0.1, 1.1))
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)

@@ -2,13 +2,14 @@
 
 import sys
 import time
-from typing import Annotated
+import warnings
+from typing import Annotated, Any
 
 import typer
 
 import nsga_core
-from nsga_core._errors import InputError
-from nsga_core.cli import check, generate, solve
+from nsga_core._errors import InputError, InputWarning
+from nsga_core.cli import check, convert, exact, generate, points, solve, study
 from nsga_core.cli.terminal import complain
 
 app = typer.Typer(
@@ -23,6 +24,13 @@ app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options"
     generate.generate
 )
 app.command()(check.check)
+app.command()(convert.convert)
+app.command()(exact.exact)
+app.command()(study.study)
+app.command()(study.tune)
+app.command()(points.pick)
+app.command()(points.plot)
+app.command()(points.rank)
 
 
 def _show_version(wanted: bool) -> None:
@@ -40,6 +48,10 @@ def _options(
     pass
 
 
+def _show_note(message: object, *_place: Any, **_options: Any) -> None:
+    complain(f"note: {message}")
+
+
 def main(arguments: list[str] | None = None) -> None:
     # A time limit counts from the start of the process, which has so far only been importing.
     started = time.monotonic() - (time.thread_time() if arguments is None else 0)
@@ -47,9 +59,15 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        app(arguments, prog_name="nsga-core", obj=started)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = _show_note
+            app(arguments, prog_name="nsga-core", obj=started)
     except (InputError, ImportError) as error:
         complain(f"error: {error}")
+        sys.exit(2)
+    except OSError as error:  # such as a name that is too long, or a folder that is closed to us
+        complain(f"error: {error.filename or 'output'}: {error.strerror or error}")
         sys.exit(2)
     except MemoryError:
         complain("error: there is not enough memory for this input")

@@ -5,14 +5,15 @@ from typing import Annotated
 
 import typer
 
+from nsga_core.cli import options
 from nsga_core.cli.terminal import MOST_ROWS, say
 from nsga_core.models import read
 from nsga_core.models.checking import number
 
 
 def check(
-    instance: Annotated[Path, typer.Argument(help="The instance, in any supported format.")],
-    plan: Annotated[Path, typer.Argument(help="A JSON plan, or a published solution.")],
+    instance: options.InstancePath,
+    plan: Annotated[Path, typer.Argument(help="A plan in any form, or a published solution.")],
 ) -> None:
     """Recompute a plan's objectives and constraints, independently of the search."""
     report = read(instance).check(plan)

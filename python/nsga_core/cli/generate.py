@@ -1,12 +1,12 @@
 """`nsga-core generate`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from nsga_core import models
 from nsga_core._errors import InputError, require_choice
+from nsga_core.cli import options
 from nsga_core.cli.terminal import say
 from nsga_core.models.registry import MODELS, model_named
 
@@ -14,15 +14,14 @@ from nsga_core.models.registry import MODELS, model_named
 def generate(
     context: typer.Context,
     model: Annotated[str, typer.Argument(help=f"One of {', '.join(MODELS)}.")],
-    out: Annotated[Path, typer.Option(help="The file to write.")],
+    out: options.Target,
     paper: Annotated[int | None, typer.Option(help="The paper's K-th test size, from 1.")] = None,
-    seed: Annotated[int | None, typer.Option(help="Makes the instance repeatable.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+    seed: options.Seed = None,
+    force: options.Force = False,
 ) -> None:
     """Write a random instance: one of the paper's sizes, or your own, such as --customers 200."""
     sizes = _sizes(context.args, list(model_named(model)._sizes))
-    if out.is_file() and out.stat().st_size and not force:
-        raise InputError(f"{out} exists; add --force to replace it")
+    options.require_new(out, force=force)
     instance = models.generate(model, paper=paper, seed=seed, **sizes)
     instance.save(out)
     say(f"Wrote {out}: {instance.name}, with {instance._summary()}.")

@@ -1,7 +1,10 @@
 """Printing. Names from users' files are shown as text, never as markup or control codes."""
 
+import signal
 import sys
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
@@ -25,13 +28,28 @@ def complain(text: str) -> None:
 
 def figures(values: Sequence[float]) -> list[str]:
     """A column of numbers, with as many decimals as it takes to tell them apart."""
-    if all(value == int(value) for value in values if abs(value) < 1e300):
+    if all(value % 1 == 0 for value in values if abs(value) < 1e300):
         return [f"{value:,.0f}" for value in values]
     for decimals in range(2 if max(map(abs, values)) >= 1 else 4, 9):
         shown = [f"{value:,.{decimals}f}" for value in values]
         if len(set(shown)) == len(set(values)):
             break
     return shown
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.{2 if share >= 1e-3 else 4}f} %"
+
+
+@contextmanager
+def deferring_interrupts() -> Iterator[threading.Event]:
+    """Ctrl-C only sets an event, so that no result is left half made."""
+    interrupted = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def shown_rows(count: int) -> list[int]:

@@ -23,9 +23,9 @@ class Formulation(ABC):
     def plan(self, x: Floats) -> Any:
         """The plan of a solution. Whole variables are exact; others may be off by rounding."""
 
-    @abstractmethod
-    def values(self, plan: Any) -> Floats:
-        """A solution that has the objectives of a feasible plan."""
+    def values(self, plan: Any) -> Floats | None:
+        """A solution with the objectives of a feasible plan, if the program holds every plan."""
+        return None
 
 
 class Formulated(Solvable):

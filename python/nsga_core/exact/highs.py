@@ -13,6 +13,14 @@ from nsga_core.exact.program import Matrix
 from nsga_core.kernels._arrays import Floats
 
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-8, "mip_abs_gap": 1e-8}
+# On a small program, these cost more than the search that they are meant to shorten.
+_SMALL = 3000
+_NOT_WHEN_SMALL = (
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_root_reduced_cost",
+    "mip_heuristic_run_feasibility_jump",
+)
 _POLISHING = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 
 
@@ -74,6 +82,8 @@ class Solver:
         self._matrix = matrix
         self._whole = np.flatnonzero(matrix.whole).astype(np.int32)
         self._mixed = load(matrix)
+        for option in _NOT_WHEN_SMALL if len(matrix.low) < _SMALL else ():
+            self._mixed.setOptionValue(option, False)
         self._fixed: Any = None
 
     def minimise(

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from importlib.util import find_spec
 from time import monotonic
 from typing import Any, Literal
 
@@ -15,7 +14,7 @@ from nsga_core._errors import (
     InputError,
     require_choice,
     require_count,
-    require_extra,
+    require_installed,
     require_number,
 )
 from nsga_core.exact.formulation import Formulated, require_instance
@@ -31,6 +30,7 @@ from nsga_core.search.result import Interrupted, Points, Result, StoredPlans
 from nsga_core.search.task import Objectives
 
 METHODS = ("epsilon-constraint", "weighted-sum")
+POINTS = 25
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,7 +61,7 @@ def solve_exact(
     instance: Formulated,
     *,
     objectives: Sequence[str] | None = None,
-    points: int = 25,
+    points: int = POINTS,
     seconds: float | None = None,
     method: Literal["epsilon-constraint", "weighted-sum"] = "epsilon-constraint",
     weights: ArrayLike | None = None,
@@ -75,17 +75,7 @@ def solve_exact(
     """
     started = monotonic()
     chosen = require_instance(instance)._chosen(objectives)
-    require_count("points", points, 1, 100_000)
-    steps: Callable[[Method], object] = partial(Method.epsilon_constraint, points=points)
-    if require_choice("method", method, METHODS) == "weighted-sum":
-        if weights is None:
-            vectors = lattice(len(chosen), points)
-            vectors = vectors[vectors.max(axis=1) < 1]  # the payoff table covers the axes
-        else:
-            vectors = weight_rows("weights", weights, len(chosen))
-        steps = partial(Method.weighted_sum, vectors=vectors)
-    elif weights is not None:
-        raise InputError("weights are for the method weighted-sum")
+    steps = method_steps(len(chosen), points, method, weights)
     result = _run(instance, chosen, steps, started, seconds, progress=progress)
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
@@ -112,9 +102,26 @@ def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dic
     return certificates
 
 
+def method_steps(
+    objectives: int,
+    points: int = POINTS,
+    method: str = METHODS[0],
+    weights: ArrayLike | None = None,
+) -> Callable[[Method], object]:
+    require_count("points", points, 1, 100_000)
+    if require_choice("method", method, METHODS) == "epsilon-constraint":
+        if weights is not None:
+            raise InputError("weights are for the method weighted-sum")
+        return partial(Method.epsilon_constraint, points=points)
+    if weights is not None:
+        return partial(Method.weighted_sum, vectors=weight_rows("weights", weights, objectives))
+    vectors = lattice(objectives, points)
+    # The payoff table covers the axes.
+    return partial(Method.weighted_sum, vectors=vectors[vectors.max(axis=1) < 1])
+
+
 def require_solver() -> None:
-    if find_spec("highspy") is None:
-        require_extra("highspy", "exact")
+    require_installed("exact", "highspy")
 
 
 def _run(

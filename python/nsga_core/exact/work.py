@@ -73,7 +73,8 @@ class Work:
         # Polishing and checking the last solution take about as long as all that did.
         problems.deadline -= min(monotonic() - began, (self.deadline - began) / 4)
         for plan in self.starts:
-            if problems.matrix.violation(x := formulation.values(plan)) < 1e-7:
+            x = formulation.values(plan)
+            if x is not None and problems.matrix.violation(x) < 1e-7:
                 problems.remember(x)
         last_report = -math.inf
 

@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
@@ -53,7 +53,9 @@ def require_writable(folder: Path) -> None:
         probe.rmdir()
 
 
-def write_files(folder: Path, files: dict[str, bytes], obsolete: Sequence[str] = ()) -> None:
+def write_files(
+    folder: Path, files: Iterable[tuple[str, bytes]], obsolete: Sequence[str] = ()
+) -> None:
     """Put `files` in a folder and remove the `obsolete` ones, all or nothing.
 
     Everything is written aside first, so a full disk harms nothing. Other files stay.
@@ -63,12 +65,15 @@ def write_files(folder: Path, files: dict[str, bytes], obsolete: Sequence[str] =
         moves: list[tuple[Path, Path]] = []
         try:
             staging.mkdir(parents=True)
-            for number, (name, content) in enumerate(files.items()):
+            names = []
+            for number, (name, content) in enumerate(files):
                 (staging / f"new-{number}").write_bytes(content)
-                (folder / name).parent.mkdir(exist_ok=True)
-            leaving = [folder / name for name in {*obsolete, *files} if (folder / name).is_file()]
+                names.append(name)
+            for parent in {(folder / name).parent for name in names}:
+                parent.mkdir(parents=True, exist_ok=True)
+            leaving = [folder / name for name in {*obsolete, *names} if (folder / name).is_file()]
             swaps = [(path, staging / f"old-{number}") for number, path in enumerate(leaving)]
-            swaps += [(staging / f"new-{n}", folder / name) for n, name in enumerate(files)]
+            swaps += [(staging / f"new-{n}", folder / name) for n, name in enumerate(names)]
             for source, destination in swaps:
                 source.replace(destination)
                 moves.append((source, destination))

@@ -1,6 +1,7 @@
 """Our own JSON files: their version, and a layout with one record to a line."""
 
 import json
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -31,6 +32,11 @@ def require_version(document: Any) -> None:
             f"format_version {version} is newer than {FORMAT_VERSION}, the latest that this "
             "version reads; upgrade nsga-core"
         )
+
+
+def or_null(value: float) -> float | None:
+    """JSON has no infinity."""
+    return value if math.isfinite(value) else None
 
 
 def to_json(document: dict[str, Any]) -> bytes:

@@ -3,15 +3,18 @@
 import codecs
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from nsga_core._errors import InputError
+from nsga_core._errors import InputError, note
+from nsga_core.io.code_pages import guess_code_page
 
 MAX_BYTES = 2**30
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -32,8 +35,33 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with \\n for every line end and without any DOS end mark."""
-    text = _decode(read_bytes(path)).lstrip("\ufeff").rstrip("\x1a\x00")
+    return decode(read_bytes(path), path)
+
+
+def decode(content: bytes, path: Path, code_page: str | None = None) -> str:
+    """A file's text, with \\n for every line end and without any DOS end mark."""
+    encoding = _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding == "utf-8" or (encoding is None and _has_utf8(content)):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line}: byte {content[error.start]:#x} is not UTF-8, as the rest is; "
+                "the file is cut short or mixes two encodings"
+            ) from None
+        if encoding or re.search(b"[\x00-\x08]", content):
+            raise InputError("is not a text file, or is cut short") from None
+        code_page = code_page or guess_code_page(content)
+        text = content.decode(code_page, "replace")
+        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(error.start - 20, 0) :])
+        note(
+            f"{path} is not UTF-8, and is read as {code_page}, which gives "
+            f"{word and word[0]!r}; if that is wrong, save it as UTF-8"
+        )
+    text = text.lstrip("\ufeff").rstrip("\x00")
+    if "\x1a" in text[-200:]:
+        text = text.rstrip().rstrip("\x1a")
     if "\x00" in text:
         raise InputError("is not a text file")
     if not text.strip():
@@ -41,20 +69,23 @@ def read_text(path: Path) -> str:
     return re.sub("\r\r?\n|\r", "\n", text) if "\r" in text else text
 
 
-def _decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and content[:2].count(0) == 1 and content[2:4].count(0) == 1:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8" or b"\x00" in content:
-            raise InputError("is not a text file") from None
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"line {line}: byte {content[error.start]:#x} is not UTF-8, and the file does not say "
-            "which code page it uses; save it as UTF-8"
-        ) from None
+def shared_code_page(contents: Iterable[bytes]) -> str | None:
+    """One guess for files that belong together, so that their names match."""
+    legacy = [c for c in contents if not (c.isascii() or _marked_encoding(c) or _has_utf8(c))]
+    return guess_code_page(b"\n".join(content[: 2**20] for content in legacy)) if legacy else None
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    if content[:2].count(0) == 1 and content[2:4].count(0) == 1 and content[:1] < b"\x80":
+        return "utf-16-le" if content[0] else "utf-16-be"
+    return next((name for mark, name in _MARKS if content.startswith(mark)), None)
+
+
+def _has_utf8(content: bytes) -> bool:
+    """Whether most of what is not ASCII is UTF-8, which a code page hardly gives by chance."""
+    text = content.decode("utf-8", "replace")
+    broken = text.count("\N{REPLACEMENT CHARACTER}")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 3 * broken
 
 
 def is_json(text: str) -> bool:

@@ -52,6 +52,8 @@ class Report:
             message = f"{what} is {number(value)}, but must be {number(target)}"
             self._fail(message, abs(value - target) / (target or 1))
 
+    fail, at_most, at_least, equal = _fail, _at_most, _at_least, _equal
+
     def _exist(self, where: str, kind: str, positions: Iterable[int], names: Sequence[str]) -> None:
         for position in positions:
             if not 0 <= position < len(names):

@@ -4,7 +4,7 @@ import hashlib
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -15,9 +15,11 @@ from nsga_core._errors import InputError, require_choice
 from nsga_core.exact.formulation import Formulated
 from nsga_core.io.atomic import PathLike, write_bytes
 from nsga_core.io.documents import FORMAT_VERSION, naming, to_json
-from nsga_core.io.text import is_json, parse_json, read_text
+from nsga_core.io.settings import Settings, settings_grid
+from nsga_core.io.tables import Book, Grids, grid, is_for_tables, write_tables
+from nsga_core.io.text import decode, is_json, parse_json
 from nsga_core.kernels._arrays import Floats
-from nsga_core.models import records, schema
+from nsga_core.models import instance_tables, plan_tables, records, schema
 from nsga_core.models.checking import Report, number
 from nsga_core.models.plan import Plan, Tables
 from nsga_core.search.population import Members
@@ -57,6 +59,7 @@ class Instance(Formulated):
         self._check_records(plan, report)
         if report.feasible:
             self._check(plan, report)
+        report.objectives = {name: float(value) for name, value in report.objectives.items()}
         for name, stated in plan.objectives.items() if report.objectives else ():
             actual = report.objectives.get(name)
             if actual is None:
@@ -68,9 +71,11 @@ class Instance(Formulated):
         return report
 
     def read_plan(self, path: PathLike) -> Plan:
-        """A plan from our JSON or from one of the model's public solution formats."""
+        """A plan from JSON, a workbook, CSV files or one of the model's public formats."""
         with naming(path):
-            text = read_text(Path(path))
+            if isinstance(content := Book.open(Path(path)), Book):
+                return self._read_plan_book(content)
+            text = decode(content, Path(path))
             if is_json(text):
                 return self._plan_type._from_dict(parse_json(text))
             return self._read_public_plan(text)
@@ -80,7 +85,44 @@ class Instance(Formulated):
         return {"format_version": FORMAT_VERSION, **records.to_document(self)}
 
     def save(self, path: PathLike) -> None:
-        write_bytes(path, to_json(self.to_dict()))
+        """Write JSON, a workbook if the path ends in .xlsx, or CSV files if it is a folder."""
+        if is_for_tables(Path(path)):
+            write_tables(path, instance_tables.to_tables(self), instance_tables.table_names(self))
+        else:
+            write_bytes(path, to_json(self.to_dict()))
+
+    def save_plan(self, plan: Plan | Mapping[str, Any] | PathLike, path: PathLike) -> None:
+        """Write a plan as `save` would an instance. Tables have the user's names throughout."""
+        plan = self._as_plan(plan)
+        if not (report := self.check(plan)).objectives:
+            raise InputError(f"the plan does not fit the instance: {report.violations[0]}")
+        stated = {n: report.objectives[n] for n in plan.objectives if n in report.objectives}
+        plan = replace(plan, objectives=stated or report.objectives, details=self._details(plan))
+        if is_for_tables(Path(path)):
+            write_tables(path, self._plan_book(plan))
+        else:
+            plan.save(path)
+
+    def _plan_book(self, plan: Plan) -> Grids:
+        tables = {plan_tables.SUMMARY: settings_grid(self.model, plan.objectives)}
+        tables |= self._plan_tables(plan)
+        for name, rows in plan.details.items():
+            if rows:
+                tables[f"{name}_details" if name in tables else name] = grid(rows)
+        return tables
+
+    def _read_plan_book(self, book: Book) -> Plan:
+        stated = {}
+        if plan_tables.SUMMARY in book:
+            summary = Settings(book, plan_tables.SUMMARY)
+            summary.choice("model", [self.model])
+            summary.expect(self.objectives)
+            stated = {
+                name: summary.number(name) for name in summary.names() if name in self.objectives
+            }
+        plan = self._read_plan_tables(book)
+        plan.objectives = {name: value for name, value in stated.items() if value is not None}
+        return plan
 
     def __repr__(self) -> str:
         return f"<{self.model} {self.name!r}: {self._summary()}>"
@@ -186,6 +228,12 @@ class Instance(Formulated):
         """Read text or parsed JSON in one of the model's public formats. None if it is in none."""
         return None
 
+    def _plan_tables(self, plan: Any) -> Grids:
+        return plan_tables.to_tables(plan)
+
+    def _read_plan_tables(self, book: Book) -> Plan:
+        return plan_tables.from_tables(self, book)
+
     def _read_public_plan(self, text: str) -> Plan:
         raise InputError("is not a JSON plan")
 
@@ -199,7 +247,7 @@ class ModelTask(PlanTask):
 
     archive_size = 200
     #: The columns of `_scores` before its last, the violation.
-    _score_names: ClassVar[Sequence[str]]
+    _score_names: Sequence[str]
 
     def __init__(self, instance: Any, objectives: Objectives, preset: str) -> None:
         self.instance = instance

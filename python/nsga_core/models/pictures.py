@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from nsga_core.analysis.plots import BLUE
+from nsga_core.analysis.plots import BLUE, shortened
 
 _MOST_NAMES = 22
 
@@ -53,7 +53,3 @@ def draw_layers(
                 axes.annotate(shortened(name, 16), point, (7, 0), **style)
     axes.margins(0.1, 0.07)
     axes.set_axis_off()
-
-
-def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}\N{HORIZONTAL ELLIPSIS}"

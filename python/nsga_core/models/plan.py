@@ -1,6 +1,7 @@
 """What every model's plan has in common."""
 
 from dataclasses import dataclass, field, fields, is_dataclass
+from pathlib import Path
 from typing import Any, ClassVar, Self, TypeAlias
 
 from nsga_core._errors import InputError
@@ -35,6 +36,9 @@ class Plan:
         return document | ({"details": self.details} if self.details else {})
 
     def save(self, path: PathLike) -> None:
+        """Write JSON. For a workbook or CSV files, see `Instance.save_plan`."""
+        if Path(path).suffix.lower() in (".xlsx", ".csv"):
+            raise InputError("tables need the instance's names: use instance.save_plan(plan, path)")
         write_bytes(path, to_json(self.to_dict()))
 
     @classmethod
@@ -45,14 +49,18 @@ class Plan:
         if document.get("model") != cls.model:
             raise InputError(f"the plan's model is {document.get('model')!r}, not {cls.model!r}")
         try:
-            return msgspec.convert(document, cls, strict=False)  # takes 3.0 for 3
+            decisions = {key: value for key, value in document.items() if key != "details"}
+            return msgspec.convert(decisions, cls, strict=False)  # takes 3.0 for 3
         except msgspec.ValidationError as error:
             raise InputError(f"is not a {cls.model} plan: {error}") from None
 
+    @classmethod
+    def _table_names(cls) -> list[str]:
+        """The fields that hold decisions, each a list of dataclasses."""
+        return [each.name for each in fields(cls) if each.repr and each.name != "objectives"]
+
     def _records(self) -> dict[str, list[Any]]:
-        """The decisions: lists of dataclasses, by the name of their table."""
-        own = (each.name for each in fields(self) if each.repr and each.name != "objectives")
-        return {name: getattr(self, name) for name in own}
+        return {name: getattr(self, name) for name in self._table_names()}
 
     def _leeway(self) -> float:
         """How far a stated objective may be off, if its file rounds it."""

@@ -1,8 +1,6 @@
 """An instance as JSON: settings at the top, and for each set a list of records."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -18,6 +16,7 @@ from nsga_core.models.schema import (
     Quantity,
     checked_names,
     plain,
+    require_room,
     specs,
 )
 
@@ -33,13 +32,11 @@ def to_document(instance: Any) -> dict[str, Any]:
     matrices: dict[str, Any] = {}
     for name, spec in specs(instance, Quantity).items():
         values, key = getattr(instance, name), spec.key or name
-        if values is None or (
-            isinstance(spec.default, int | float) and np.all(values == spec.default)
-        ):
+        if values is None or spec.is_default(values):
             continue
         if spec.sets and spec.sets[0] in tables:
             for record, value in zip(tables[spec.sets[0]], plain(values), strict=True):
-                record[key] = value
+                record[key] = getattr(instance, spec.of)[value] if spec.of else value
         else:
             (matrices if spec.sets else document)[key] = plain(values)
     return document | {name: table for name, table in tables.items() if table} | matrices
@@ -60,7 +57,8 @@ def from_document(model: Any, document: Mapping[str, Any]) -> Any:
     values: dict[str, Any] = {
         name: checked_names(name, _names(name, tables[name]), spec) for name, spec in sets.items()
     }
-    all_sets = SimpleNamespace(**values, **model._derived_sets(values))
+    all_sets = values | model._derived_sets(values)
+    found = {}
     for name, spec in quantities.items():
         key, home = spec.key or name, homes[name]
         given = document.get(key) if home is None else [row.get(key) for row in tables[home]]
@@ -68,8 +66,12 @@ def from_document(model: Any, document: Mapping[str, Any]) -> Any:
             home is not None and spec.default is not REQUIRED and _all_none(given)
         ):
             continue
-        axes = [getattr(all_sets, each) for each in spec.sets]
-        values[name] = _Reader(spec, key, axes).read(given)
+        found[name] = given
+    require_room(model, all_sets, found)
+    for name, given in found.items():
+        spec = quantities[name]
+        reader = _Reader(spec, spec.key or name, [all_sets[each] for each in spec.sets])
+        values[name] = reader.positions(given, all_sets[spec.of]) if spec.of else reader.read(given)
     values |= {name: document[name] for name in options if name in document}
     return model(name=_text("name", document.get("name", "")), **values)
 
@@ -108,7 +110,7 @@ def _text(place: str, value: Any) -> str:
         return str(value)
     if not isinstance(value, str):
         raise InputError(f"{place} must be text, not {_shown(value)}")
-    return value.encode(errors="replace").decode()
+    return value.encode(errors="replace").decode().strip()
 
 
 def _shown(value: Any) -> str:
@@ -123,12 +125,18 @@ class _Reader:
         self._spec, self._key, self._axes = spec, key, axes
 
     def read(self, given: Any) -> Any:
-        shape = [len(axis) for axis in self._axes]
-        if math.prod(shape) > 2**28:
-            raise InputError(f"{self._key} would hold {math.prod(shape):,} values, over the limit")
-        out = np.empty(shape)
+        out = np.empty([len(axis) for axis in self._axes])
         self._fill(out, given, ())
         return out
+
+    def positions(self, given: Sequence[Any], names: Names) -> list[int]:
+        index = {name: position for position, name in enumerate(names)}
+        texts = [str(value).strip() if type(value) in (str, int) else None for value in given]
+        for row, text in enumerate(texts):
+            if text not in index:
+                fault = "is missing" if given[row] is None else f"is {_shown(given[row])}"
+                raise self._fail((row,), f"{fault}, but must be one of {', '.join(names[:20])}")
+        return [index[text] for text in texts if text is not None]
 
     def _fail(self, index: tuple[int, ...], fault: str) -> InputError:
         return InputError(f"{self._spec.place(self._key, self._axes, index)} {fault}")
@@ -143,9 +151,12 @@ class _Reader:
         if isinstance(value, Mapping):
             if len(set(axis)) < len(axis):
                 raise self._fail(index, f"must be a list, since some {label} share a name")
-            for name in value.keys() - set(axis):
+            by_name = {str(name).strip(): item for name, item in value.items()}
+            if len(by_name) < len(value):
+                raise self._fail(index, f"names one of the {label} twice")
+            for name in by_name.keys() - set(axis):
                 raise self._fail(index, f"names {name!r}, which is not among the {label}")
-            value = [value.get(name) for name in axis]
+            value = [by_name.get(name) for name in axis]
         if len(value) != len(axis):
             raise self._fail(index, f"has {len(value)} values, but there are {len(axis)} {label}")
         if len(index) + 1 == out.ndim and set(map(type, value)) <= {int, float}:

@@ -3,15 +3,19 @@
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice, require_count
 from nsga_core.io.atomic import PathLike
 from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
-from nsga_core.io.text import is_json, parse_json, read_text
+from nsga_core.io.settings import Settings
+from nsga_core.io.tables import Book
+from nsga_core.io.text import decode, is_json, parse_json
 from nsga_core.models.instance import Instance
+from nsga_core.models.instance_tables import SETTINGS, from_tables
+from nsga_core.models.outside import Model, complete
 from nsga_core.models.records import from_document
 from nsga_core.search.optimizer import choose_seed
 
@@ -25,8 +29,38 @@ MODELS = {
 }
 
 
+_ENTRY_POINTS = "nsga_core.models"
+_registered: dict[str, type[Model]] = {}
+_AnyModel = TypeVar("_AnyModel", bound=Model)
+
+
+def register(model: type[_AnyModel]) -> type[_AnyModel]:
+    """A class decorator that makes a Model known to `read` and `generate`."""
+    complete(model)
+    if model.model in MODELS:
+        raise InputError(f"{model.model!r} is the name of a built-in model")
+    _registered[model.model] = model
+    return model
+
+
+def _installed() -> dict[str, Any]:
+    """Other packages' models, which the command line finds too."""
+    from importlib.metadata import entry_points
+
+    return {entry.name: entry for entry in entry_points(group=_ENTRY_POINTS)}
+
+
+def model_names() -> list[str]:
+    return list(MODELS | _registered | _installed())
+
+
 def model_named(name: object) -> type[Instance]:
-    module, _, attribute = MODELS[require_choice("model", name, MODELS)].partition(":")
+    if not (isinstance(name, str) and name in MODELS):
+        name = require_choice("model", name, model_names())
+        if name not in _registered:
+            _installed()[name].load()
+        return _registered[require_choice("model", name, _registered)]
+    module, _, attribute = MODELS[name].partition(":")
     model: type[Instance] = getattr(import_module(module), attribute)
     return model
 
@@ -34,7 +68,12 @@ def model_named(name: object) -> type[Instance]:
 def read(path: PathLike) -> Instance:
     """An instance of any model, in any supported format, which is recognised by its content."""
     with naming(path):
-        text = read_text(Path(path))
+        if isinstance(book := Book.open(Path(path)), Book):
+            settings = Settings(book, SETTINGS)
+            model = model_named(settings.choice("model", model_names()))
+            from_book: Instance = from_tables(model, book, settings, Path(path).stem)
+            return from_book
+        text = decode(book, Path(path))
         content = parse_json(text) if is_json(text) else text
         if not (isinstance(content, dict) and {"model", "format_version"} & content.keys()):
             for name in MODELS:
@@ -42,6 +81,8 @@ def read(path: PathLike) -> Instance:
                     return instance
         if isinstance(content, str):
             start = content.strip().partition("\n")[0][:40]
+            if Path(path).suffix.lower() == ".csv":
+                raise InputError("is one table, but an instance has several; name their folder")
             raise InputError(f"is in none of the formats that nsga-core reads; it begins {start!r}")
         require_version(content)
         return from_dict({"name": Path(path).stem} | content)
@@ -70,6 +111,8 @@ def generate(
     if paper is not None:
         if sizes:
             raise InputError("give either one of the paper's sizes or your own, not both")
+        if not kind._paper_sizes:
+            raise InputError(f"the model {model} has no paper's sizes")
         row = kind._paper_sizes[require_count("paper", paper, 1, len(kind._paper_sizes)) - 1]
         sizes, name = dict(zip(kind._sizes, row, strict=True)), f"{model}-paper-{paper}-seed-{seed}"
     return kind._generate(name, np.random.default_rng(seed), paper, **kind._sizes | sizes)

@@ -5,7 +5,7 @@ An instance has sets of named things, arrays indexed by those sets, and single s
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeAlias
 
@@ -17,6 +17,8 @@ from nsga_core.kernels._arrays import Floats
 Names: TypeAlias = tuple[str, ...]
 
 LARGEST = 1e15
+#: In all the arrays of one instance together: a gibibyte.
+MAX_VALUES = 2**27
 NO_LIMIT = math.inf
 ABSENT = None
 REQUIRED: Any = ...
@@ -42,6 +44,24 @@ class Quantity:
     low: float
     high: float
     whole: bool
+    #: For a reference: the set in which the numbers are positions.
+    of: str | None = None
+
+    def is_default(self, values: Floats) -> bool:
+        return isinstance(self.default, int | float) and bool(np.all(values == self.default))
+
+    def first_fault(self, values: Floats) -> tuple[tuple[int, ...], str] | None:
+        limited = (values != NO_LIMIT) | (self.default != NO_LIMIT)
+        for faulty, fault in (
+            (np.isnan(values), "is not a number"),
+            (values < self.low, "is negative" if self.low == 0 else f"is below {self.low:g}"),
+            (limited & (values > self.high), f"is above {self.high:g}"),
+            (self.whole & (values != np.floor(values)), "is not a whole number"),
+        ):
+            if faulty.any():
+                index = tuple(np.argwhere(np.atleast_1d(faulty))[0])[: values.ndim]
+                return index, f"{values[index]:g} {fault}"
+        return None
 
     def checked(self, key: str, value: Any, axes: Sequence[Names]) -> Any:
         if value is None and self.default is ABSENT:
@@ -52,16 +72,8 @@ class Quantity:
         if value is None:
             value = 0 if self.default is REQUIRED else self.default
         values = np.array(np.broadcast_to(np.asarray(value, np.float64), shape), order="C")
-        limited = values != NO_LIMIT if self.default == NO_LIMIT else np.ones(shape, bool)
-        for faulty, fault in (
-            (np.isnan(values), "is not a number"),
-            (values < self.low, "is negative" if self.low == 0 else f"is below {self.low:g}"),
-            (limited & (values > self.high), f"is above {self.high:g}"),
-            (self.whole & (values != np.floor(values)), "is not a whole number"),
-        ):
-            if faulty.any():
-                index = tuple(np.argwhere(np.atleast_1d(faulty))[0])[: len(shape)]
-                raise InputError(f"{self.place(key, axes, index)}: {values[index]:g} {fault}")
+        if fault := self.first_fault(values):
+            raise InputError(f"{self.place(key, axes, fault[0])}: {fault[1]}")
         values.flags.writeable = False
         return values if shape else float(values)
 
@@ -94,6 +106,28 @@ def quantity(
     return field(default=None, metadata={"spec": Quantity(sets, key, default, low, high, whole)})
 
 
+def member(owner: str, *, of: str, key: str) -> Any:
+    """For each of one set, a position in another. In a file it is a name."""
+    return field(
+        default=None, metadata={"spec": Quantity((owner,), key, REQUIRED, 0, LARGEST, True, of)}
+    )
+
+
+def require_room(model: Any, sets: Mapping[str, Names], given: Collection[str]) -> None:
+    """Refuse, before any array is made, sets whose combinations would exhaust the memory."""
+    sizes = {
+        name: math.prod(len(sets[each]) for each in spec.sets)
+        for name, spec in specs(model, Quantity).items()
+        if spec.default is not ABSENT or name in given
+    }
+    if sum(sizes.values()) > MAX_VALUES:
+        largest = max(sizes, key=sizes.__getitem__)
+        raise InputError(
+            f"{largest} would hold {sizes[largest]:,} values, which takes the instance over "
+            f"the limit of {MAX_VALUES:,}"
+        )
+
+
 def specs(model: Any, kind: type) -> dict[str, Any]:
     declared = {each.name: each.metadata.get("spec") for each in fields(model)}
     return {name: spec for name, spec in declared.items() if isinstance(spec, kind)}
@@ -105,6 +139,8 @@ def validate(instance: Any) -> None:
         object.__setattr__(instance, name, checked_names(name, getattr(instance, name), spec))
     for name, spec in specs(instance, Option).items():
         require_choice(name, getattr(instance, name), spec.choices)
+    given = [name for name, value in vars(instance).items() if value is not None]
+    require_room(instance, vars(instance), given)
     for name, spec in specs(instance, Quantity).items():
         axes = [getattr(instance, each) for each in spec.sets]
         value = spec.checked(spec.key or name, getattr(instance, name), axes)
@@ -114,6 +150,8 @@ def validate(instance: Any) -> None:
 def checked_names(label: str, given: Sequence[str], spec: NameSet) -> Names:
     if not given and not spec.optional:
         raise InputError(f"there are no {label}")
+    if "" in given:
+        raise InputError(f"{label}[{given.index('')}]: the name is empty")
     if len(set(given)) < len(given):
         repeated = next(name for name, count in Counter(given).items() if count > 1)
         rows = [row for row, name in enumerate(given) if name == repeated]

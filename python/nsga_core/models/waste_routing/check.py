@@ -5,6 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from itertools import pairwise
 
+import numpy as np
+
+from nsga_core.kernels._arrays import Floats
 from nsga_core.models.checking import Report
 from nsga_core.models.waste_routing.data import EARTH_RADIUS_KM, RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
@@ -40,6 +43,18 @@ class Roads:
         else:
             direct = math.sqrt((ax - bx) * (ax - bx) + (ay - by) * (ay - by))
         return self._round(direct * self._data.distance_scale)
+
+    def matrices(self) -> tuple[Floats, Floats]:
+        """The distance and the time between all places."""
+        data, places = self._data, range(len(self._data.places))
+        distance = np.array([[self.distance(a, b) for b in places] for a in places])
+        return distance, distance / data.speed if data.time is None else data.time
+
+    def path(self, route: Route) -> list[int]:
+        data = self._data
+        home, first_site = len(data.customers) + route.depot, len(data.customers) + len(data.depots)
+        path = [home, *route.customers, *(first_site + site for site in route.sites)]
+        return [*path, home] if route.fleet == "internal" or not data.sites else path
 
     def along(self, path: list[int]) -> tuple[list[float], list[float]]:
         """The distance and the time of each leg."""
@@ -121,11 +136,7 @@ def _check_route(
     data: RoutingData, roads: Roads, route: Route, name: str, report: Report
 ) -> tuple[float, float, float]:
     """The route's cost, length and load."""
-    home, first_site = len(data.customers) + route.depot, len(data.customers) + len(data.depots)
-    path = [home, *route.customers, *(first_site + site for site in route.sites)]
-    if route.fleet == "internal" or not data.sites:
-        path.append(home)
-    distances, times = roads.along(path)
+    distances, times = roads.along(roads.path(route))
 
     loads, loading = [], 0.0
     for waste, waste_name in enumerate(data.waste_types):

@@ -5,15 +5,19 @@ from typing import Any, Self
 
 import numpy as np
 
+from nsga_core.exact.formulation import Formulation
+from nsga_core.io.tables import Book, Grids
 from nsga_core.models.checking import Report
 from nsga_core.models.instance import ModelTask
-from nsga_core.models.waste_routing import generator, public_instances, public_plans
+from nsga_core.models.waste_routing import generator, plan_tables, public_instances, public_plans
+from nsga_core.models.waste_routing.arc_milp import ArcProgram
 from nsga_core.models.waste_routing.check import check_plan
 from nsga_core.models.waste_routing.data import RoutingData
-from nsga_core.models.waste_routing.milp import RoutingProgram
 from nsga_core.models.waste_routing.paper import PaperSearch
 from nsga_core.models.waste_routing.picture import draw_routes
 from nsga_core.models.waste_routing.plan import RoutingPlan
+from nsga_core.models.waste_routing.route_list import RouteList
+from nsga_core.models.waste_routing.route_milp import RouteProgram
 from nsga_core.models.waste_routing.search import DefaultSearch
 
 
@@ -32,8 +36,12 @@ class WasteRouting(RoutingData):
     def _check(self, plan: RoutingPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
-    def _formulate(self, objectives: Sequence[str]) -> RoutingProgram:
-        return RoutingProgram(self, objectives)
+    def _formulate(self, objectives: Sequence[str]) -> Formulation:
+        if RouteList.applies(self, objectives):
+            listed = RouteList(self)
+            if choices := listed.choices(objectives):
+                return RouteProgram(listed, choices, objectives)
+        return ArcProgram(self, objectives)
 
     def _outline(self, plan: RoutingPlan) -> dict[str, str]:
         hired = sum(route.fleet == "external" for route in plan.routes)
@@ -59,6 +67,12 @@ class WasteRouting(RoutingData):
     def _read_public(cls, name: str, content: Any) -> Self | None:
         data = public_instances.read(content)
         return None if data is None else cls(name=name, **data)
+
+    def _plan_tables(self, plan: RoutingPlan) -> Grids:
+        return plan_tables.to_tables(self, plan)
+
+    def _read_plan_tables(self, book: Book) -> RoutingPlan:
+        return plan_tables.from_tables(self, book)
 
     def _read_public_plan(self, text: str) -> RoutingPlan:
         return public_plans.read(text)

@@ -1,4 +1,4 @@
-"""The MILP of waste-routing. It proves fronts of about ten customers, and bounds larger ones.
+"""The MILP for any instance, by arcs. Beyond a few customers it gives bounds rather than proofs.
 
 A base is a depot with a fleet. Arcs between customers belong to a base. The way home from a
 route's last customer is a path through the open sites, with one layer for each place in the order.
@@ -19,7 +19,7 @@ from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 
 #: Up to this many customers, every subset gets its capacity cut, which replaces the load flows.
-_ALL_CUTS = 11
+_ALL_CUTS = 8
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class _Resource:
     at_customer: Floats
 
 
-class RoutingProgram(Formulation):
+class ArcProgram(Formulation):
     def __init__(self, data: RoutingData, objectives: Sequence[str]) -> None:
         self.data, self.program = data, Program()
         n, depots, add = len(data.customers), len(data.depots), self.program.binaries
@@ -45,9 +45,7 @@ class RoutingProgram(Formulation):
         self.start, self.end = add("start", (bases, n)), add("end", (bases, n))
         self.depot_open = add("depot_open", (depots,))
         self.resources: list[_Resource] = []
-        roads, places = Roads(data), range(len(data.places))
-        self.distance = np.array([[roads.distance(a, b) for b in places] for a in places])
-        self.time = self.distance / data.speed if data.time is None else data.time
+        self.distance, self.time = Roads(data).matrices()
 
         self._add_routes()
         if data.sites:
@@ -225,7 +223,7 @@ class RoutingProgram(Formulation):
         return self.resources[-1]
 
     def plan(self, x: Floats) -> RoutingPlan:
-        following, routes = dict(np.argwhere(x[self.arc] > 0.5).tolist()), []
+        following, routes = {int(a): int(b) for a, b in np.argwhere(x[self.arc] > 0.5)}, []
         for base, first in np.argwhere(x[self.start] > 0.5).tolist():
             route = Route(depot=base // self.fleets, customers=[first])
             while route.customers[-1] in following:

@@ -1,0 +1,119 @@
+"""`nsga-core exact`."""
+
+import math
+from pathlib import Path
+from time import monotonic
+from typing import Annotated, Any
+
+import typer
+
+from nsga_core._errors import InputError, require_number
+from nsga_core.analysis.choosing import typed_number
+from nsga_core.cli import options, results
+from nsga_core.cli.terminal import complain, deferring_interrupts, percent, say
+from nsga_core.exact.mps import write_mps
+from nsga_core.exact.running import METHODS, POINTS, ExactResult, require_solver, solve_exact
+from nsga_core.io.documents import or_null
+from nsga_core.models import read
+from nsga_core.models.instance import counted
+from nsga_core.search.result import Interrupted
+
+_ENDINGS = {
+    "complete": "done",
+    "seconds": "out of time",
+    "interrupted": "interrupted",
+    "error": "the solver's process ended early, perhaps for want of memory,",
+    "infeasible": "done",
+}
+
+
+def exact(
+    context: typer.Context,
+    instance: options.InstancePath,
+    points: Annotated[int, typer.Option(help="About how many points to look for.")] = POINTS,
+    seconds: Annotated[float | None, typer.Option(help="Time limit, for it all.")] = None,
+    objectives: options.Objectives = None,
+    method: Annotated[str, typer.Option(help=f"{' or '.join(METHODS)}.")] = METHODS[0],
+    weights: Annotated[str | None, typer.Option(help="For one weighted sum, like 2,1.")] = None,
+    mps: Annotated[Path | None, typer.Option(help="Only write the MILP to this file.")] = None,
+    out: options.ResultsFolder = None,
+    tables: options.Tables = None,
+    force: options.Force = False,
+) -> None:
+    """Solve the MILP for proven points of the front. Ctrl-C keeps what was found."""
+    require_solver()
+    data = read(instance)
+    if mps is not None:
+        if out is not None:
+            raise InputError("--mps solves nothing, so it cannot go with --out")
+        options.require_new(mps, force=force)
+        write_mps(data, mps, objectives=objectives)
+        say(f"Wrote {mps}.")
+        return
+    folder = results.Folder.checked(out, tables, force=force)
+    vector = [typed_number(word) for word in options.listed(weights)] or None
+    settings: dict[str, Any] = {"method": METHODS[1] if vector else method, "points": points}
+    settings |= {"weights": vector, "seconds": seconds}
+    call = dict(settings)
+    if seconds is not None:
+        closing = results.closing_seconds(folder)
+        spent = monotonic() - context.obj
+        call["seconds"] = max(require_number("seconds", seconds) - closing - spent, seconds / 10)
+    try:
+        result = solve_exact(data, objectives=objectives, progress=True, **call)
+    except Interrupted as interruption:
+        assert isinstance(interruption.result, ExactResult)
+        result = interruption.result
+    if not len(result):
+        complain(_why_nothing(result))
+        raise typer.Exit(1)
+
+    with deferring_interrupts():
+        proofs = zip(result.proven.tolist(), result.gap.tolist(), strict=True)
+        run = {
+            "model": data.model,
+            "instance": str(instance),
+            "settings": {"objectives": result._objectives.senses, **settings},
+            "stop_reason": result.stop_reason,
+            "solves": result.evaluations,
+            "seconds": round(monotonic() - context.obj, 3),
+            "feasible": True,
+            "bounds": {name: or_null(bound) for name, bound in result.bounds.items()},
+            "points": [
+                {"plan": row, "proven": proven, "gap": or_null(gap)}
+                for row, (proven, gap) in enumerate(proofs)
+            ],
+        }
+        try:
+            if folder:
+                folder.write(data, result, run, "highspy")
+        finally:
+            say(f"{data.name}: {data._summary()}")
+            results.print_front(data, result, {"proven": _verdicts(result)})
+            say(
+                f"{counted(len(result), 'plans')}, {result.proven.sum()} proven Pareto-optimal; "
+                f"{_ENDINGS[str(result.stop_reason)]} after {run['seconds']:.1f} s and "
+                f"{counted(result.evaluations, 'solves')}."
+            )
+    if result._rejected:
+        complain(
+            f"note: {result.failures} of the solver's plans were dropped: {result._rejected[0]}"
+        )
+    if folder:
+        folder.announce()
+
+
+def _verdicts(result: ExactResult) -> list[str]:
+    return [
+        "yes" if proven else "no" if not 1e-6 < gap < math.inf else f"no, gap {percent(gap)}"
+        for proven, gap in zip(result.proven, result.gap, strict=True)
+    ]
+
+
+def _why_nothing(result: ExactResult) -> str:
+    if result.stop_reason == "infeasible":
+        return "No plan is feasible: the MILP proves it."
+    if result._rejected:
+        return f"The solver's plans fail the check, probably by rounding: {result._rejected[0]}."
+    ending = _ENDINGS[str(result.stop_reason)].rstrip(",")
+    return f"No plan was found: {ending}. Try `nsga-core solve`."

@@ -1,0 +1,29 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nsga_core._errors import InputError
+from nsga_core.io.tables import table_files
+
+InstancePath = Annotated[Path, typer.Argument(help="The instance, in any supported form.")]
+Objectives = Annotated[str | None, typer.Option(help="Names, separated by commas.")]
+Algorithm = Annotated[str | None, typer.Option(help="NSGA2, NRGA, NSGA3, RNSGA2 and so on.")]
+Seed = Annotated[int | None, typer.Option(help="Makes the result repeatable.")]
+Jobs = Annotated[int, typer.Option(help="Cores to use; -1 for all.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace what is already there.")]
+ResultsFolder = Annotated[Path | None, typer.Option(help="A folder for the front and plans.")]
+Tables = Annotated[str | None, typer.Option(help='Also write every plan as "xlsx" or "csv".')]
+Target = Annotated[Path, typer.Option(help="A .json or .xlsx file, or a folder for CSV files.")]
+
+
+def require_new(path: Path, *, force: bool) -> None:
+    taken = bool(table_files(path)) if path.is_dir() else path.is_file() and path.stat().st_size
+    if taken and not force:
+        raise InputError(f"{path} exists; add --force to replace it")
+
+
+def listed(text: str | None) -> list[str]:
+    return [word.strip() for word in text.split(",")] if text else []

@@ -1,0 +1,152 @@
+"""The points that a command was given, with the columns and senses that the user chose."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nsga_core._errors import InputError
+from nsga_core.analysis.plots import shortened
+from nsga_core.cli.options import listed
+from nsga_core.io.decimals import readings
+from nsga_core.io.documents import naming, require_version
+from nsga_core.io.points import read_points, set_numbers
+from nsga_core.io.sheets import Cell, as_text
+from nsga_core.io.tables import label, match_title
+from nsga_core.io.text import parse_json, read_text
+from nsga_core.kernels._arrays import Flags, Floats
+
+# Columns of numbers that are no objectives, unless they are asked for.
+_NAMING = ("plan", "id", "name", "scenario", "#", "no", "index")
+_OTHER = ("run", "seed", "set", "feasible", "violation", "rank", "crowding")
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+class Source:
+    def __init__(
+        self,
+        path: Path,
+        columns: str | None,
+        maximize: str | None,
+        sheet: str | None,
+        apart: str | None = None,
+    ) -> None:
+        self._path = path / "front.csv" if (path / "front.csv").is_file() else path
+        senses = _stored_senses(self._path)
+        with naming(self._path):
+            self._table = table = read_points(self._path, sheet)
+            skipped = (*_NAMING, *_OTHER, label(apart or ""))
+            usual = [
+                t
+                for t, c in table.columns.items()
+                if c in table.numeric and label(t) not in skipped
+            ]
+            self.names = [self.column(word) for word in listed(columns) or list(senses) or usual]
+            if not self.names:
+                raise InputError("no column holds an objective; name some with --columns")
+            if len(set(self.names)) < len(self.names):
+                raise InputError(f"a column is named twice in {columns!r}")
+            up = [match_title(word, self.names) for word in listed(maximize)]
+        up += [
+            self.column(name)
+            for name, sense in senses.items()
+            if sense == "max" and label(name) in map(label, self.names)
+        ]
+        self.maximize = [name in up for name in self.names]
+
+    @property
+    def senses(self) -> str:
+        pairs = zip(self.names, self.maximize, strict=True)
+        return ", ".join(f"{name} {'maximised' if up else 'minimised'}" for name, up in pairs)
+
+    def column(self, word: str) -> str:
+        return match_title(word, list(self._table.columns))
+
+    def _titled(self, words: Collection[str]) -> str | None:
+        return next((title for title in self._table.columns if label(title) in words), None)
+
+    def values(self, name: str) -> Floats:
+        with naming(self._path):
+            return self._table.numbers(name)
+
+    def matrix(self) -> Floats:
+        return np.column_stack([self.values(name) for name in self.names])
+
+    def feasible(self) -> Flags:
+        if (title := self._titled(["feasible"])) is None:
+            return np.ones(len(self._table), bool)
+        with naming(self._path):
+            words = [label(text) for text in self._table.texts(title)]
+            for row in (row for row, word in enumerate(words) if word not in _TRUTH):
+                raise self._table.fault(row, title, "must be true or false")
+        return np.array([_TRUTH[word] for word in words], bool)
+
+    def drop_infeasible(self) -> bool:
+        """Whether any point is left."""
+        self._table.keep(np.flatnonzero(self.feasible()).tolist())
+        return len(self._table) > 0
+
+    def groups(self, word: str) -> list[str]:
+        with naming(self._path):
+            if label(word) == "set" and not self._titled(["set"]):
+                return set_numbers(self._table)
+            return self._table.texts(self.column(word))
+
+    def labels(self) -> tuple[str, list[str]]:
+        """What the points are called: by a column that names them, or by their rows in the file."""
+        if (title := self._titled(_NAMING)) is None or title in self.names:
+            return "row", list(map(str, self._table.lines))
+        return title, [shortened(as_text(cell), 40) for cell in self._table.cells(title)]
+
+    def words(self, rows: list[int], besides: Collection[str]) -> dict[str, list[str]]:
+        """A few columns of text, which help to tell the points apart."""
+        table = self._table
+        titles = [
+            t for t, c in table.columns.items() if c not in table.numeric and t not in besides
+        ]
+        titles = [
+            title for title in titles if label(title) != "feasible" or not self.feasible().all()
+        ]
+        columns = {title: table.cells(title) for title in titles[:3]}
+        return {t: [shortened(as_text(cells[r]), 40) for r in rows] for t, cells in columns.items()}
+
+    def describe(self, row: int) -> str:
+        title, labels = self.labels()
+        plan = self._path.parent / "plans" / f"{labels[row]}.json"
+        is_stored = label(title) == "plan" and labels[row].isdecimal() and plan.is_file()
+        return f"{title} {labels[row]}" + (f", which is in {plan}" if is_stored else "")
+
+    def with_columns(self, added: Mapping[str, list[Any]]) -> list[list[Cell]]:
+        """The whole table, with the objectives as plain numbers, and more columns."""
+        columns: dict[str, list[Any]] = {}
+        for title, column in self._table.columns.items():
+            cells = self._table.cells(title)
+            if title in self.names:
+                cells = self.values(title).tolist()
+            elif column in self._table.numeric:
+                cells = list(map(_number_if_plain, cells))
+            columns[f"earlier {title}" if label(title) in added else title] = cells
+        columns |= added
+        return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _number_if_plain(cell: Cell) -> Cell:
+    """Text such as 007 or 1,5 stays as it is."""
+    value = readings(cell).get(".") if isinstance(cell, str) else None
+    return value if value is not None and cell in (as_text(value), repr(value)) else cell
+
+
+def _stored_senses(path: Path) -> dict[str, str]:
+    """The objectives of a front that `solve`, `exact` or `study` wrote."""
+    run, study = path.parent / "run.json", path.absolute().parent.parent / "study.json"
+    is_study = path.absolute().parent.name == "fronts" and path.stem.isdecimal() and study.is_file()
+    if not is_study and not (path.name == "front.csv" and run.is_file()):
+        return {}
+    with naming(study if is_study else run):
+        require_version(document := parse_json(read_text(study if is_study else run)))
+        try:
+            owner = document["instances"][int(path.stem) - 1] if is_study else document["settings"]
+            return dict(owner["objectives"])
+        except (LookupError, TypeError, ValueError):
+            raise InputError("does not say what the objectives are") from None

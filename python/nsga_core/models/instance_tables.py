@@ -1,0 +1,248 @@
+"""An instance as tables, laid out by its declaration.
+
+There are the settings, a table for each set, and one for each combination of sets, with a row
+for each combination of names. A quantity between the members of one set is a square of its own.
+"""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nsga_core._errors import InputError
+from nsga_core.io.settings import Settings, settings_grid
+from nsga_core.io.sheets import Cell
+from nsga_core.io.tables import Book, Grids, Table, name_index, unknown_name
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models.schema import (
+    ABSENT,
+    NO_LIMIT,
+    REQUIRED,
+    Names,
+    NameSet,
+    Option,
+    Quantity,
+    require_room,
+    specs,
+)
+
+SETTINGS = "settings"
+_LONGEST_SHEET_NAME = 31
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """A table. Its `quantities` are the instance's fields, by their column."""
+
+    name: str
+    sets: tuple[str, ...]
+    quantities: dict[str, tuple[str, Quantity]]
+
+    @property
+    def is_square(self) -> bool:
+        return len(self.sets) == 2 and self.sets[0] == self.sets[1]
+
+    @property
+    def keys(self) -> list[str]:
+        """The columns of names."""
+        if len(self.sets) == 1:
+            return ["name"]
+        singular = [re.sub("(?<=ss)es$|s$", "", re.sub("ies$", "y", name)) for name in self.sets]
+        return [f"to_{word}" if word in singular[:n] else word for n, word in enumerate(singular)]
+
+
+def _layouts(model: Any) -> list[_Layout]:
+    found: dict[Any, _Layout] = {(): _Layout(SETTINGS, (), {})}
+    found |= {(name,): _Layout(name, (name,), {}) for name in specs(model, NameSet)}
+    for field, spec in specs(model, Quantity).items():
+        name = "_".join(spec.sets)
+        if len(name) > _LONGEST_SHEET_NAME:
+            name = "_".join(each.partition("_")[0] for each in spec.sets)[:_LONGEST_SHEET_NAME]
+        layout = _Layout(name, spec.sets, {})
+        if layout.is_square:
+            layout = found[field] = _Layout(field, spec.sets, {})
+        else:
+            layout = found.setdefault(spec.sets, layout)
+        layout.quantities[spec.key or field] = field, spec
+    return list(found.values())
+
+
+def table_names(model: Any) -> list[str]:
+    return [layout.name for layout in _layouts(model)]
+
+
+def to_tables(instance: Any) -> Grids:
+    """Every table with every column, so that it shows all that can be filled in."""
+    tables: Grids = {}
+    for layout in _layouts(instance):
+        axes = [getattr(instance, name) for name in layout.sets]
+        columns = {key: _cells(instance, *entry) for key, entry in layout.quantities.items()}
+        if not layout.sets:
+            words = {name: getattr(instance, name) for name in ("name", *specs(instance, Option))}
+            values = {key: cells[0] if cells else "" for key, cells in columns.items()}
+            tables[layout.name] = settings_grid(instance.model, words | values)
+        elif layout.is_square:
+            if (values := getattr(instance, layout.name)) is not None:
+                rows = zip(axes[0], _blank_infinities(values).tolist(), strict=True)
+                tables[layout.name] = [["from", *axes[1]], *([name, *row] for name, row in rows)]
+        else:
+            places = itertools.product(*axes) if len(axes) == 1 or any(columns.values()) else []
+            filled = [cells or itertools.repeat("") for cells in columns.values()]
+            body = [[*names, *cells] for names, *cells in zip(places, *filled, strict=False)]
+            tables[layout.name] = [[*layout.keys, *columns], *body]
+    return tables
+
+
+def _blank_infinities(values: Floats) -> Any:
+    return np.where(np.isinf(values), np.array("", object), values.astype(object))
+
+
+def _cells(instance: Any, field: str, spec: Quantity) -> list[Cell]:
+    """None for a quantity that is absent, or that has the default throughout a long table."""
+    values = getattr(instance, field)
+    if values is None or (len(spec.sets) > 1 and spec.is_default(values)):
+        return []
+    if spec.of:
+        return [getattr(instance, spec.of)[int(position)] for position in values]
+    return list(_blank_infinities(np.ravel(values)))
+
+
+def from_tables(model: Any, book: Book, settings: Settings, name: str) -> Any:
+    layouts, options = _layouts(model), specs(model, Option)
+    book.expect([layout.name for layout in layouts])
+    settings.expect(["name", *options, *layouts[0].quantities])
+    sets: dict[str, Names] = {}
+    tables: list[tuple[_Layout, Table]] = []
+    for layout in layouts[1:]:
+        spec = specs(model, NameSet).get(layout.name)
+        if spec is None:
+            every = sets | model._derived_sets(sets)
+            needed = any(q.default is REQUIRED for _, q in layout.quantities.values())
+            needed &= all(every[each] for each in layout.sets)
+        else:
+            sets[layout.name], needed = (), not spec.optional
+        if not needed and layout.name not in book:
+            continue
+        if layout.is_square:
+            table = book.under_header(layout.name, ["from", *every[layout.sets[0]]])
+            table.numeric = list(range(1, len(table.titles)))
+        else:
+            numbers = [key for key, (_, q) in layout.quantities.items() if not q.of]
+            words = [key for key, (_, q) in layout.quantities.items() if q.of]
+            table = book.table(layout.name, [*layout.keys, *words], numbers)
+        if spec is not None:
+            sets[layout.name] = _names(table, required=needed)
+        tables.append((layout, table))
+
+    every = sets | model._derived_sets(sets)
+    given = [field for layout, _ in tables for field, _ in layout.quantities.values()]
+    require_room(model, every, given)
+    values = _single_values(settings, layouts[0])
+    values |= {n: settings.choice(n, o.choices) for n, o in options.items() if settings.text(n)}
+    for layout, table in tables:
+        values |= (_read_square if layout.is_square else _read_rows)(layout, table, every)
+    return model(name=settings.text("name") or name, **sets, **values)
+
+
+def _names(table: Table, *, required: bool) -> Names:
+    table.require("name")
+    names, first = table.texts("name"), dict[str, int]()
+    if required and not names:
+        raise InputError(f"{table.place} has no rows")
+    for row, name in enumerate(names):
+        if first.setdefault(name, row) != row:
+            raise table.fault(row, "name", f"{name!r} repeats row {table.lines[first[name]]}")
+    return tuple(names)
+
+
+def _single_values(settings: Settings, layout: _Layout) -> dict[str, Any]:
+    values = {}
+    for key, (field, spec) in layout.quantities.items():
+        if (value := settings.number(key)) is not None:
+            if fault := spec.first_fault(np.array(value)):
+                raise settings.fault(key, f"{key}: {fault[1]}")
+            values[field] = value
+    return values
+
+
+def _checked(table: Table, column: str | int, spec: Quantity, *, gaps_allowed: bool) -> Floats:
+    values = table.numbers(column, optional=gaps_allowed)
+    given = np.flatnonzero(~np.isnan(values))
+    if fault := spec.first_fault(values[given]):
+        raise table.fault(int(given[fault[0][0]]), column, fault[1])
+    return np.where(np.isnan(values), spec.default, values) if gaps_allowed else values
+
+
+def _read_rows(layout: _Layout, table: Table, sets: Mapping[str, Names]) -> dict[str, Floats]:
+    """Where a column of names is left out, the values hold for all of that set."""
+    named = {k: s for k, s in zip(layout.keys, layout.sets, strict=True) if k in table.columns}
+    if not named:
+        table.require(*layout.keys)
+    shape = [len(sets[named[key]]) if key in named else 1 for key in layout.keys]
+    index = [
+        table.positions(key, sets[named[key]], named[key]) if key in named else [0] * len(table)
+        for key in layout.keys
+    ]
+    places = np.ravel_multi_index(np.array(index, int), shape) if len(table) else np.zeros(0, int)
+    first: dict[int, int] = {}
+    for row, place in enumerate(places.tolist()):
+        if first.setdefault(place, row) != row:
+            fault = f"these names repeat row {table.lines[first[place]]}"
+            raise table.fault(row, next(iter(named)), fault)
+    values = {}
+    for key, (field, spec) in layout.quantities.items():
+        if spec.default is REQUIRED and all(shape):
+            table.require(key)
+        elif all(cell == "" for cell in table.cells(key)):
+            continue
+        # A gap among values by several sets is more likely a slip than a wish for the default.
+        has_default = spec.default is not REQUIRED and spec.default is not ABSENT
+        gaps_allowed = spec.default == NO_LIMIT or (has_default and len(shape) == 1)
+        array = np.full(shape, NO_LIMIT if gaps_allowed else np.nan)
+        if spec.of:
+            array.flat[places] = table.positions(key, sets[spec.of], spec.of)
+        else:
+            array.flat[places] = _checked(table, key, spec, gaps_allowed=gaps_allowed)
+        for gap in np.argwhere(np.isnan(array))[:1]:
+            at = dict(zip(layout.keys, gap, strict=True))
+            names = ", ".join(f"{k} {sets[members][at[k]]!r}" for k, members in named.items())
+            raise InputError(f"{table.place}, column {key!r}: there is no row for {names}")
+        values[field] = array
+    return values
+
+
+def _read_square(layout: _Layout, table: Table, sets: Mapping[str, Names]) -> dict[str, Floats]:
+    ((field, spec),) = layout.quantities.values()
+    names, kind = sets[layout.sets[0]], layout.sets[0]
+    margin = next(c for c in range(len(table.titles)) if table.titles[c] or any(table.cells(c)))
+    columns = [c for c in range(margin + 1, len(table.titles)) if table.titles[c]]
+    across = _order(
+        f"{table.place}, row {table.header_line}", [table.titles[c] for c in columns], names, kind
+    )
+    down = _order(f"{table.place}, first column", table.texts(margin), names, kind)
+    square = np.empty((len(names), len(names)))
+    for column, position in zip(columns, across, strict=True):
+        square[down, position] = _checked(
+            table, column, spec, gaps_allowed=spec.default == NO_LIMIT
+        )
+    return {field: square}
+
+
+def _order(where: str, labels: Sequence[str], names: Names, kind: str) -> list[int]:
+    """The position of each label, where every name must be there once."""
+    if tuple(labels) == names:
+        return list(range(len(names)))
+    if len(set(names)) < len(names):
+        raise InputError(f"{where}: some {kind} share a name, so all must stand in their own order")
+    index = name_index(names)
+    for text in (text for text in labels if text not in index):
+        raise InputError(f"{where}: {unknown_name(text, names, kind)}")
+    counts = Counter(index[text] for text in labels)
+    for position, name in enumerate(names):
+        if counts[position] != 1:
+            raise InputError(f"{where}: {name!r} {'repeats' if counts[position] else 'is missing'}")
+    return [index[text] for text in labels]

@@ -1,0 +1,1 @@
+"""Experiments: many runs of several algorithms on several instances, compared and reported."""

@@ -1,0 +1,155 @@
+"""Measure the stored runs of one instance, reading one at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nsga_core.analysis.choosing import Decision, NothingWithinLimitsError
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models import Plan
+from nsga_core.search.population import Members, spans
+from nsga_core.search.task import PlanTask
+from nsga_core.study import measures
+from nsga_core.study.comparisons import Rows
+from nsga_core.study.design import Case, Design
+from nsga_core.study.jobs import MILESTONES
+from nsga_core.study.records import Record, record_path
+
+#: Merged fronts are thinned to this by crowding, so that memory does not grow with the runs.
+MOST_POINTS = 2000
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    algorithm: str
+    run: int
+    objectives: dict[str, float]
+    method: str
+    plan: Plan | None
+    variables: Any
+
+
+@dataclass
+class Assessment:
+    case: Case
+    runs: Rows = field(default_factory=list)
+    #: By indicator and algorithm: a value for each run, or NaN.
+    samples: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    #: By algorithm: for each run, (seconds, hypervolume) at each milestone and at the end.
+    convergence: dict[str, Floats] = field(default_factory=dict)
+    #: By algorithm. A genome here is the point's algorithm, run and row.
+    fronts: dict[str, Members] = field(default_factory=dict)
+    ideal: Floats | None = None
+    nadir: Floats | None = None
+    recommendation: Recommendation | None = None
+    why_none: str = "No run found a feasible point."
+
+
+def _records(design: Design, case: Case, folder: Path) -> Iterator[tuple[int, int, Record | None]]:
+    for algorithm, cell in enumerate(case.cells):
+        for run, seed in enumerate(cell.seeds(design.seeds)):
+            yield algorithm, run, Record.load(record_path(folder, cell.run_key(seed)))
+
+
+def _merged(fronts: Sequence[Members]) -> Members:
+    merged = fronts[0]
+    for front in fronts[1:]:
+        merged = merged.archived(front, MOST_POINTS) if len(front) else merged
+    return merged
+
+
+def assess(design: Design, cases: Sequence[Case], folder: Path) -> list[Assessment]:
+    """The cases hold one problem, and so share the ideal, the nadir and the reference front."""
+    m, assessments = len(cases[0].objectives), [Assessment(case) for case in cases]
+    nadir = np.full(m, -np.inf)
+    for each in assessments:
+        fronts = each.fronts = dict.fromkeys(design.algorithms, Members.empty(3, m))
+        for algorithm, run, record in _records(design, each.case, folder):
+            if record is not None and (n := len(record.F)):
+                origin = np.column_stack(
+                    (np.full(n, algorithm), np.full(n, run), np.arange(n, dtype=float))
+                )
+                name = design.algorithms[algorithm]
+                fronts[name] = _merged([fronts[name], Members(origin, record.F, np.zeros(n))])
+                nadir = np.maximum(nadir, record.F.max(axis=0))
+    reference = _merged([front for each in assessments for front in each.fronts.values()]).F
+    ideal = reference.min(axis=0) if len(reference) else np.zeros(m)
+    # A range that is only rounding error must not be magnified.
+    scale = spans(ideal, np.where(nadir - ideal > 1e-9 * np.abs(ideal), nadir, ideal))
+    for each in assessments:
+        _measure(design, each, folder, ideal, scale, (reference - ideal) / scale)
+        if len(front := _merged(list(each.fronts.values()))):
+            signs = each.case.objectives.signs
+            each.ideal, each.nadir = ideal * signs, nadir * signs
+            try:
+                each.recommendation = _recommend(design, design.decision, each.case, front, folder)
+            except NothingWithinLimitsError as error:
+                each.why_none = f"Nothing is recommended: {error}."
+    return assessments
+
+
+def _measure(
+    design: Design, found: Assessment, folder: Path, ideal: Floats, scale: Floats, reference: Floats
+) -> None:
+    case, objectives = found.case, found.case.objectives
+    sizes = {
+        name: len(c.seeds(design.seeds))
+        for name, c in zip(design.algorithms, case.cells, strict=True)
+    }
+    for indicator in dict.fromkeys([*case.indicators, "seconds"]):
+        found.samples[indicator] = {name: np.full(size, np.nan) for name, size in sizes.items()}
+    found.convergence = {
+        n: np.full((size, len(MILESTONES) + 1, 2), np.nan) for n, size in sizes.items()
+    }
+    for algorithm, run, record in _records(design, case, folder):
+        if record is None:
+            continue
+        name, scaled = design.algorithms[algorithm], (record.F - ideal) / scale
+        row: dict[str, Any] = {"instance": case.name, "algorithm": name, "run": run + 1}
+        row |= {"seed": case.cells[algorithm].seeds(design.seeds)[run], "feasible": len(scaled) > 0}
+        row |= {
+            key: getattr(record, key) for key in ("stop_reason", "generations", *measures.COUNTERS)
+        }
+        best = record.F.min(axis=0, initial=np.inf) * objectives.signs
+        bests = {f"best_{n}": x for n, x in zip(objectives.names, best.tolist(), strict=True)}
+        for indicator in (each for each in case.indicators if each not in row):
+            if indicator in bests:
+                row[indicator] = bests[indicator] if len(scaled) else None
+            else:
+                row[indicator] = measures.measure(indicator, scaled, reference)
+        for indicator, values in found.samples.items():
+            values[name][run] = np.nan if row[indicator] is None else row[indicator]
+        found.runs.append(row)
+        steps = [*record.milestones, (record.seconds, record.F)]
+        volumes = [
+            (t, measures.measure("hypervolume", (F - ideal) / scale, reference)) for t, F in steps
+        ]
+        found.convergence[name][run] = volumes + volumes[-1:] * (len(MILESTONES) + 1 - len(steps))
+
+
+def _recommend(
+    design: Design, decision: Decision, case: Case, front: Members, folder: Path
+) -> Recommendation:
+    objectives, F = case.objectives, front.F * case.objectives.signs
+    columns = dict(zip(objectives.names, F.T, strict=True))
+    choice = decision.choose(columns, objectives.names, objectives.maximize)
+    algorithm, run, row = map(int, front.genomes[choice.rows[0]])
+    cell, plan, variables = case.cells[algorithm], None, None
+    key = cell.run_key(cell.seeds(design.seeds)[run])
+    record, task = Record.load(record_path(folder, key), with_genomes=True), cell.task()
+    if record is None:
+        raise NothingWithinLimitsError(f"{record_path(folder, key)} is damaged; delete it")
+    if record.plans:
+        plan = case.problem._as_plan(record.plans[row])
+        plan.details = case.problem._details(plan)
+    elif isinstance(task, PlanTask):
+        plan = task.plan(record.genomes[row])
+    else:
+        variables = task.space.decode_each(record.genomes[row : row + 1])[0]
+    values = dict(zip(objectives.names, F[choice.rows[0]].tolist(), strict=True))
+    return Recommendation(
+        design.algorithms[algorithm], run + 1, values, choice.method, plan, variables
+    )

@@ -1,0 +1,207 @@
+"""A study's file, read and checked in full before anything runs."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nsga_core._errors import InputError, require_choice, require_count
+from nsga_core.analysis.choosing import Decision, Limit
+from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
+from nsga_core.io.tables import match_title
+from nsga_core.io.toml import list_of, section, text_of
+from nsga_core.models import Instance, generate, read
+from nsga_core.search.optimizer import as_task
+from nsga_core.search.running import spawn_seeds
+from nsga_core.search.task import Objectives
+from nsga_core.study import measures
+from nsga_core.study.comparisons import TESTS
+from nsga_core.study.jobs import Cell
+from nsga_core.study.settings import KEYS, layered, read_settings
+
+MAX_RUNS = 1_000_000
+_TOP = (
+    *("format_version", "name", "seed", "runs", "objectives", "indicators", "tests"),
+    *("instances", "algorithms", "decision", "ranking", "settings"),
+)
+_SOURCES = ("file", "model", "problem")
+_INSTANCE = ("name", *_SOURCES, "paper", "sizes", "seed", "objectives", "settings")
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance under one name, with a cell for each algorithm."""
+
+    name: str
+    problem: Any
+    objectives: Objectives
+    cells: list[Cell]
+    indicators: list[str]
+
+
+@dataclass(frozen=True)
+class Ranking:
+    decision: Decision
+    criteria: list[str]
+    among: str
+
+
+@dataclass(frozen=True)
+class Design:
+    name: str
+    seed: int
+    seeds: list[int]
+    cases: list[Case]
+    algorithms: list[str]
+    tests: list[str]
+    decision: Decision
+    ranking: Ranking | None
+
+
+def parse(document: Mapping[str, Any], folder: Path, name: str) -> Design:
+    """Paths count from `folder`."""
+    top = section(document, [*_TOP, *KEYS])
+    require_version({"format_version": FORMAT_VERSION, **top})
+    seed = require_count("seed", top.get("seed", 1))
+    runs = require_count("runs", top.get("runs", 10), 1, MAX_RUNS)
+    if "instances" not in top:
+        raise InputError("there are no [[instances]]")
+    methods = []
+    for number, given in enumerate(list_of("algorithms", top.get("algorithms", {})), 1):
+        with naming(f"algorithm {number}"):
+            entry = _with_settings(section(given, ["name", "settings", *KEYS]), folder)
+            methods.append((text_of("name", entry.get("name", _usual_name(entry))), entry))
+    _require_distinct("algorithms", [method for method, _ in methods])
+
+    shared, cases = _with_settings(top, folder), list[Case]()
+    for number, given in enumerate(list_of("instances", top["instances"]), 1):
+        with naming(f"instance {number}"):
+            entry = _with_settings(section(given, [*_INSTANCE, *KEYS]), folder)
+            for label, problem in _problems(entry, folder, seed, number):
+                cases.append(_case(label, problem, shared, entry, methods))
+        if len(cases) * len(methods) * runs > MAX_RUNS:
+            raise InputError(f"the study has over {MAX_RUNS:,} runs")
+    _require_distinct("instances", [case.name for case in cases])
+
+    tests = list_of("tests", top.get("tests", ["mann-whitney", "friedman"]))
+    with naming("decision"):
+        decision = _decision(
+            section(top.get("decision", {}), ["method", "weights", "limits", "by_range"])
+        )
+        for case in cases:
+            decision.given_weights(case.objectives.names)
+            for limit in decision.limits:
+                match_title(limit.column, case.objectives.names, "objective")
+    with naming("ranking"):
+        ranking = _ranking(top["ranking"], cases) if "ranking" in top else None
+    return Design(
+        text_of("name", top.get("name", name)),
+        seed,
+        spawn_seeds(seed, runs),
+        cases,
+        [method for method, _ in methods],
+        list(dict.fromkeys(require_choice("test", test, [*TESTS, "friedman"]) for test in tests)),
+        decision,
+        ranking,
+    )
+
+
+def _path(key: str, value: Any, folder: Path) -> Path:
+    text = str(value) if isinstance(value, Path) else text_of(key, value)
+    if "\x00" in text:
+        raise InputError(f"{key} is no path")
+    return folder / text.replace("\\", "/")
+
+
+def _with_settings(entry: dict[str, Any], folder: Path) -> dict[str, Any]:
+    if "settings" not in entry:
+        return entry
+    stored = read_settings(_path("settings", entry["settings"], folder))
+    return entry | dict(layered(stored, entry).values)
+
+
+def _usual_name(entry: Mapping[str, Any]) -> str:
+    parts = [entry[key] for key in ("preset", "algorithm") if key in entry]
+    return " ".join(p if isinstance(p, str) else type(p).__name__ for p in parts) or "default"
+
+
+def _require_distinct(kind: str, names: Sequence[str]) -> None:
+    for name in (name for name, count in Counter(names).items() if count > 1):
+        raise InputError(f"two {kind} are called {name!r}; give each a name of its own")
+
+
+def _problems(
+    entry: Mapping[str, Any], folder: Path, seed: int, number: int
+) -> list[tuple[str, Any]]:
+    if sum(key in entry for key in _SOURCES) != 1:
+        raise InputError("give either a file or a model")
+    for key in (k for k in ("paper", "sizes", "seed") if k in entry and "model" not in entry):
+        raise InputError(f"{key} is for generating from a model")
+    found: list[tuple[str, Any]]
+    if "problem" in entry:
+        found = [(getattr(entry["problem"], "name", "") or f"problem {number}", entry["problem"])]
+    elif "file" in entry:
+        paths = [_path("file", each, folder) for each in list_of("file", entry["file"])]
+        found = [(path.stem, read(path)) for path in paths]
+    else:
+        model, seed = entry["model"], entry.get("seed", seed)
+        if not isinstance(sizes := entry.get("sizes", {}), Mapping) or {
+            "model",
+            "paper",
+            "seed",
+        } & set(sizes):
+            raise InputError("sizes must be a table of sizes, like { customers = 50 }")
+        found = [
+            (model if k is None else f"{model} {k}", generate(model, paper=k, seed=seed, **sizes))
+            for k in list_of("paper", entry.get("paper"))
+        ]
+    if "name" not in entry:
+        return found
+    name = text_of("name", entry["name"])
+    return [(name if len(found) == 1 else f"{name} {own}", problem) for own, problem in found]
+
+
+def _case(
+    name: str,
+    problem: Any,
+    shared: Mapping[str, Any],
+    entry: Mapping[str, Any],
+    methods: Sequence[tuple[str, Mapping[str, Any]]],
+) -> Case:
+    names = entry.get("objectives", shared.get("objectives"))
+    if not isinstance(names, str | None):
+        names = list_of("objectives", names)
+    # All algorithms must solve one problem, though presets may differ in their defaults.
+    objectives = as_task(problem, names, layered(shared, entry, methods[0][1]).preset, 1).objectives
+    chosen = objectives.names if isinstance(problem, Instance) else None
+    cells = []
+    for method, own in methods:
+        with naming(f"algorithm {method!r}"):
+            cells.append(Cell.checked(problem, chosen, layered(shared, entry, own)))
+    wanted = list_of("indicators", shared.get("indicators", measures.USUAL))
+    return Case(name, problem, objectives, cells, measures.columns(wanted, objectives))
+
+
+def _decision(entry: Mapping[str, Any]) -> Decision:
+    limits = list_of("limits", entry["limits"]) if entry.get("limits") else []
+    if not isinstance(by_range := entry.get("by_range", False), bool):
+        raise InputError("by_range must be true or false")
+    return Decision(
+        entry.get("method", "topsis"),
+        entry.get("weights", "equal"),
+        [Limit.parse(text_of("a limit", limit)) for limit in limits],
+        by_range,
+    )
+
+
+def _ranking(given: Any, cases: Sequence[Case]) -> Ranking:
+    entry = section(given, ["method", "weights", "by_range", "criteria", "among"])
+    common = [name for name in cases[0].indicators if all(name in c.indicators for c in cases)]
+    listed = list_of("criteria", entry.get("criteria", common))
+    criteria = [match_title(str(name), common, "indicator") for name in listed]
+    _require_distinct("criteria", criteria)
+    decision = _decision(entry)
+    decision.given_weights(criteria)
+    among = require_choice("among", entry.get("among", "algorithms"), ("algorithms", "instances"))
+    return Ranking(decision, criteria, among)

@@ -1,0 +1,63 @@
+"""The files that a finished study leaves beside its runs."""
+
+from pathlib import Path
+
+from nsga_core.io.atomic import write_files
+from nsga_core.io.documents import to_json
+from nsga_core.io.sheets import Cell, to_csv
+from nsga_core.io.tables import grid
+from nsga_core.io.workbooks import to_workbook
+from nsga_core.study import layout
+from nsga_core.study.assessment import Assessment
+from nsga_core.study.jobs import own_version
+from nsga_core.study.report import to_html
+from nsga_core.study.running import StudyResult
+
+STUDY_FILE = "study.json"
+_TABLES = ("runs", "summary", "tests", "ranking", "failures")
+
+
+def _front_rows(found: Assessment) -> list[list[Cell]]:
+    objectives = found.case.objectives
+    rows: list[list[Cell]] = [["algorithm", "run", *objectives.names]]
+    for name, front in found.fronts.items():
+        points = zip(front.genomes[:, 1] + 1, (front.F * objectives.signs).tolist(), strict=True)
+        rows += ([name, run, *values] for run, values in points)
+    return rows
+
+
+def write_output(result: StudyResult, folder: Path) -> None:
+    """Files go by an instance's number, since its name could be any text."""
+    design, tables = result._design, layout.all_tables(result)
+    texts = {
+        "report.html": to_html(result),
+        "tables.md": layout.to_markdown(design.name, tables),
+        "tables.tex": layout.to_latex(tables),
+    }
+    files = {name: text.encode(errors="replace") for name, text in texts.items()}
+    files |= {f"{n}.csv": to_csv(grid(rows)) for n in _TABLES if (rows := getattr(result, n))}
+    instances = []
+    for number, found in enumerate(result._assessments, 1):
+        case, choice = found.case, found.recommendation
+        files[f"fronts/{number}.csv"] = to_csv(_front_rows(found))
+        if choice and choice.plan:
+            files[f"plans/{number}.json"] = to_json(choice.plan.to_dict())
+            files[f"plans/{number}.xlsx"] = to_workbook(case.problem._plan_book(choice.plan))
+        cells = dict(zip(design.algorithms, case.cells, strict=True))
+        instances.append(
+            {
+                "name": case.name,
+                "objectives": case.objectives.senses,
+                "ideal": None if found.ideal is None else found.ideal.tolist(),
+                "nadir": None if found.nadir is None else found.nadir.tolist(),
+                "recommended": choice and choice.objectives,
+                "settings": {name: cell.description for name, cell in cells.items()},
+                "keys": {name: cell.key for name, cell in cells.items()},
+            }
+        )
+    about = {"name": design.name, "seed": design.seed, "runs": len(design.seeds)}
+    about |= {"version": own_version(), "notes": result._notes, "instances": instances}
+    files[STUDY_FILE] = to_json(about)
+    numbered = (path for part in ("fronts", "plans") for path in folder.glob(f"{part}/*"))
+    earlier = [f"{path.parent.name}/{path.name}" for path in numbered if path.stem.isdecimal()]
+    write_files(folder, files.items(), [*(f"{name}.csv" for name in _TABLES), *earlier])

@@ -1,0 +1,157 @@
+"""A whole study: the runs that are still missing, then the measures and the report."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nsga_core._errors import InputError, require_installed
+from nsga_core.io.atomic import PathLike, require_writable, write_bytes
+from nsga_core.io.documents import naming, require_version
+from nsga_core.io.progress import progress_bar
+from nsga_core.io.text import parse_json, read_text
+from nsga_core.io.toml import read_toml
+from nsga_core.search.optimizer import count_jobs
+from nsga_core.study import comparisons, measures
+from nsga_core.study.assessment import Assessment, assess
+from nsga_core.study.comparisons import Rows
+from nsga_core.study.design import Case, Design, parse
+from nsga_core.study.dispatch import dispatch
+from nsga_core.study.jobs import Job, own_version
+from nsga_core.study.records import Record, record_path
+
+
+@dataclass(frozen=True, repr=False)
+class StudyResult:
+    """A study's tables, as in its CSV files. Each is a list of rows, and a row is a dict.
+
+    `reused` counts the runs that were already in the folder.
+    """
+
+    runs: Rows
+    summary: Rows
+    tests: Rows
+    ranking: Rows
+    failures: Rows
+    reused: int
+    _design: Design
+    _assessments: list[Assessment]
+    _maximised: dict[str, bool]
+    _notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<StudyResult: {len(self.runs)} runs, {len(self.failures)} failed>"
+
+
+def run_study(
+    study: PathLike | Mapping[str, Any],
+    out: PathLike,
+    *,
+    n_jobs: int = 1,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: bool = False,
+) -> StudyResult:
+    """Run a study's file, or a dict of the same form, and write its report in the folder `out`.
+
+    Runs that are already there are kept, unless something has changed that bears on them.
+    n_jobs: local workers; -1 uses all cores.
+    scheduler: the address of a Dask scheduler, whose workers are used instead.
+    force: replace the report of a study of another name.
+    """
+    from nsga_core.study.output import STUDY_FILE, write_output
+
+    if isinstance(study, Mapping):
+        design = parse(study, Path(), "study")
+    else:
+        with naming(study):
+            design = parse(read_toml(Path(study)), Path(study).parent, Path(study).stem)
+    earlier = Path(out, STUDY_FILE)
+    if earlier.exists() and not force:
+        with naming(earlier):
+            require_version(stored := parse_json(read_text(earlier)))
+        if stored.get("name") != design.name:
+            other = stored.get("name")
+            raise InputError(f"{out} holds the study {other!r}; add --force to replace its report")
+    result = carry_out(design, Path(out), n_jobs, scheduler, progress=progress)
+    write_output(result, Path(out))
+    return result
+
+
+def carry_out(
+    design: Design, folder: Path, n_jobs: int, scheduler: str | None, *, progress: bool
+) -> StudyResult:
+    workers = count_jobs(n_jobs)
+    require_installed("study", "scipy", "matplotlib", "jinja2")
+    require_writable(folder / "runs")
+    cells = {cell.key: cell for case in design.cases for cell in case.cells}
+    total = sum(len(cell.seeds(design.seeds)) for cell in cells.values())
+    errors: dict[str, str] = {}
+    notes: list[str] = []
+    made = reused = 0
+
+    def missing() -> Iterator[Job]:
+        nonlocal reused
+        # Run by run, so that a study which is cut short has some of everything.
+        for run in range(len(design.seeds)):
+            for cell in cells.values():
+                for seed in cell.seeds(design.seeds)[run : run + 1]:
+                    if Record.load(record_path(folder, cell.run_key(seed))) is None:
+                        yield Job(cell, seed, own_version(), None if scheduler else os.getpid())
+                    else:
+                        reused += 1
+
+    with progress_bar("Running", enabled=progress) as show:
+
+        def on_done(key: str, outcome: bytes | str) -> None:
+            nonlocal made
+            made += 1
+            if isinstance(outcome, str):
+                errors[key] = outcome
+            else:
+                write_bytes(record_path(folder, key), outcome)
+            if show:
+                show((made + reused) / total, f"{made + reused} of {total} runs")
+
+        dispatch(list(missing()), workers, scheduler, on_done, notes.append)
+    return _conclude(design, folder, errors, reused, notes)
+
+
+def _conclude(
+    design: Design, folder: Path, errors: Mapping[str, str], reused: int, notes: list[str]
+) -> StudyResult:
+    problems: dict[str, list[Case]] = defaultdict(list)
+    for case in design.cases:
+        problems[case.cells[0].problem_key].append(case)
+    found = {a.case.name: a for cases in problems.values() for a in assess(design, cases, folder)}
+    assessments = [found[case.name] for case in design.cases]
+    samples = {a.case.name: {n: a.samples[n] for n in a.case.indicators} for a in assessments}
+    maximised = {
+        name: measures.is_maximised(name, case.objectives)
+        for case in design.cases
+        for name in (*case.indicators, "seconds")
+    }
+    failures = [
+        {"instance": case.name, "algorithm": name, "run": run, "seed": seed, "error": error}
+        for case in design.cases
+        for name, cell in zip(design.algorithms, case.cells, strict=True)
+        for run, seed in enumerate(cell.seeds(design.seeds), 1)
+        if (error := errors.get(cell.run_key(seed)))
+    ]
+    ranked = []
+    if rule := design.ranking:
+        ranked = comparisons.ranking(samples, rule.decision, rule.criteria, rule.among, maximised)
+    return StudyResult(
+        [row for each in assessments for row in each.runs],
+        comparisons.summary(samples),
+        comparisons.tests(samples, design.tests, maximised),
+        ranked,
+        failures,
+        reused,
+        design,
+        assessments,
+        maximised,
+        notes,
+    )

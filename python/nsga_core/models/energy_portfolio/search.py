@@ -1,5 +1,6 @@
 """The default search: NSGA-II whose children are each optimised under weights of their own."""
 
+import math
 from time import monotonic
 
 import numpy as np
@@ -20,10 +21,12 @@ from nsga_core.search.space import Space
 from nsga_core.search.task import Objectives
 from nsga_core.search.variables import Real
 
-# By the number of objectives: the plans that a front needs, and the share of children that keep a
-# random change. Those fill the hollows of a front, but among many objectives few are weeded out.
+# These three go by the number of objectives.
 ARCHIVE_SIZES = {1: 1, 2: 400, 3: 1000, 4: 2000}
-DETOUR_SHARES = {1: 0.2, 2: 0.5, 3: 0.3, 4: 0.2}
+# The share of children that keep a random change, which fills the hollows of a front, and how much
+# that may lose, in spans. Among many objectives, dominance alone would weed out few poor plans.
+DETOUR_SHARES = {1: 0.2, 2: 0.5, 3: 0.4, 4: 0.4}
+DETOUR_LOSSES = {1: math.inf, 2: math.inf, 3: 0.05, 4: 0.03}
 # A generation has about this many genes, within the bounds on its size.
 BROOD_GENES, SMALLEST_BROOD, LARGEST_BROOD = 200_000, 4, 200
 # The share of children that descend from the best plan in one objective, and seek that alone.
@@ -90,6 +93,7 @@ class DefaultSearch(PortfolioTask):
             spans=spans,
             chosen=self._chosen,
             detour_share=DETOUR_SHARES[len(self.objectives)],
+            detour_loss=DETOUR_LOSSES[len(self.objectives)],
             kicks=0 if champions is None else KICKS_PER_AREA * len(self.instance.areas),
             seconds=pace.deadline - monotonic(),
             threads=pace.jobs,

@@ -15,6 +15,7 @@ def improve(
     spans: Floats,
     chosen: NDArray[np.uint8],
     detour_share: float,
+    detour_loss: float,
     kicks: int,
     seconds: float,
     threads: int,

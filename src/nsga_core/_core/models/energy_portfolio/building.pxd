@@ -1,6 +1,6 @@
 # Local search on which plants are built, for the greatest weighted sum of the objectives.
 from nsga_core._core.models.energy_portfolio.dispatch cimport Dispatch
-from nsga_core._core.models.energy_portfolio.financing cimport Offer
+from nsga_core._core.models.energy_portfolio.financing cimport Financing, Offer
 from nsga_core._core.models.energy_portfolio.portfolio cimport Data
 from nsga_core._core.random cimport Stream
 from nsga_core._core.types cimport f64, i32, isize, u8
@@ -44,13 +44,17 @@ cdef struct Builder:
     Scratch* scratch
     Stream stream
     Dispatch dispatch
+    Financing financing
     Fleet fleet
     Fleet saved
     # The weights, as what each decision is worth.
     f64 npv_weight
+    f64 cost_weight  # of money's cost above `ratio`
+    f64 ratio
     f64* profit  # by cell, in units of the period's `profit_unit`
     f64* profit_unit
     Offer* offers
+    f64 unpaid_price  # of spending that no money covers
     f64 overdraft_price  # of spending more in a period than can be raised in it
     f64 least_gain
     # A kick holds until these are set back to -1.
@@ -61,7 +65,7 @@ cdef struct Builder:
     Merit* merit  # by period, best first
     f64* new_worth  # by source and period: of a new plant in the area in hand, with its money
     f64* elsewhere  # the same by period, for another area
-    i32* trial_basis
+    i32* trial_basis  # like the fleet's
     f64 deadline
     int status
 
@@ -81,14 +85,18 @@ cdef void dispatch_all(Builder* builder) noexcept nogil
 # Dispatches every period, and adds plants until demand is met. False if it cannot be.
 cdef bint meet_demand(Builder* builder) noexcept nogil
 
-# To be called once demand is met and `offers` are ranked, before any of the following.
-cdef void set_scale(Builder* builder, bint allows_overdraft) noexcept nogil
+# The cost of capital is a ratio, so this makes it linear around the plants in hand. It is to be
+# called once demand is met, before any of the following.
+cdef void weigh_money(Builder* builder, const f64* weights) noexcept nogil
 
-# Improves the unsettled areas until no move gains.
-cdef void descend(Builder* builder) noexcept nogil
+# Improves every area until no move gains.
+cdef void settle(Builder* builder) noexcept nogil
 
-# A random change, which `descend` will not undo. False if demand can then not be met.
-cdef bint kick(Builder* builder) noexcept nogil
+# Drops or postpones the plants that this generation leaves idle, where that gains.
+cdef void trim(Builder* builder, const f64* energy) noexcept nogil
+
+# Keeps a random change unless it loses more than that, to reach plans that no weights favour.
+cdef void detour(Builder* builder, f64 greatest_loss) noexcept nogil
 
 # Kicks and descends that many times, and keeps what gains.
 cdef void iterate(Builder* builder, isize kicks) noexcept nogil

@@ -2,13 +2,18 @@
 # independent, which bounds each period's gain from above. Only while those bounds promise a gain
 # are they replaced, period by period, with exact dispatches.
 from libc.math cimport fabs
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 from nsga_core._core.models.energy_portfolio.dispatch cimport (
     Dispatch, first_basis, site_margin, solve_dispatch, take_dispatch,
 )
-from nsga_core._core.models.energy_portfolio.financing cimport Offer, offer_worth
-from nsga_core._core.models.energy_portfolio.portfolio cimport EMISSIONS, JOBS, NPV, Data
+from nsga_core._core.models.energy_portfolio.financing cimport (
+    Financing, Offer, fund, fund_by_weight, offer_worth, open_financing, rank_offers, ratio_of,
+    take_financing,
+)
+from nsga_core._core.models.energy_portfolio.portfolio cimport (
+    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, Data,
+)
 from nsga_core._core.penalties cimport forgiving
 from nsga_core._core.random cimport below, mix, uniform
 from nsga_core._core.types cimport INTERRUPTED, OK, f64, i32, isize, now, u8
@@ -16,9 +21,11 @@ from nsga_core._core.workspace cimport Scratch, interrupted, take
 
 cdef f64 IMPOSSIBLE = -1e200
 cdef f64 TIE_BREAK = 1e-8
+cdef f64 REPAIR_GRACE = 0.2  # seconds, so that even the shortest run has a feasible plan
 
 cdef enum:
     OTHER_AREAS = 2  # to which a plant is offered, and which a kick unsettles
+    BARE_KICKS = 6
     MOVES_PER_CELL = 4  # a descent's limit, in case rounding makes moves go in circles
 
 # A plant that is dropped or built. With a capacity of 0 it is none.
@@ -52,6 +59,7 @@ cdef void copy_fleet(const Data* data, const Fleet* fleet, Fleet* copy) noexcept
 cdef void take_builder(Scratch* scratch, const Data* data, Builder* builder) noexcept nogil:
     builder.data, builder.scratch, builder.status = data, scratch, OK
     take_dispatch(scratch, data, &builder.dispatch)
+    take_financing(scratch, data, &builder.financing)
     take_fleet(scratch, data, &builder.fleet)
     take_fleet(scratch, data, &builder.saved)
     builder.profit = <f64*>take(scratch, data.cells, sizeof(f64))
@@ -62,13 +70,18 @@ cdef void take_builder(Scratch* scratch, const Data* data, Builder* builder) noe
     builder.merit = <Merit*>take(scratch, data.periods * data.sources, sizeof(Merit))
     builder.new_worth = <f64*>take(scratch, data.periods * data.sources, sizeof(f64))
     builder.elsewhere = <f64*>take(scratch, data.periods, sizeof(f64))
-    builder.trial_basis = <i32*>take(scratch, data.sources + data.areas, sizeof(i32))
+    builder.trial_basis = <i32*>take(scratch, data.periods * (data.sources + data.areas),
+                                     sizeof(i32))
+
+
+cdef inline bint is_past(Builder* builder, f64 deadline) noexcept nogil:
+    if builder.status == OK and interrupted(builder.scratch):
+        builder.status = INTERRUPTED
+    return builder.status != OK or now() > deadline
 
 
 cdef bint must_stop(Builder* builder) noexcept nogil:
-    if builder.status == OK and interrupted(builder.scratch):
-        builder.status = INTERRUPTED
-    return builder.status != OK or now() > builder.deadline
+    return is_past(builder, builder.deadline)
 
 
 # The fleet and its generation.
@@ -120,7 +133,6 @@ cdef void weigh_generation(Builder* builder, const f64* weights) noexcept nogil:
     cdef isize period, area, source, site
     cdef f64* profit
     cdef f64 unit, scale
-    builder.npv_weight = weights[NPV]
     for period in range(data.periods):
         profit, unit = builder.profit + period * data.sites, 1e-200
         for area in range(data.areas):
@@ -215,7 +227,9 @@ cdef bint meet_demand_from(Builder* builder, isize first) noexcept nogil:
     for period in range(first, data.periods):
         dispatch_next(builder, period)
         while builder.fleet.period[period].shortfall > 0:
-            cell = data.cells if must_stop(builder) else relieve(builder, period)
+            cell = data.cells
+            if not is_past(builder, builder.deadline + REPAIR_GRACE):
+                cell = relieve(builder, period)
             if cell == data.cells:
                 is_met = False
                 break
@@ -245,34 +259,61 @@ cdef inline f64 money_gain(const Builder* builder, isize period, f64 more) noexc
             - builder.overdraft_price * (overdraft(offer, spent + more) - overdraft(offer, spent)))
 
 
-cdef f64 total_worth(const Builder* builder, f64* size) noexcept nogil:
-    """`size` gets the sum of the terms' sizes."""
-    cdef const Data* data = builder.data
-    cdef const Period* own
-    cdef isize cell, period
-    cdef f64 money, total = 0
-    for cell in range(data.cells):
-        total += builder.fleet.built[cell] * data.plant_npv[cell]
-    total *= builder.npv_weight
-    size[0] = fabs(total)
-    for period in range(data.periods):
-        own = builder.fleet.period + period
-        money = offer_worth(builder.offers + period, own.spent, data.max_raise)
-        size[0] += fabs(own.worth) + fabs(money)
-        total += own.worth + money
-        total -= builder.overdraft_price * overdraft(builder.offers + period, own.spent)
+cdef f64 money_worth(Builder* builder) noexcept nogil:
+    """Exact, whereas moves see each period's money alone and so overlook a surplus."""
+    cdef Financing* financing = &builder.financing
+    cdef const Offer* offer
+    cdef isize period
+    cdef f64 spent, worth = 0, unpaid = 0
+    if builder.data.max_raise > 1:
+        open_financing(financing, builder.fleet.built)
+        fund(financing, builder.npv_weight, builder.cost_weight, builder.ratio)
+        worth = builder.npv_weight * financing.best.npv - builder.cost_weight * (
+            financing.best.cost - builder.ratio * financing.best.total)
+        if financing.flows.unmet > 1e-12 * financing.best.total:
+            unpaid = financing.flows.unmet
+    else:
+        for period in range(builder.data.periods):
+            offer, spent = builder.offers + period, builder.fleet.period[period].spent
+            worth += offer_worth(offer, spent, 1)
+            unpaid += overdraft(offer, spent)
+    return worth - builder.unpaid_price * unpaid
+
+
+cdef f64 plants_worth(const Builder* builder) noexcept nogil:
+    cdef isize cell
+    cdef f64 total = 0
+    for cell in range(builder.data.cells):
+        total += builder.fleet.built[cell] * builder.data.plant_npv[cell]
+    return builder.npv_weight * total
+
+
+cdef f64 total_worth(Builder* builder) noexcept nogil:
+    cdef isize period
+    cdef f64 total = plants_worth(builder) + money_worth(builder)
+    for period in range(builder.data.periods):
+        total += builder.fleet.period[period].worth
     return total
 
 
-cdef void set_scale(Builder* builder, bint allows_overdraft) noexcept nogil:
-    cdef f64 size = 0, spent = 1e-9
+cdef void weigh_money(Builder* builder, const f64* weights) noexcept nogil:
+    cdef Financing* financing = &builder.financing
+    builder.npv_weight = weights[NPV]
+    cdef f64 size = 1 + fabs(plants_worth(builder)), spent = 1e-9
+    cdef const Period* own
     cdef isize period
-    builder.overdraft_price = 0
-    total_worth(builder, &size)
+    open_financing(financing, builder.fleet.built)
+    fund_by_weight(financing, weights[NPV], -weights[COST_OF_CAPITAL])
+    builder.ratio, builder.cost_weight = ratio_of(&financing.best), 0
+    if financing.best.total > 0:
+        builder.cost_weight = -weights[COST_OF_CAPITAL] / financing.best.total
+    rank_offers(builder.data, weights[NPV], builder.cost_weight, builder.ratio, builder.offers)
     for period in range(builder.data.periods):
-        spent += builder.fleet.period[period].spent
-    builder.least_gain = 1e-11 * (size + 1)
-    builder.overdraft_price = 0 if allows_overdraft else 1e6 * (size + 1) / spent
+        own = builder.fleet.period + period
+        size += fabs(own.worth) + fabs(offer_worth(builder.offers + period, own.spent, 1))
+        spent += own.spent
+    builder.least_gain = 1e-11 * size
+    builder.unpaid_price = builder.overdraft_price = 1e6 * size / spent
 
 
 cdef inline f64 new_plant_worth(const Builder* builder, isize period, isize site) noexcept nogil:
@@ -366,18 +407,23 @@ cdef void bound_replacement(Builder* builder, isize area, Plant old, Plant new) 
 
 # Moves.
 
-cdef f64 exact_gain(Builder* builder, isize period, Plant old, Plant new) noexcept nogil:
+cdef f64 exact_gain(Builder* builder, isize period, Plant old, Plant new,
+                    bint follows) noexcept nogil:
+    """`follows` says that the period before was just tried, and may have shown the way."""
     cdef Dispatch* dispatch = &builder.dispatch
+    cdef isize nodes = dispatch.nodes
+    cdef const i32* start = builder.fleet.basis + period * nodes
+    cdef i32* basis = builder.trial_basis + period * nodes
     cdef f64* standing = builder.fleet.standing + period * builder.data.sites
     cdef f64 at_old = standing[old.site], at_new = standing[new.site]
     if period >= old.period:
         standing[old.site] = max(at_old - old.capacity, 0.0)
     if period >= new.period:
         standing[new.site] += new.capacity
-    memcpy(builder.trial_basis, builder.fleet.basis + period * dispatch.nodes,
-           dispatch.nodes * sizeof(i32))
-    solve_dispatch(dispatch, period, builder.profit + period * builder.data.sites, standing,
-                   builder.trial_basis)
+    if follows and memcmp(start, start - nodes, nodes * sizeof(i32)) == 0:
+        start = basis - nodes
+    memcpy(basis, start, nodes * sizeof(i32))
+    solve_dispatch(dispatch, period, builder.profit + period * builder.data.sites, standing, basis)
     standing[old.site], standing[new.site] = at_old, at_new
     if dispatch.shortfall > 0:
         return IMPOSSIBLE
@@ -388,6 +434,7 @@ cdef bint make_if_gaining(Builder* builder, Plant old, Plant new, f64 gain) noex
     """Make the bounds behind `gain` exact for as long as it lasts, and then the move."""
     cdef const Data* data = builder.data
     cdef isize period, first = min(old.period, new.period), end = data.periods
+    cdef isize tried = -2, nodes = builder.dispatch.nodes
     cdef Change* change
     cdef f64 exact
     if old.site == new.site and old.capacity == new.capacity:
@@ -396,17 +443,22 @@ cdef bint make_if_gaining(Builder* builder, Plant old, Plant new, f64 gain) noex
         change = &builder.outlook[period].without
         if period >= new.period:
             change = &builder.outlook[period].replaced
-        if gain > builder.least_gain and not change.is_exact:
-            exact = exact_gain(builder, period, old, new)
-            gain += exact - change.gain
-            change[0] = Change(exact, True)
-    if not gain > builder.least_gain:
-        return False
+        if change.is_exact:
+            memcpy(builder.trial_basis + period * nodes, builder.fleet.basis + period * nodes,
+                   nodes * sizeof(i32))
+            continue
+        exact = exact_gain(builder, period, old, new, tried == period - 1)
+        gain += exact - change.gain
+        change[0], tried = Change(exact, True), period
+        if not gain > builder.least_gain:
+            return False
     if old.capacity:
         set_plant(builder, old.period * data.sites + old.site, False)
     if new.capacity:
         set_plant(builder, new.period * data.sites + new.site, True)
     for period in range(first, end):
+        memcpy(builder.fleet.basis + period * nodes, builder.trial_basis + period * nodes,
+               nodes * sizeof(i32))
         dispatch_period(builder, period)
     return True
 
@@ -485,7 +537,7 @@ cdef bint try_replacing(Builder* builder, isize area, Plant old) noexcept nogil:
     bound_drop(builder, area, old)
     for period in range(old.period, data.periods):
         gain += builder.outlook[period].without.gain
-    if make_if_gaining(builder, old, no_plant(data), gain):
+    if gain > builder.least_gain and make_if_gaining(builder, old, no_plant(data), gain):
         return True
     for turn in range(data.sources):
         source = (first + turn) % data.sources
@@ -525,6 +577,7 @@ cdef bint improve_area(Builder* builder, isize area) noexcept nogil:
 
 
 cdef void descend(Builder* builder) noexcept nogil:
+    """Improve the unsettled areas until no move gains."""
     cdef isize areas = builder.data.areas, area = below(&builder.stream, areas), quiet = 0
     cdef isize turns_left = MOVES_PER_CELL * builder.data.cells + 2 * areas
     while quiet < areas and turns_left:
@@ -535,6 +588,35 @@ cdef void descend(Builder* builder) noexcept nogil:
             builder.unsettled[area] = improve_area(builder, area)
             quiet, turns_left = 0, turns_left - 1
         area = (area + 1) % areas
+
+
+cdef void trim_plant(Builder* builder, const f64* energy, Plant old) noexcept nogil:
+    cdef const Data* data = builder.data
+    cdef isize period, cell, best = -1
+    cdef f64 saving = drop_gain(builder, old), gain, best_gain = builder.least_gain
+    for period in range(old.period, data.periods):
+        cell = period * data.sites + old.site
+        if period > old.period and data.capacity[cell] >= old.capacity:
+            gain = saving + new_plant_worth(builder, period, old.site)
+            if gain > best_gain:
+                best, best_gain = cell, gain
+        if energy[cell] > (builder.fleet.standing[cell] - old.capacity) * (1 + 1e-13):
+            break
+    else:
+        if saving > best_gain:
+            best = data.cells
+    if best >= 0:
+        set_plant(builder, old.period * data.sites + old.site, False)
+    if 0 <= best < data.cells:
+        set_plant(builder, best, True)
+
+
+cdef void trim(Builder* builder, const f64* energy) noexcept nogil:
+    cdef const Data* data = builder.data
+    cdef isize cell
+    for cell in range(data.cells - 1, -1, -1):
+        if builder.fleet.built[cell]:
+            trim_plant(builder, energy, plant_at(data, cell // data.sites, cell % data.sites))
 
 
 # Kicks.
@@ -578,6 +660,7 @@ cdef isize change_area(Builder* builder, isize area) noexcept nogil:
 
 
 cdef bint kick(Builder* builder) noexcept nogil:
+    """A random change, which `descend` will not undo. False if demand can then not be met."""
     cdef isize areas = builder.data.areas, area = below(&builder.stream, areas)
     cdef isize first = change_area(builder, area)
     while uniform(&builder.stream) < 0.4:
@@ -592,28 +675,68 @@ cdef bint kick(Builder* builder) noexcept nogil:
     return meet_demand_from(builder, first)
 
 
-cdef void iterate(Builder* builder, isize kicks) noexcept nogil:
+cdef inline void save_fleet(Builder* builder) noexcept nogil:
+    copy_fleet(builder.data, &builder.fleet, &builder.saved)
+
+
+cdef inline void restore_fleet(Builder* builder) noexcept nogil:
+    builder.fleet, builder.saved = builder.saved, builder.fleet
+
+
+cdef void settle(Builder* builder) noexcept nogil:
+    cdef bint may_misjudge = builder.data.max_raise > 1
+    cdef f64 before = 0
+    if may_misjudge:
+        before = total_worth(builder)
+        save_fleet(builder)
+    memset(builder.unsettled, True, builder.data.areas)
+    descend(builder)
+    if may_misjudge and total_worth(builder) < before and below(&builder.stream, 2):
+        restore_fleet(builder)
+
+
+cdef void detour(Builder* builder, f64 greatest_loss) noexcept nogil:
+    cdef f64 least = total_worth(builder) - greatest_loss
+    save_fleet(builder)
+    cdef bint is_met = kick(builder)
+    if is_met and below(&builder.stream, 3):
+        descend(builder)
+    builder.kept_cell = builder.barred_site = -1
+    if not is_met or total_worth(builder) < least:
+        restore_fleet(builder)
+
+
+cdef void recover(Builder* builder) noexcept nogil:
+    """Descend with the kick in force, and then without."""
     cdef const Data* data = builder.data
-    cdef f64 size = 0, worth, best = total_worth(builder, &size)
-    cdef isize kept, barred
-    for _ in range(kicks):
+    if data.max_raise > 1 and below(&builder.stream, 2):  # a surplus may yet pay
+        builder.overdraft_price = 0
+    descend(builder)
+    if builder.kept_cell >= 0:
+        builder.unsettled[builder.kept_cell % data.sites // data.sources] = True
+    if builder.barred_site >= 0:
+        builder.unsettled[builder.barred_site // data.sources] = True
+    builder.kept_cell = builder.barred_site = -1
+    descend(builder)
+    builder.overdraft_price = builder.unpaid_price
+
+
+cdef void iterate(Builder* builder, isize kicks) noexcept nogil:
+    cdef f64 worth, best = total_worth(builder)
+    # Where moves may misjudge the money, bare kicks that are judged exactly cost little and help.
+    cdef isize turn, turns = 1 + BARE_KICKS * (builder.data.max_raise > 1)
+    for turn in range(kicks * turns):
         if must_stop(builder):
             return
-        copy_fleet(data, &builder.fleet, &builder.saved)
+        save_fleet(builder)
         worth = IMPOSSIBLE
         if kick(builder):
-            descend(builder)
-            kept, barred = builder.kept_cell, builder.barred_site
-            builder.kept_cell = builder.barred_site = -1
-            if kept >= 0:
-                builder.unsettled[kept % data.sites // data.sources] = True
-            if barred >= 0:
-                builder.unsettled[barred // data.sources] = True
-            descend(builder)
-            worth = total_worth(builder, &size)
+            if turn % turns == 0:
+                recover(builder)
+            worth = total_worth(builder)
         builder.kept_cell = builder.barred_site = -1
-        memset(builder.unsettled, 0, data.areas)
+        memset(builder.unsettled, 0, builder.data.areas)
         if worth >= best - builder.least_gain:
             best = worth
         else:
-            builder.fleet, builder.saved = builder.saved, builder.fleet
+            restore_fleet(builder)

@@ -3,8 +3,8 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
 from nsga_core._core.flows cimport Flows, forget_basis, solve_flows, take_flows
-from nsga_core._core.models.energy_portfolio.portfolio cimport KINDS, Data, Plan
-from nsga_core._core.types cimport f64, i32, isize
+from nsga_core._core.models.energy_portfolio.portfolio cimport KINDS, Data, Plan, sum_spending
+from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch, take
 
 # The kinds of capital in one period, by falling worth.
@@ -22,7 +22,7 @@ cdef struct Funding:
 
 cdef struct Financing:
     const Data* data
-    const f64* spent  # by period and area
+    f64* spent  # by period and area
     Offer* offers
     Funding best
     Funding cheap
@@ -39,6 +39,7 @@ cdef inline void take_financing(Scratch* scratch, const Data* data,
                                 Financing* financing) noexcept nogil:
     cdef isize rows = data.periods * data.areas
     financing.data = data
+    financing.spent = <f64*>take(scratch, rows, sizeof(f64))
     financing.offers = <Offer*>take(scratch, data.periods, sizeof(Offer))
     take_funding(scratch, data, &financing.best)
     take_funding(scratch, data, &financing.cheap)
@@ -64,7 +65,8 @@ cdef inline void rank_offers(const Data* data, f64 npv_weight, f64 cost_weight, 
             row, place = period * KINDS + kind, kind
             worth = npv_weight * data.money_npv[row] - cost_weight * (data.money_cost[row] - ratio)
             while place and offer.worth[place - 1] < worth:
-                offer.kind[place], offer.worth[place] = offer.kind[place - 1], offer.worth[place - 1]
+                offer.kind[place] = offer.kind[place - 1]
+                offer.worth[place] = offer.worth[place - 1]
                 place -= 1
             offer.kind[place], offer.worth[place] = <i32>kind, worth
         for place in range(KINDS):
@@ -89,12 +91,13 @@ cdef inline void add_arc(Flows* flows, isize tail, isize head, f64 capacity) noe
     flows.arcs += 1
 
 
-cdef inline void open_financing(Financing* financing, const f64* spent) noexcept nogil:
+cdef inline void open_financing(Financing* financing, const u8* built) noexcept nogil:
     """Money flows from node 0 through a period to an area that builds, and on as its surplus."""
     cdef const Data* data = financing.data
     cdef Flows* flows = &financing.flows
     cdef isize period, area, row, later
-    financing.spent = spent
+    cdef f64* spent = financing.spent
+    sum_spending(data, built, spent)
     if data.max_raise <= 1:
         return
     flows.nodes, flows.arcs = 1 + data.periods, 0
@@ -221,5 +224,6 @@ cdef inline void fund_at_ratio(Financing* financing, f64 ratio) noexcept nogil:
 
 cdef inline void store_funding(const Financing* financing, Plan* plan) noexcept nogil:
     cdef const Data* data = financing.data
+    memcpy(plan.spent, financing.spent, data.periods * data.areas * sizeof(f64))
     memcpy(plan.raised, financing.best.raised, data.periods * data.areas * sizeof(f64))
     memcpy(plan.capital, financing.best.capital, data.periods * KINDS * sizeof(f64))

@@ -2,23 +2,22 @@
 # the best generation and financing for those plants. Each has its own random stream, so the
 # outcome does not depend on how many threads share the work.
 from libc.math cimport fabs
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from nsga_core._core.maths cimport clamp, exp_of, log_of
 from nsga_core._core.models.energy_portfolio.building cimport (
-    Builder, descend, dispatch_all, iterate, kick, load_plants, meet_demand, must_stop, set_scale,
-    take_builder, weigh_generation,
+    Builder, detour, dispatch_all, iterate, load_plants, meet_demand, must_stop, settle,
+    take_builder, trim, weigh_generation, weigh_money,
 )
 from nsga_core._core.models.energy_portfolio.evaluation cimport Portfolio
 from nsga_core._core.models.energy_portfolio.financing cimport (
-    Financing, fund_at_ratio, fund_by_weight, open_financing, rank_offers, ratio_of, store_funding,
-    take_financing,
+    Financing, fund_at_ratio, fund_by_weight, open_financing, ratio_of, store_funding,
 )
 from nsga_core._core.models.energy_portfolio.genome cimport (
     builds, first_weight_gene, genome_size, write_genome,
 )
 from nsga_core._core.models.energy_portfolio.portfolio cimport (
-    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, OBJECTIVES, Data, Plan, sum_spending, take_plan,
+    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, OBJECTIVES, Data, Plan, take_plan,
 )
 from nsga_core._core.random cimport Stream, below, mix, stream_from, uniform
 from nsga_core._core.team cimport Team, claim, run_team
@@ -40,6 +39,7 @@ cdef struct Job:
     const f64* spans
     const u8* chosen
     f64 detour_share
+    f64 detour_loss
     isize kicks
     u64 seed
     f64 deadline
@@ -52,7 +52,6 @@ cdef struct Output:
 cdef struct Bench:
     const Job* job
     Builder builder
-    Financing financing
     Plan plan
     Output low
     Output high
@@ -83,37 +82,20 @@ cdef void draw_weights(const Job* job, Stream* stream, i32 aim, f64 boldness,
         genes[k] = max(genes[k] / largest, LEAST_WEIGHT)
 
 
-cdef void price_money(Bench* bench) noexcept nogil:
-    """The cost of capital is a ratio, so it is made linear around the plants in hand."""
+cdef bint choose_plants(Bench* bench, bint is_detour, isize kicks) noexcept nogil:
+    """False if demand cannot be met."""
     cdef Builder* builder = &bench.builder
-    cdef Financing* financing = &bench.financing
-    cdef f64 ratio_weight = -bench.weights[COST_OF_CAPITAL]
-    sum_spending(builder.data, builder.fleet.built, bench.plan.spent)
-    open_financing(financing, bench.plan.spent)
-    fund_by_weight(financing, bench.weights[NPV], ratio_weight)
-    rank_offers(builder.data, bench.weights[NPV],
-                ratio_weight / financing.best.total if financing.best.total > 0 else 0,
-                ratio_of(&financing.best), builder.offers)
-
-
-cdef void choose_plants(Bench* bench, bint is_detour, isize kicks) noexcept nogil:
-    """A detour keeps its kick, and so reaches plans that are the best for no weights."""
-    cdef Builder* builder = &bench.builder
-    cdef const Data* data = builder.data
     if not meet_demand(builder):
-        return
-    price_money(bench)
-    # Moves see each period's money alone, yet a surplus may pay for what a period cannot raise.
-    set_scale(builder, data.max_raise > 1 and below(&builder.stream, 4) == 0)
+        return False
+    weigh_money(builder, bench.weights)
     if is_detour:
-        if kick(builder) and below(&builder.stream, 3):
-            descend(builder)
-        return
-    memset(builder.unsettled, True, data.areas)
-    descend(builder)
+        detour(builder, bench.job.detour_loss)
+        return True
+    settle(builder)
     if kicks:
-        price_money(bench)
+        weigh_money(builder, bench.weights)
         iterate(builder, kicks)
+    return True
 
 
 cdef void note_output(const Builder* builder, Output* output) noexcept nogil:
@@ -194,13 +176,12 @@ cdef void choose_generation(Bench* bench, bint blends) noexcept nogil:
 
 
 cdef void choose_financing(Bench* bench, bint blends) noexcept nogil:
-    cdef Financing* financing = &bench.financing
+    cdef Financing* financing = &bench.builder.financing
     cdef Stream* stream = &bench.builder.stream
     cdef const Job* job = bench.job
     cdef f64 npv_weight = bench.weights[NPV], ratio_weight = -bench.weights[COST_OF_CAPITAL]
     cdef f64 least, most
-    sum_spending(job.data, bench.plan.built, bench.plan.spent)
-    open_financing(financing, bench.plan.spent)
+    open_financing(financing, bench.plan.built)
     if blends and job.chosen[NPV] and job.chosen[COST_OF_CAPITAL]:
         fund_by_weight(financing, npv_weight, ratio_weight * exp_of(3 * uniform(stream)))
         financing.cheap, financing.best = financing.best, financing.cheap
@@ -232,9 +213,12 @@ cdef void improve_child(Bench* bench, isize row) noexcept nogil:
         bench.weights[k] = genes[k] / job.spans[k] * (1 if k == NPV or k == JOBS else -1)
     load_plants(builder)
     weigh_generation(builder, bench.weights)
-    choose_plants(bench, is_detour, job.kicks if aim >= 0 else below(stream, 4) == 0)
+    cdef isize kicks = job.kicks if aim >= 0 else below(stream, 4) == 0
+    cdef bint is_met = choose_plants(bench, is_detour, kicks)
+    choose_generation(bench, is_met and aim < 0 and below(stream, 2))
+    if is_met and aim < 0:
+        trim(builder, bench.plan.energy)
     memcpy(bench.plan.built, builder.fleet.built, data.cells * sizeof(u8))
-    choose_generation(bench, aim < 0 and below(stream, 2))
     choose_financing(bench, aim < 0 and below(stream, 3))
     write_genome(data, &bench.plan, genome)
 
@@ -245,7 +229,6 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
     cdef Bench bench
     bench.job = job
     take_builder(scratch, job.data, &bench.builder)
-    take_financing(scratch, job.data, &bench.financing)
     take_plan(scratch, job.data, &bench.plan)
     bench.low.energy = <f64*>take(scratch, job.data.cells, sizeof(f64))
     bench.high.energy = <f64*>take(scratch, job.data.cells, sizeof(f64))
@@ -263,7 +246,7 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
 def improve(Workspace workspace not None, Portfolio portfolio not None,
             f64[:, ::1] genomes not None, const i32[::1] aims not None, u64 seed, *,
             const f64[::1] spans not None, const u8[::1] chosen not None, f64 detour_share,
-            isize kicks, f64 seconds, int threads):
+            f64 detour_loss, isize kicks, f64 seconds, int threads):
     """Improve genomes in place, and tell which were reached in time. The first always is.
 
     A child seeks the objective that its aim names, with that many kicks, or for -1 a compromise.
@@ -275,7 +258,7 @@ def improve(Workspace workspace not None, Portfolio portfolio not None,
     finished = np.zeros(count, np.uint8)
     cdef u8[::1] flags = finished
     cdef Job job = Job(&portfolio.data, &genomes[0, 0], &aims[0], &flags[0], &spans[0], &chosen[0],
-                       detour_share, kicks, seed, now() + seconds)
+                       detour_share, detour_loss, kicks, seed, now() + seconds)
     cdef int status
     with nogil:
         status = run_team(&workspace.scratch, work, &job, count, threads)

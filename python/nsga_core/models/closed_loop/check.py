@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
 
 from nsga_core.models.checking import Report
 from nsga_core.models.closed_loop.data import CRISP, LoopData
@@ -13,19 +12,15 @@ from nsga_core.models.closed_loop.plan import LoopPlan
 Place = tuple[int, str, int]
 
 
-@dataclass
 class Ledger:
     """A plan summed by place. Repeated flows add up, and a repeated opening counts once."""
 
-    opened: dict[Place, bool]
-    received: defaultdict[Place, float]
-    #: By the kind of the receivers.
-    sent: defaultdict[str, defaultdict[Place, float]]
-    transport_cost: dict[str, float]
-    transport_impact: dict[str, float]
-
-    def throughput(self, place: Place) -> float:
-        return (self.sent["plant"] if place[1] == "supplier" else self.received).get(place, 0.0)
+    def __init__(self) -> None:
+        self.opened: set[Place] = set()
+        self.received: defaultdict[Place, float] = defaultdict(float)
+        #: By the sender and the kind of the receivers.
+        self.sent: defaultdict[tuple[Place, str], float] = defaultdict(float)
+        self.transport_cost = self.transport_impact = 0.0
 
 
 def check_names(data: LoopData, plan: LoopPlan, report: Report) -> bool:
@@ -37,74 +32,57 @@ def check_names(data: LoopData, plan: LoopPlan, report: Report) -> bool:
         if opening.kind in FACILITIES:
             require(f"openings[{row}]: facility", opening.facility, opening.kind)
         else:
-            report._fail(f"openings[{row}]: kind {opening.kind!r} is none of {_listed(FACILITIES)}")
+            kinds = ", ".join(FACILITIES)
+            report._fail(f"openings[{row}]: kind {opening.kind!r} is none of {kinds}")
     for row, flow in enumerate(plan.flows):
         if flow.link in LINKS:
             require(f"flows[{row}]: origin", flow.origin, LINKS[flow.link].origin)
             require(f"flows[{row}]: destination", flow.destination, LINKS[flow.link].destination)
         else:
-            report._fail(f"flows[{row}]: link {flow.link!r} is none of {_listed(tuple(LINKS))}")
+            report._fail(f"flows[{row}]: link {flow.link!r} is none of {', '.join(LINKS)}")
     return report.feasible
 
 
-def _listed(words: tuple[str, ...]) -> str:
-    return ", ".join(words)
-
-
-def sum_up(data: LoopData, plan: LoopPlan) -> Ledger:
-    positions = data._positions
-    periods = positions["periods"]
-    opened = {
-        (periods[each.period], each.kind, positions[f"{each.kind}s"][each.facility]): True
-        for each in plan.openings
-    }
-    costs, impacts = dict.fromkeys(LINKS, 0.0), dict.fromkeys(LINKS, 0.0)
-    received: defaultdict[Place, float] = defaultdict(float)
-    sent: defaultdict[str, defaultdict[Place, float]] = defaultdict(lambda: defaultdict(float))
-    by_link = defaultdict(list)
+def _sum_up(data: LoopData, plan: LoopPlan) -> Ledger:
+    positions, ledger = data._positions, Ledger()
+    for opening in plan.openings:
+        position = positions[f"{opening.kind}s"][opening.facility]
+        ledger.opened.add((positions["periods"][opening.period], opening.kind, position))
     for flow in plan.flows:
-        by_link[flow.link].append(flow)
-    for link, flows in by_link.items():
-        origin, destination = LINKS[link]
-        rows, columns = positions[f"{origin}s"], positions[f"{destination}s"]
-        cost, impact = data._of(link, "cost").item, data._of(link, "impact").item
-        outgoing = sent[destination]
-        for flow in flows:
-            period, row, column = periods[flow.period], rows[flow.origin], columns[flow.destination]
-            outgoing[period, origin, row] += flow.amount
-            received[period, destination, column] += flow.amount
-            costs[link] += flow.amount * cost(row, column)
-            impacts[link] += flow.amount * impact(row, column)
-    return Ledger(opened, received, sent, costs, impacts)
+        period, (origin, destination) = positions["periods"][flow.period], LINKS[flow.link]
+        row = positions[f"{origin}s"][flow.origin]
+        column = positions[f"{destination}s"][flow.destination]
+        ledger.sent[(period, origin, row), destination] += flow.amount
+        ledger.received[period, destination, column] += flow.amount
+        ledger.transport_cost += flow.amount * data._of(flow.link, "cost").item(row, column)
+        ledger.transport_impact += flow.amount * data._of(flow.link, "impact").item(row, column)
+    return ledger
 
 
-def costs_by_kind(data: LoopData, ledger: Ledger) -> dict[str, float]:
-    costs = dict.fromkeys(("fixed", *WORK.values()), 0.0)
+def _cost(data: LoopData, ledger: Ledger) -> float:
+    terms = [ledger.transport_cost]
     for _, kind, position in ledger.opened:
         if kind != "supplier":
-            costs["fixed"] += data._of(kind, "fixed_cost").item(position)
+            terms.append(data._of(kind, "fixed_cost").item(position))
     for (period, kind, position), amount in ledger.received.items():
         if kind in WORK:
-            costs[WORK[kind]] += amount * data._of(kind, "unit_cost").item(position, period)
-    return costs | {f"transport, {spoken(link)}": x for link, x in ledger.transport_cost.items()}
+            terms.append(amount * data._of(kind, "unit_cost").item(position, period))
+    return math.fsum(terms)
 
 
-def impacts_by_kind(data: LoopData, ledger: Ledger) -> dict[str, float]:
-    impacts = {WORK[kind]: 0.0 for kind in POLLUTING}
-    for (_, kind, position), amount in ledger.received.items():
-        if kind in POLLUTING:
-            impacts[WORK[kind]] += amount * data._of(kind, "unit_impact").item(position)
-    transport = ledger.transport_impact
-    return impacts | {f"transport, {spoken(link)}": x for link, x in transport.items()}
+def _impact(data: LoopData, ledger: Ledger) -> float:
+    return ledger.transport_impact + math.fsum(
+        amount * data._of(kind, "unit_impact").item(position)
+        for (_, kind, position), amount in ledger.received.items()
+        if kind in POLLUTING
+    )
 
 
 def check_plan(data: LoopData, plan: LoopPlan, report: Report) -> None:
     if not check_names(data, plan, report):
         return
-    ledger = sum_up(data, plan)
-    values = _jobs(data, ledger)
-    values["cost"] = math.fsum(costs_by_kind(data, ledger).values())
-    values["impact"] = math.fsum(impacts_by_kind(data, ledger).values())
+    ledger = _sum_up(data, plan)
+    values = {"cost": _cost(data, ledger), "impact": _impact(data, ledger)} | _jobs(data, ledger)
     report.objectives = {name: values[name] for name in data.objectives}
     for period in range(len(data.periods)):
         _check_period(data, ledger, period, report)
@@ -162,7 +140,7 @@ def _check_period(data: LoopData, ledger: Ledger, period: int, report: Report) -
         place, who = (period, "customer", position), f"customer {name!r}"
         returns = demand * _crisp(data, "return_rate", position, period)
         report._equal(f"{when} the delivery to {who}", ledger.received[place], demand, scale)
-        collected = ledger.sent["collection_centre"][place]
+        collected = ledger.sent[place, "collection_centre"]
         report._equal(f"{when} the return from {who}", collected, returns, scale)
 
     for kind in FACILITIES:
@@ -170,7 +148,7 @@ def _check_period(data: LoopData, ledger: Ledger, period: int, report: Report) -
         opened = 0
         for position, name in enumerate(data._names(kind)):
             place, who = (period, kind, position), f"{spoken(kind)} {name!r}"
-            amount = ledger.throughput(place)
+            amount = ledger.sent[place, "plant"] if kind == "supplier" else ledger.received[place]
             if place in ledger.opened:
                 opened += 1
                 capacity = _crisp(data, f"{kind}_capacity", position, period)
@@ -180,6 +158,6 @@ def _check_period(data: LoopData, ledger: Ledger, period: int, report: Report) -
             for receiver in onward:
                 share = getattr(data, RATIOS[receiver]).item(period) if receiver in RATIOS else 1
                 what = f"{when} the flow from {who} to {spoken(receiver)}s"
-                report._equal(what, ledger.sent[receiver][place], share * amount, scale)
+                report._equal(what, ledger.sent[place, receiver], share * amount, scale)
         limit = getattr(data, f"max_open_{kind}s")
         report._at_most(f"{when} the number of open {spoken(kind)}s", opened, limit)

@@ -11,6 +11,7 @@ from nsga_core.kernels._arrays import Flags, Floats
 from nsga_core.models.checking import exceeds, number
 from nsga_core.models.closed_loop.layout import (
     FACILITIES,
+    KINDS,
     LINKS,
     OBJECTIVES,
     PRINTED_OBJECTIVES,
@@ -18,6 +19,7 @@ from nsga_core.models.closed_loop.layout import (
     STAFFED,
     spoken,
 )
+from nsga_core.models.closed_loop.numbering import Numbering
 from nsga_core.models.instance import Instance
 from nsga_core.models.schema import NO_LIMIT, Names, Quantity, names, quantity, specs
 
@@ -170,6 +172,11 @@ class LoopData(Instance):
     def _most_open(self, kind: str) -> int:
         return int(min(getattr(self, f"max_open_{kind}s"), len(self._names(kind))))
 
+    @cached_property
+    def _numbering(self) -> Numbering:
+        places = {kind: self._names(kind) for kind in KINDS}
+        return Numbering(self.periods, places, self._most_open("supplier"))
+
     def _triangle(self, name: str) -> tuple[Floats, Floats, Floats]:
         likely, low, high = (getattr(self, name + end) for end in ("", "_low", "_high"))
         return np.where(low == CRISP, likely, low), likely, np.where(high == CRISP, likely, high)
@@ -186,6 +193,11 @@ class LoopData(Instance):
     @cached_property
     def _capacities(self) -> dict[str, Floats]:
         return {kind: self._crisp(f"{kind}_capacity") for kind in FACILITIES}
+
+    @cached_property
+    def _capacity_table(self) -> Floats:
+        """By period and facility."""
+        return np.concatenate(list(self._capacities.values())).T
 
     @cached_property
     def _demands(self) -> Floats:

@@ -2,33 +2,56 @@
 
 from collections import Counter
 
-from nsga_core.models.closed_loop.check import costs_by_kind, impacts_by_kind, sum_up
+import numpy as np
+
+from nsga_core.kernels._arrays import Floats
+from nsga_core.models.closed_loop.coefficients import Coefficients
 from nsga_core.models.closed_loop.data import LoopData
-from nsga_core.models.closed_loop.layout import STAFFED
+from nsga_core.models.closed_loop.layout import LINKS, POLLUTING, STAFFED, WORK, heading, spoken
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.models.plan import Tables
 
+_TRANSPORT = [f"transport, {spoken(link)}" for link in LINKS]
 
-def details(data: LoopData, plan: LoopPlan) -> Tables:
-    ledger = sum_up(data, plan)
-    throughputs = []
-    for place in ledger.opened:
-        period, kind, position = place
-        amount, capacity = ledger.throughput(place), data._capacities[kind].item(position, period)
-        throughputs.append(
-            {
-                "period": data.periods[period],
-                "kind": kind,
-                "facility": data._names(kind)[position],
-                "throughput": amount,
-                "utilisation": amount / capacity if capacity else 0.0,
-            }
-        )
-    totals = {"costs": costs_by_kind(data, ledger), "impacts": impacts_by_kind(data, ledger)}
-    return {
-        name: [{"kind": kind, "amount": amount} for kind, amount in table.items()]
-        for name, table in totals.items()
-    } | {"throughputs": throughputs}
+
+def utilisation(data: LoopData, throughputs: Floats) -> Floats:
+    capacity = data._capacity_table
+    return throughputs / np.where(capacity > 0, capacity, np.inf)
+
+
+def details(data: LoopData, terms: Coefficients, plan: LoopPlan) -> Tables:
+    numbering = data._numbering
+    decisions = numbering.decisions(plan)
+    throughputs, links = numbering.throughputs(decisions), numbering.ends(decisions.arcs)[0]
+    tables: Tables = {}
+    for score, (name, kinds) in enumerate((("costs", WORK), ("impacts", POLLUTING))):
+        amounts = {}
+        if name == "costs":
+            amounts["fixed"] = float((decisions.opened * terms.fixed[:, score]).sum())
+        work = (throughputs * terms.unit[:, :, score]).sum(axis=0)
+        amounts |= {WORK[kind]: float(work[numbering.places[kind]].sum()) for kind in kinds}
+        transport = decisions.amounts * terms.transport[score, decisions.arcs]
+        by_link = np.bincount(links, transport, len(LINKS))
+        amounts |= zip(_TRANSPORT, by_link.tolist(), strict=True)
+        tables[name] = [{"kind": kind, "amount": amount} for kind, amount in amounts.items()]
+    opened = np.nonzero(decisions.opened)
+    columns = (
+        opened[0],
+        numbering.labels[opened[1]],
+        throughputs[opened],
+        utilisation(data, throughputs)[opened],
+    )
+    tables["throughputs"] = [
+        {
+            "period": data.periods[period],
+            "kind": kind,
+            "facility": name,
+            "throughput": amount,
+            "utilisation": share,
+        }
+        for period, (kind, name), amount, share in zip(*(x.tolist() for x in columns), strict=True)
+    ]
+    return tables
 
 
 def outline(data: LoopData, plan: LoopPlan) -> dict[str, str]:
@@ -38,6 +61,7 @@ def outline(data: LoopData, plan: LoopPlan) -> dict[str, str]:
     columns = {}
     for kind in filter(data._names, STAFFED):
         each = [counts[period, kind] for period in data.periods]
-        title = kind.removesuffix("_centre") if kind.endswith("_centre") else f"{kind}s"
-        columns[title] = f"{min(each)}-{max(each)}" if min(each) < max(each) else str(each[0])
+        columns[heading(kind)] = (
+            f"{min(each)}-{max(each)}" if min(each) < max(each) else str(each[0])
+        )
     return columns

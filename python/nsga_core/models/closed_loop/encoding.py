@@ -9,20 +9,22 @@ from nsga_core.kernels._arrays import Floats
 from nsga_core.models.closed_loop.coefficients import SCORES, Coefficients
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, RATIOS
+from nsga_core.models.closed_loop.numbering import Decisions
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.models.instance import ModelTask
 from nsga_core.search.task import Objectives
 
 
-def compile_network(data: LoopData, terms: Coefficients) -> network.Network:
+def compile_network(data: LoopData) -> network.Network:
+    terms = Coefficients(data)
     return network.Network(
-        counts=list(terms.counts.values()),
+        counts=list(data._numbering.counts.values()),
         links=[(KINDS.index(a), KINDS.index(b)) for a, b in LINKS.values()],
         most_open=[data._most_open(kind) for kind in FACILITIES],
         transport=terms.transport,
         fixed=terms.fixed,
         unit=terms.unit,
-        capacity=np.concatenate([data._capacities[kind] for kind in FACILITIES]).T,
+        capacity=data._capacity_table,
         demand=data._demands.T,
         returns=data._returns.T,
         need=np.column_stack([data._needs[kind] for kind in FACILITIES]),
@@ -37,12 +39,12 @@ class LoopTask(ModelTask):
 
     def __init__(self, instance: LoopData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        self._terms = Coefficients(instance)
-        self.network = compile_network(instance, self._terms)
+        self.network = compile_network(instance)
         self._largest_flow = 2 * float(instance._needs["distributor"].max()) + 1
 
     def _scores(self, genomes: Floats) -> Floats:
         return network.evaluate(self.network, genomes, self._is_paper)
 
     def _decode(self, genome: Floats) -> LoopPlan:
-        return self._terms.plan(*network.decode(self.network, genome, self._is_paper))
+        decisions = Decisions(*network.decode(self.network, genome, self._is_paper))
+        return self.instance._numbering.plan(decisions)

@@ -1,6 +1,7 @@
 """The closed-loop model: its data joined to its searches, check, MILP, reader and picture."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from nsga_core.exact.formulation import Formulation
 from nsga_core.models.checking import Report
 from nsga_core.models.closed_loop import generator, public_instances
 from nsga_core.models.closed_loop.check import check_plan
+from nsga_core.models.closed_loop.coefficients import Coefficients
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.details import details, outline
 from nsga_core.models.closed_loop.layout import OBJECTIVES, PRINTED_OBJECTIVES
@@ -27,6 +29,10 @@ class ClosedLoop(LoopData):
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
 
+    @cached_property
+    def _coefficients(self) -> Coefficients:
+        return Coefficients(self)
+
     def _default_objectives(self, preset: str) -> Sequence[str]:
         pillars = ("cost", "impact", "jobs")
         if preset != "paper":
@@ -43,7 +49,7 @@ class ClosedLoop(LoopData):
         return LoopFormulation(self, objectives)
 
     def _details(self, plan: LoopPlan) -> Tables:
-        return details(self, plan)
+        return details(self, self._coefficients, plan)
 
     def _outline(self, plan: LoopPlan) -> dict[str, str]:
         return outline(self, plan)

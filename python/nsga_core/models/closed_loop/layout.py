@@ -62,3 +62,8 @@ PRINTED_OBJECTIVES = {"jobs_downside_printed": "min", "jobs_upside_printed": "ma
 
 def spoken(name: str) -> str:
     return name.replace("_", " ")
+
+
+def heading(kind: str) -> str:
+    """One word for all places of a kind."""
+    return kind.removesuffix("_centre") if kind.endswith("_centre") else f"{kind}s"

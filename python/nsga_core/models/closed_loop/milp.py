@@ -11,6 +11,7 @@ from nsga_core.models.checking import TOLERANCE
 from nsga_core.models.closed_loop.coefficients import SCORES, Coefficients
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.layout import FACILITIES, LINKS, RATIOS
+from nsga_core.models.closed_loop.numbering import Decisions
 from nsga_core.models.closed_loop.plan import LoopPlan
 
 #: A flow below this share of its period's demand is rounding error.
@@ -20,20 +21,20 @@ _NOISE = 1e-12
 class LoopFormulation(Formulation):
     def __init__(self, data: LoopData, objectives: Sequence[str]) -> None:
         self._data = data
-        self._terms = terms = Coefficients(data)
+        self._numbering = numbering = data._numbering
         self.program = program = Program()
         periods = len(data.periods)
         self._room = np.concatenate(
             [np.minimum(data._capacities[kind], data._needs[kind]).T for kind in FACILITIES], axis=1
         )
         # Suppliers cost nothing to open, so without a limit there is nothing to decide.
-        self._always = np.zeros(terms.facilities, bool)
-        self._always[terms.places["supplier"]] = data.max_open_suppliers >= len(data.suppliers)
+        self._always = np.zeros(numbering.facilities, bool)
+        self._always[numbering.places["supplier"]] = data.max_open_suppliers >= len(data.suppliers)
         self._open = program.variables(
             "open", self._room.shape, low=self._always, high=1, whole=True
         )
         self._through = program.variables("throughput", self._room.shape, high=self._room)
-        self._flow = program.variables("flow", (periods, terms.arcs))
+        self._flow = program.variables("flow", (periods, numbering.arcs))
 
         capacity = program.rows("capacity", self._room.shape, high=0)
         program.add(capacity, self._through)
@@ -44,6 +45,7 @@ class LoopFormulation(Formulation):
         self._tie_customers("distributor", self._matrix("distributor_to_customer"), data._demands)
         collected = self._matrix("customer_to_collection").swapaxes(1, 2)
         self._tie_customers("collection_centre", collected, data._returns)
+        terms = Coefficients(data)
         for name in objectives:
             score, total = SCORES.index(name), program.objective(name)
             total.add(self._open, terms.fixed[:, score])
@@ -53,11 +55,11 @@ class LoopFormulation(Formulation):
 
     def _matrix(self, link: str) -> Positions:
         """A link's flows by period, origin and destination."""
-        shape = (self._terms.counts[kind] for kind in LINKS[link])
-        return self._flow[:, self._terms.links[link]].reshape(len(self._flow), *shape)
+        shape = (self._numbering.counts[kind] for kind in LINKS[link])
+        return self._flow[:, self._numbering.links[link]].reshape(len(self._flow), *shape)
 
     def _add_balances(self) -> None:
-        data, program, places = self._data, self.program, self._terms.places
+        data, program, places = self._data, self.program, self._numbering.places
         intake = {"customer": program.rows("demand", data._demands.T.shape, equal=data._demands.T)}
         for kind in FACILITIES[1:]:
             through = self._through[:, places[kind]]
@@ -76,7 +78,7 @@ class LoopFormulation(Formulation):
 
     def _add_counts(self, kind: str) -> None:
         """The limit on open facilities. The fewest that suffice, and their cover, are cuts."""
-        data, program, span = self._data, self.program, self._terms.places[kind]
+        data, program, span = self._data, self.program, self._numbering.places[kind]
         if self._always[span].all():
             return
         opened, room = self._open[:, span], self._room[:, span]
@@ -89,7 +91,7 @@ class LoopFormulation(Formulation):
 
     def _tie_customers(self, kind: str, flows: Positions, amounts: Floats) -> None:
         """No customer is served by a facility beyond the degree to which that is open."""
-        span = self._terms.places[kind]
+        span = self._numbering.places[kind]
         period, facility, customer = np.nonzero(
             (amounts.T[:, None, :] > 0) & (amounts.T[:, None, :] < self._room[:, span, None])
         )
@@ -100,16 +102,13 @@ class LoopFormulation(Formulation):
     def plan(self, x: Floats) -> LoopPlan:
         flows = x[self._flow]
         periods, arcs = np.nonzero(flows > _NOISE * self._data._needs["distributor"][:, None])
-        return self._terms.plan(x[self._open] > 0.5, periods, arcs, flows[periods, arcs])
+        opened = x[self._open] > 0.5
+        return self._numbering.plan(Decisions(opened, periods, arcs, flows[periods, arcs]))
 
     def values(self, plan: LoopPlan) -> Floats:
-        opened, flows = self._terms.arrays(plan)
+        decisions = self._numbering.decisions(plan)
         x = np.zeros(self.program.size)
-        x[self._open], x[self._flow] = opened | self._always, flows
-        for link, (origin, destination) in LINKS.items():
-            amounts = x[self._matrix(link)]
-            if origin == "supplier":
-                x[self._through[:, self._terms.places[origin]]] = amounts.sum(axis=2)
-            if destination in FACILITIES[1:]:
-                x[self._through[:, self._terms.places[destination]]] += amounts.sum(axis=1)
+        x[self._open] = decisions.opened | self._always
+        x[self._flow] = self._numbering.flows(decisions)
+        x[self._through] = self._numbering.throughputs(decisions)
         return x

@@ -38,7 +38,7 @@ class PaperSearch(LoopTask):
 
     def __init__(self, instance: LoopData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        genes = len(instance.periods) * self._terms.arcs
+        genes = len(instance.periods) * instance._numbering.arcs
         if genes > MAX_GENES:
             raise InputError(
                 f"the paper's chromosome would hold {genes:,} flows, over the limit of "

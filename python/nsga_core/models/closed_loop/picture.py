@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core.analysis.plots import BLUE
-from nsga_core.models.closed_loop.check import sum_up
 from nsga_core.models.closed_loop.data import LoopData
-from nsga_core.models.closed_loop.layout import KINDS, LINKS, STAFFED
+from nsga_core.models.closed_loop.details import utilisation
+from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, heading
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.models.pictures import Layer, draw_layers, shortened
 
@@ -37,7 +37,7 @@ def draw_plan(data: LoopData, plan: LoopPlan, figure: Any) -> bool:
 
 
 def _title(kind: str) -> str:
-    return (kind.removesuffix("_centre") if "_" in kind else f"{kind}s").capitalize()
+    return heading(kind).capitalize()
 
 
 def _draw_network(data: LoopData, plan: LoopPlan, axes: Any) -> None:
@@ -63,22 +63,16 @@ def _draw_network(data: LoopData, plan: LoopPlan, axes: Any) -> None:
 def _draw_calendar(data: LoopData, plan: LoopPlan, axes: Any) -> None:
     from matplotlib.colors import LinearSegmentedColormap
 
-    kinds = list(filter(data._names, STAFFED))
-    counts = [len(data._names(kind)) for kind in kinds]
-    firsts = dict(zip(kinds, np.cumsum([0, *counts]).tolist(), strict=False))
-    use = np.full((len(data.periods), sum(counts)), np.nan)
-    ledger = sum_up(data, plan)
-    for period, kind, position in ledger.opened:
-        if kind in firsts:
-            room = data._capacities[kind][position, period]
-            amount = ledger.throughput((period, kind, position))
-            use[period, firsts[kind] + position] = amount / room if room else 0
+    numbering = data._numbering
+    decisions = numbering.decisions(plan)
+    use = np.where(decisions.opened, utilisation(data, numbering.throughputs(decisions)), np.nan)
     shades = LinearSegmentedColormap.from_list("use", [_GREY, BLUE])
     axes.imshow(use, shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
-    for first in list(firsts.values())[1:]:
-        axes.axvline(first - 0.5, color="black", linewidth=0.8)
-    middles = [firsts[kind] + (n - 1) / 2 for kind, n in zip(kinds, counts, strict=True)]
-    axes.set_xticks(middles, map(_title, kinds), size=7)
+    spans = {kind: numbering.places[kind] for kind in filter(data._names, FACILITIES)}
+    for span in list(spans.values())[1:]:
+        axes.axvline(span.start - 0.5, color="black", linewidth=0.8)
+    middles = [(span.start + span.stop - 1) / 2 for span in spans.values()]
+    axes.set_xticks(middles, map(_title, spans), size=7)
     shown = range(0, len(data.periods), len(data.periods) // 7 + 1)
     axes.set_yticks(shown, [shortened(data.periods[period], 12) for period in shown], size=7)
     axes.tick_params(length=0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from nsga_core.models.plan import Plan, one_of
 
 
-@dataclass
+@dataclass(slots=True)
 class Opening:
     """A facility of some `kind`, such as "plant", that is open in a period."""
 
@@ -14,7 +14,7 @@ class Opening:
     facility: str = field()
 
 
-@dataclass
+@dataclass(slots=True)
 class Flow:
     """An amount sent over a `link`, such as "plant_to_distributor", which gives its ends' kinds."""
 

@@ -16,9 +16,10 @@ from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.encoding import LoopTask
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.search.algorithms import NSGA2, Algorithm
+from nsga_core.search.archiving import archived_by_volume
 from nsga_core.search.budget import Budget
 from nsga_core.search.operators import Crossover, Step
-from nsga_core.search.population import Context
+from nsga_core.search.population import Context, Members
 from nsga_core.search.space import Block, Space
 from nsga_core.search.task import Objectives
 from nsga_core.search.variables import Real
@@ -29,6 +30,8 @@ GENES_KEPT = 4_000_000
 # A generation's scouts besides one for each objective: with local search, and for flows alone.
 SEARCHING_SCOUTS, SHIPPING_SCOUTS = 9, 16
 TRIALS_PER_FACILITY = 3
+# The shares that take random weights. Crowding favours the front's flanks, and these its knee.
+FRESH_SCOUTS, FRESH_CHILDREN = 0.5, 0.3
 # Under a time limit the scouts are cut short to allow this many generations.
 LEAST_GENERATIONS = 12
 
@@ -48,8 +51,9 @@ class DefaultSearch(LoopTask):
     def __init__(self, instance: LoopData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         # The layout is described with the compiled evaluator.
-        slots, terms = self.network.slots, self._terms
-        block = np.repeat([1, terms.arcs - 1, self._largest_flow], [terms.facilities, slots, slots])
+        slots, numbering = self.network.slots, instance._numbering
+        sizes = [numbering.facilities, slots, slots]
+        block = np.repeat([1, numbering.arcs - 1, self._largest_flow], sizes)
         high = np.append(np.tile(block, len(instance.periods)), np.ones(WEIGHT_GENES))
         self.space = Space(Real(0, high))
         affordable = max(GENES_KEPT // self.space.size, 30)
@@ -70,6 +74,9 @@ class DefaultSearch(LoopTask):
     def budget(self) -> Budget:
         return Budget(seconds=10)
 
+    def archived(self, archive: Members, newcomers: Members, capacity: int) -> Members:
+        return archived_by_volume(archive, newcomers, capacity)
+
     def start(self, count: int, context: Context) -> Floats:
         """Only weights. `improve` fills in the periods."""
         genomes = np.zeros((count, self.space.size))
@@ -85,7 +92,7 @@ class DefaultSearch(LoopTask):
         scout = partial(
             stock.scout,
             context.workspace,
-            trials=TRIALS_PER_FACILITY * self._terms.facilities,
+            trials=TRIALS_PER_FACILITY * self.instance._numbering.facilities,
             threads=pace.jobs,
         )
         assemble = partial(stock.assemble, context.workspace, context.random)
@@ -100,10 +107,10 @@ class DefaultSearch(LoopTask):
         searched = goals + SEARCHING_SCOUTS
         rows = np.arange(searched + SHIPPING_SCOUTS * (goals > 1))
         scouts = genomes.take(rows, 0, mode="wrap")
-        made = assemble(scouts, goals if goals > 1 else searched, seconds())
+        made = assemble(scouts, goals if goals > 1 else searched, FRESH_SCOUTS, seconds())
         scout(context.random.seed(), scouts[:made], searched=searched, seconds=seconds())
         extremes = min(goals, len(genomes) // 2) if goals > 1 else len(genomes)
-        return genomes[: assemble(genomes, extremes, seconds())]
+        return genomes[: assemble(genomes, extremes, FRESH_CHILDREN, seconds())]
 
     def _stock(self, context: Context) -> tuple[assembly.Stock, bool]:
         periods, size = len(self.instance.periods), self._stock_size
@@ -124,4 +131,6 @@ class DefaultSearch(LoopTask):
         self.instance._check_records(plan, report)
         if not check_names(self.instance, plan, report):
             raise InputError(f"the starting plan does not fit: {report.violations[0]}")
-        return network.encode(self.network, *self._terms.arrays(plan))
+        numbering = self.instance._numbering
+        decisions = numbering.decisions(plan)
+        return network.encode(self.network, decisions.opened, numbering.flows(decisions))

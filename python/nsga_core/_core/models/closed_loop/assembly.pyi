@@ -27,7 +27,13 @@ class Stock:
         threads: int,
     ) -> None: ...
     def assemble(
-        self, workspace: Workspace, random: Random, genomes: Floats, extremes: int, seconds: float
+        self,
+        workspace: Workspace,
+        random: Random,
+        genomes: Floats,
+        extremes: int,
+        fresh_share: float,
+        seconds: float,
     ) -> int: ...
 
 def exchange_periods(random: Random, network: Network, genomes: Floats, pairs: Indices) -> None: ...

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
-from nsga_core._core.maths cimport clamp, exp_of
+from nsga_core._core.maths cimport clamp, exp_of, log_of
 from nsga_core._core.models.closed_loop.network cimport (
     SCORES, Data, Network, amount_of, arc_of, genome_size, score_block, tally_size,
 )
@@ -302,18 +302,17 @@ cdef bint mix_flows(const Data* data, f64* block, const f64* other, f64 share,
     for slot in range(data.slots):
         free -= more[data.slots + slot] > 0 and not slot_of[arc_of(data, more[slot])]
     for slot in range(data.slots if free >= 0 else 0):
-        amounts[slot] = amount_of(amounts[slot]) * (1 - share) + (
-            1e-300 if amounts[slot] > 0 else 0)  # a slot in use must not look vacant
-    for slot in range(data.slots if free >= 0 else 0):
         arc = arc_of(data, more[slot])
         if more[data.slots + slot] > 0:
             if not slot_of[arc]:
                 while amounts[vacant] > 0:
                     vacant += 1
-                arcs[vacant], amounts[vacant], slot_of[arc] = arc, 1e-300, <i32>(vacant + 1)
-            amounts[slot_of[arc] - 1] += share * more[data.slots + slot]
+                arcs[vacant], amounts[vacant], slot_of[arc] = arc, 0, <i32>(vacant + 1)
+                vacant += 1
+            amounts[slot_of[arc] - 1] += share / (1 - share) * more[data.slots + slot]
     for slot in range(data.slots):
         slot_of[arc_of(data, arcs[slot])] = 0
+        amounts[slot] = amount_of(amounts[slot]) * (1 - share if free >= 0 else 1)
     return free >= 0
 
 
@@ -370,22 +369,24 @@ cdef void draw_aim(const Shelves* shelves, Child* child, const f64* weights,
     child.pull = LEAST_WEIGHT * ahead
 
 
-cdef void assemble_child(const Shelves* shelves, Child* child, isize goal,
+cdef void assemble_child(const Shelves* shelves, Child* child, isize goal, bint is_fresh,
                          Stream* stream) noexcept nogil:
-    """With a `goal` from 0, the child seeks that objective alone."""
+    """With a `goal` from 0, the child seeks that objective alone. A fresh one has no parent."""
     cdef const Data* data = shelves.data
     cdef f64* genes = child.genome + data.periods * data.block
     cdef f64 weights[SCORES]
     cdef f64* values
     cdef f64 lead, total = 0
     cdef isize period, k, entry, quiet = 0, m = shelves.objectives
-    for k in range(m if goal >= 0 else 0):
-        genes[k] = k == goal
+    for k in range(m if goal >= 0 or is_fresh else 0):
+        genes[k] = k == goal if goal >= 0 else -log_of(uniform(stream)) / 10  # evenly spread
     read_weights(shelves, child.genome, weights)
     memset(child.gap, 0, sizeof(child.gap))
     for period in range(data.periods):
         child.chosen[period], values = -1, child.values + period * SCORES
-        if not measure(shelves, period, child.genome + period * data.block, child.tally, values):
+        if is_fresh or not measure(shelves, period, child.genome + period * data.block,
+                                   child.tally, values):
+            memset(values, 0, m * sizeof(f64))
             choose(shelves, child, period, lightest(shelves, period, weights))
         elif goal >= 0:
             entry, lead = lightest(shelves, period, weights), 0
@@ -453,7 +454,8 @@ cdef class Stock:
         raise_for(status)
 
     def assemble(self, Workspace workspace not None, Random random not None,
-                 f64[:, ::1] genomes not None, isize extremes, f64 seconds):
+                 f64[:, ::1] genomes not None, isize extremes, f64 fresh_share,
+                 f64 seconds):
         """Remake the genomes, of which the first seek one objective each. Returns how many."""
         cdef Shelves* shelves = &self.shelves
         cdef const Data* data = shelves.data
@@ -475,6 +477,7 @@ cdef class Stock:
                 child.genome = &genomes[row, 0]
                 assemble_child(shelves, &child,
                                (turn + row) % shelves.objectives if row < extremes else -1,
+                               row >= extremes and uniform(&random.stream) < fresh_share,
                                &random.stream)
                 row, status = row + 1, INTERRUPTED if interrupted(scratch) else OK
         raise_for(release(scratch, mark, status))

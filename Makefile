@@ -5,13 +5,13 @@ PIP := $(BIN)/python -m pip install --quiet
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 SOURCES := CMakeLists.txt pyproject.toml $(shell find src python -type f -not -name '*.pyc')
 
-.PHONY: run test lint sanitize bench-tools
+.PHONY: run test lint sanitize bench-tools release-check
 
 run: .venv/installed
 	$(BIN)/nsga-core solve examples/town.json --seconds 5 --seed 1 --out results/town --force
 
 test: .venv/installed .venv/group-test
-	$(BIN)/python -m pytest $(TESTS)
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(TESTS)
 
 lint: .venv/installed .venv/group-lint
 	$(BIN)/ruff check .
@@ -31,6 +31,9 @@ sanitize: .venv/installed .venv/group-test
 	env -u CC PYTHONPATH=$(CHECKED)/site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD="$$($(CC) -print-file-name=$(ASAN)) $$($(CC) -print-file-name=libstdc++.so.6)" \
 	    $(BIN)/python -m pytest --capture=sys $(TESTS)
+
+release-check: .venv/group-release
+	scripts/release-check
 
 bench-tools: .venv/installed .venv/group-bench
 

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
-from scipy.spatial.distance import cdist
 
 import nsga_core as nc
 from bench import report, routing
@@ -43,10 +42,9 @@ def paper_instance(number):
 
 def paper_indicators(F):
     """Rabbani et al.'s NPS, SM1, SM2 and DM. A single point has no spacing."""
-    spacings = [np.nan, np.nan]
-    for place, metric in enumerate(("euclidean", "cityblock") if len(F) > 1 else ()):
-        spacings[place] = np.sort(cdist(F, F, metric), axis=1)[:, 1].std(ddof=1)
-    return [len(F), *spacings, np.sqrt(cdist(F, F).max(axis=1).sum())]
+    kinds = ("euclidean", "city-block")
+    spacings = [nc.analysis.spacing(F, kind=kind) if len(F) > 1 else np.nan for kind in kinds]
+    return [len(F), *spacings, nc.analysis.diversification(F)]
 
 
 def methods():

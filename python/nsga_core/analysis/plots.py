@@ -74,6 +74,10 @@ def _finish(axes: Any, across: str, up: str) -> None:
     axes.grid(alpha=0.3)
 
 
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:,.6g}"
+
+
 def _area(points: int) -> float:
     return float(np.clip(3000 / max(points, 1), 5, 36))
 
@@ -149,8 +153,8 @@ def _parallel_coordinates(
         axes.plot(scaled(picked), color="black", marker="*", markersize=11)
     for column in places:
         axes.plot([column, column], [0, 1], color="black", linewidth=0.8)
-        axes.text(column, -0.03, f"{low[column]:,.6g}", ha="center", va="top", size="small")
-        axes.text(column, 1.03, f"{high[column]:,.6g}", ha="center", va="bottom", size="small")
+        axes.text(column, -0.03, _figure(low[column]), ha="center", va="top", size="small")
+        axes.text(column, 1.03, _figure(high[column]), ha="center", va="bottom", size="small")
     axes.set_xticks(places, [label.replace(" (", "\n(") for label in labels])
     axes.set(yticks=[], ylim=(-0.1, 1.1))
     axes.spines[:].set_visible(False)

@@ -32,7 +32,7 @@ def figures(values: Sequence[float]) -> list[str]:
         return [f"{value:,.0f}" for value in values]
     for decimals in range(2 if max(map(abs, values)) >= 1 else 4, 9):
         shown = [f"{value:,.{decimals}f}" for value in values]
-        if len(set(shown)) == len(set(values)):
+        if len(set(shown)) >= len({f"{value:.10g}" for value in values}):
             break
     return shown
 

@@ -17,6 +17,7 @@ from nsga_core.kernels._arrays import (
     refuse_nan,
     refuse_negative,
 )
+from nsga_core.kernels._penalties import TOLERANCE
 
 
 def decode_keys(keys: ArrayLike) -> Indices:
@@ -65,7 +66,7 @@ def split_routes(
     limits = one_or_each("capacity", capacity, loads.shape[1])
     refuse_negative("capacity", limits, finite=False)
     nodes = as_indices("tour", tour, len(loads))
-    too_big = (loads[nodes] - limits > 1e-9 * np.maximum(limits, 1)).any(axis=1)
+    too_big = (loads[nodes] - limits > TOLERANCE * np.maximum(limits, 1)).any(axis=1)
     refuse("tour", nodes, too_big, "has a demand above the capacity")
     route_cost = require_number("route_cost", route_cost)
     arcs = None

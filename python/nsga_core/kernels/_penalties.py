@@ -19,6 +19,9 @@ from nsga_core.kernels._arrays import (
 
 EQUALITY_TOLERANCE = 1e-4
 
+#: The share by which a limit may be passed, for the sake of rounding error.
+TOLERANCE = 1e-9
+
 
 def constraint_violation(
     G: ArrayLike | None, H: ArrayLike | None = None, *, tolerance: float = EQUALITY_TOLERANCE

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-#: The share by which a limit may be passed, for the sake of rounding error.
-TOLERANCE = 1e-9
+from nsga_core.kernels._penalties import TOLERANCE
 
 
 @dataclass

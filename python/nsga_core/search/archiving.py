@@ -36,7 +36,7 @@ def _most_voluminous(F: Floats, count: int) -> Indices:
     is_end = np.zeros(len(F), bool)
     is_end[F.argmin(axis=0)] = True
     kept = np.arange(len(F), dtype=np.int32)
-    reach = _GRID / np.sqrt(count)
+    reach = _GRID / np.sqrt(count) / 2
     while len(kept) > count:
         volumes = hv_contributions(points[kept], ref=[_REFERENCE] * 3)
         volumes[is_end[kept]] = np.inf
@@ -44,6 +44,6 @@ def _most_voluminous(F: Floats, count: int) -> Indices:
         least = np.argsort(volumes, kind="stable")[:batch]
         # Neighbours hide each other's volume, so of those only the first goes.
         drawn = points[kept[least]]
-        are_near = np.abs(drawn[:, None] - drawn).max(axis=2) < reach
+        are_near = np.logical_and.reduce([abs(x[:, None] - x) < reach for x in drawn.T])
         kept = np.delete(kept, least[~np.tril(are_near, -1).any(axis=1)])
     return kept

@@ -113,11 +113,12 @@ def _measure(
         row |= {
             key: getattr(record, key) for key in ("stop_reason", "generations", *measures.COUNTERS)
         }
+        # Here and in `measure`, rounding error is cut off, or a test could find it significant.
         best = record.F.min(axis=0, initial=np.inf) * objectives.signs
         bests = {f"best_{n}": x for n, x in zip(objectives.names, best.tolist(), strict=True)}
         for indicator in (each for each in case.indicators if each not in row):
             if indicator in bests:
-                row[indicator] = bests[indicator] if len(scaled) else None
+                row[indicator] = float(f"{bests[indicator]:.10g}") if len(scaled) else None
             else:
                 row[indicator] = measures.measure(indicator, scaled, reference)
         for indicator, values in found.samples.items():

@@ -98,7 +98,7 @@ def _sample_values(task: Task) -> list[str]:
     return []
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Job:
     """It is its own argument: Dask would keep an argument on one worker, and lose it with that."""
 

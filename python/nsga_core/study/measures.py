@@ -48,4 +48,5 @@ def measure(name: str, scaled: Floats, reference: Floats) -> float | None:
     """None where an empty front has no value that could be compared fairly."""
     if not len(scaled):
         return 0 if name in ("hypervolume", "count") else None
-    return _ALONE[name](scaled) if name in _ALONE else _AGAINST_REFERENCE[name](scaled, reference)
+    value = _ALONE[name](scaled) if name in _ALONE else _AGAINST_REFERENCE[name](scaled, reference)
+    return round(value, 9) + 0

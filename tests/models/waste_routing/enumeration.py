@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from nsga_core.models import Report
-from nsga_core.models.waste_routing.check import _check_route, Roads
+from nsga_core.models.waste_routing.check import Roads, _check_route
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 from tests import oracles
 

@@ -47,7 +47,7 @@ class Roads:
     def matrices(self) -> tuple[Floats, Floats]:
         """The distance and the time between all places."""
         data, places = self._data, range(len(self._data.places))
-        distance = np.array([[self.distance(a, b) for b in places] for a in places])
+        distance = np.array([[self.distance(a, b) for b in places] for a in places], float)
         return distance, distance / data.speed if data.time is None else data.time
 
     def path(self, route: Route) -> list[int]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from nsga_core.models.energy_portfolio.instance import EnergyPortfolio
+from nsga_core.models.energy_portfolio.plan import Generation, Plant, PortfolioPlan
 from nsga_core.models.schema import numbered
 
 
@@ -64,4 +65,59 @@ def random_instance(seed, shape=None):
         loan_payments=rng.choice([1, 12]),
         loan_term=rng.choice([1, 2, 5]),
         max_raise=max_raise,
+    )
+
+
+def worked_instance(**changes):
+    """Two sources, two areas and three years, with figures that are easy to follow."""
+    data = {
+        "sources": ("sun", "wood"),
+        "areas": ("town", "farm"),
+        "periods": ("Y1", "Y2", "Y3"),
+        "plant_cost": [[[1000]], [[400]]],
+        "capacity": [[[100]], [[50]]],
+        "operating_cost": [[[20]], [[10]]],
+        "generation_cost": [[[1]], [[2]]],
+        "efficiency": [[0.5, 0.25], [0.8, 0.8]],
+        "availability": [[400], [100]],
+        "emissions": [1, 10],
+        "jobs": [3, 2],
+        "demand": [[80, 100, 120], [0, 10, 10]],
+        "price": [[10], [20]],
+        "bond_rate": 0.08,
+        "bond_payments": 2,
+        "loan_rate": 0.2,
+        "loan_payments": 2,
+        "loan_term": 2,
+        "share_price": 25,
+        "book_value": 20,
+        "return_on_book_value": 0.25,
+        "payout": 0.4,
+        "discount_rate": 0.1,
+        "reinvestment_rate": 0.05,
+        "tax_rate": 0.25,
+        "max_raise": 1.5,
+    }
+    return EnergyPortfolio(**data | changes)
+
+
+def worked_plan():
+    """The town raises 300 too much in the first year, and spends that in the third."""
+    energy = {
+        ("sun", "town"): [80, 100, 100],
+        ("wood", "town"): [0, 0, 20],
+        ("wood", "farm"): [0, 10, 30],
+    }
+    return PortfolioPlan(
+        plants=[
+            Plant(source="sun", area="town", period="Y1", bonds=500, stock=600, loans=200),
+            Plant(source="wood", area="farm", period="Y2", stock=400),
+            Plant(source="wood", area="town", period="Y3", loans=100),
+        ],
+        generation=[
+            Generation(source=source, area=area, period=f"Y{year}", energy=amount)
+            for (source, area), amounts in energy.items()
+            for year, amount in enumerate(amounts, 1)
+            if amount
+        ],
     )

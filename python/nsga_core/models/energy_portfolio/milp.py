@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from nsga_core.exact.formulation import Formulation
-from nsga_core.exact.program import Program
+from nsga_core.exact.program import Positions, Program
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.energy_portfolio.coefficients import coefficients_of
 from nsga_core.models.energy_portfolio.data import PortfolioData
@@ -21,7 +21,12 @@ class PortfolioFormulation(Formulation):
         self._energy_unit = _unit(terms.demand if terms.demand.any() else terms.capacity)
         self._money_unit = _unit(terms.plant_cost)
         self.program = program = Program()
-        self._built = program.binaries("built", terms.capacity.shape, high=terms.capacity > 0)
+        # Branching on how many plants stand settles far more than on whether one is built.
+        exists = terms.capacity > 0
+        most = exists.cumsum(axis=0)
+        self._standing = program.variables("standing", most.shape, high=most, whole=True)
+        built = program.rows("built", most.shape, low=0, high=exists)
+        self._add_by_plant(built, np.ones(most.shape))
         self._energy = program.variables("energy", terms.capacity.shape)
         limit = terms.money_limit / self._money_unit
         self._capital = program.variables("capital", limit.shape, high=limit)
@@ -29,26 +34,31 @@ class PortfolioFormulation(Formulation):
         self._pay_for_plants()
         self._state_objectives()
 
+    def _add_by_plant(self, rows: Positions, amounts: Floats) -> None:
+        """To each row, its plant's amount if that is built."""
+        self.program.add(rows, self._standing, amounts)
+        self.program.add(rows[1:], self._standing[:-1], -amounts[1:])
+
     def _limit_generation(self) -> None:
         program, terms, unit = self.program, self._terms, self._energy_unit
         demand = terms.demand / unit
         program.add(program.rows("demand", demand.shape, low=demand)[:, :, None], self._energy)
         period, source = np.nonzero(np.isfinite(terms.availability))
-        rows = program.rows(
-            "availability", period.shape, high=terms.availability[period, source] / unit
-        )
+        limit = terms.availability[period, source] / unit
+        rows = program.rows("availability", period.shape, high=limit)
         program.add(rows[:, None], self._energy[period, :, source], terms.usage.T[source])
 
-        standing = program.rows("capacity", terms.capacity.shape, high=0)
-        program.add(standing, self._energy)
+        capacity = program.rows("capacity", terms.capacity.shape, high=0)
+        program.add(capacity, self._energy)
         # Towards its area's demand a plant counts with no more than that demand. This follows from
         # the other rows once plants are whole, but stops a sliver of one from serving a small area.
         cover = program.rows("cover", demand.shape, low=demand)
         for now, available in enumerate(terms.availability):
+            standing = self._standing[: now + 1]
             usable = np.minimum(terms.capacity[: now + 1], available / terms.usage) / unit
-            program.add(standing[now], self._built[: now + 1], -usable)
-            useful = np.minimum(usable, demand[now, :, None])
-            program.add(cover[now, :, None], self._built[: now + 1], useful)
+            useful = _by_count(np.minimum(usable, demand[now, :, None]))
+            program.add(capacity[now], standing, -_by_count(usable))
+            program.add(cover[now, :, None], standing, useful)
 
     def _pay_for_plants(self) -> None:
         program, cost = self.program, self._terms.plant_cost / self._money_unit
@@ -56,25 +66,25 @@ class PortfolioFormulation(Formulation):
         program.add(funds[:, None], self._capital)
         self._surplus = None
         if self._data.max_raise == 1:  # then each plant raises just its cost
-            program.add(funds[:, None, None], self._built, -cost)
+            self._add_by_plant(funds[:, None, None], -cost)
             return
         self._raised = raised = program.variables("raised", cost.shape[:2])
         self._surplus = surplus = program.variables("surplus", cost.shape[:2])
         program.add(funds[:, None], raised, -1)
         most = program.rows("max_raise", raised.shape, high=0)
         program.add(most, raised)
-        program.add(most[:, :, None], self._built, -self._data.max_raise * cost)
+        self._add_by_plant(most[:, :, None], -self._data.max_raise * cost)
         balance = program.rows("balance", raised.shape, equal=0)
         program.add(balance, surplus)
         program.add(balance[1:], surplus[:-1], -1)
         program.add(balance, raised, -1)
-        program.add(balance[:, :, None], self._built, cost)
+        self._add_by_plant(balance[:, :, None], cost)
 
     def _state_objectives(self) -> None:
         program, terms = self.program, self._terms
         npv = program.objective("npv")
         npv.constant = terms.sales_npv
-        npv.add(self._built, terms.plant_npv)
+        npv.add(self._standing, _by_count(terms.plant_npv))
         npv.add(self._energy, terms.energy_npv * self._energy_unit)
         npv.add(self._capital, terms.money_npv * self._money_unit)
         program.objective("emissions").add(self._energy, terms.emissions * self._energy_unit)
@@ -83,7 +93,7 @@ class PortfolioFormulation(Formulation):
         program.divisor("cost_of_capital").add(self._capital)
 
     def plan(self, x: Floats) -> PortfolioPlan:
-        terms, built = self._terms, x[self._built] > 0.5
+        terms, built = self._terms, np.diff(x[self._standing], axis=0, prepend=0) > 0.5
         energy, capital = (np.where(x[c] > 1e-10, x[c], 0) for c in (self._energy, self._capital))
         energy = np.minimum(energy * self._energy_unit, (built * terms.capacity).cumsum(axis=0))
         raised = spent = (built * terms.plant_cost).sum(axis=2)
@@ -94,7 +104,7 @@ class PortfolioFormulation(Formulation):
     def values(self, plan: PortfolioPlan) -> Floats:
         built, energy, raised, capital = Decisions.of(self._data, plan)
         x = np.zeros(self.program.size)
-        x[self._built] = built
+        x[self._standing] = built.cumsum(axis=0)
         x[self._energy] = energy / self._energy_unit
         x[self._capital] = capital / self._money_unit
         if self._surplus is not None:
@@ -108,3 +118,8 @@ def _unit(amounts: Floats) -> float:
     """A power of two in which a typical amount is about a thousand."""
     typical = float(np.median(amounts[amounts > 0])) if amounts.any() else 1000
     return math.ldexp(1, max(math.frexp(typical)[1] - 10, -10))
+
+
+def _by_count(by_plant: Floats) -> Floats:
+    """Coefficients on the numbers of plants standing, from those on the plants built."""
+    return -np.diff(by_plant, axis=0, append=0)

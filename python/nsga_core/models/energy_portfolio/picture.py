@@ -1,17 +1,16 @@
-"""Four charts of a plan: what is built when, the generation mix, the financing and the cash flow."""
+"""Four charts of a plan: what is built when, generation, financing and cash flow."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from nsga_core.analysis.plots import BLUE
+from nsga_core.analysis.plots import BLUE, shortened
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.energy_portfolio.accounts import Accounts
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions
 from nsga_core.models.energy_portfolio.plan import KINDS, PortfolioPlan
-from nsga_core.models.pictures import shortened
 
 _INK, _LOSS, _MONEY = "#222222", "#b2182b", ("#37474f", "#8fa3ad", "#d9c9a3")
 _MOST_SOURCES, _MOST_LABELS = 10, 15
@@ -27,7 +26,7 @@ def draw_plan(data: PortfolioData, plan: PortfolioPlan, figure: Any) -> bool:
     by_source = decisions.energy.sum(axis=1)
     in_use = np.flatnonzero(decisions.built.any(axis=(0, 1)) | by_source.any(axis=0))
     own = np.sort(in_use[np.argsort(-by_source.sum(axis=0)[in_use])][:_MOST_SOURCES])
-    colours = ["#cccccc"] * len(data.sources)
+    colours: list[Any] = ["#cccccc"] * len(data.sources)
     for turn, source in enumerate(own):
         colours[source] = colormaps["tab10"](source if len(colours) <= _MOST_SOURCES else turn)
     layers = [(shortened(data.sources[s], 18), by_source[:, s], colours[s]) for s in own]
@@ -50,7 +49,7 @@ def draw_plan(data: PortfolioData, plan: PortfolioPlan, figure: Any) -> bool:
         if axes is not plants:
             axes.yaxis.set_major_formatter(EngFormatter(sep=""))
     for axes in (money, cash):
-        axes.legend(frameon=False, fontsize=7)
+        axes.legend(edgecolor="none", fontsize=7)
     handles = [*mix.containers, mix.patches[-1]]
     labels = [*(layer[0] for layer in layers), "demand"]
     figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False, fontsize=7)

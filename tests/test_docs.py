@@ -4,11 +4,15 @@ import doctest
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import nsga_core as nc
+from nsga_core.io.toml import read_toml
+from nsga_core.study.design import parse
 
 ROOT = Path(__file__).parent.parent
 PAGES = {page: page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -48,6 +52,28 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_has_every_public_name():
+    reference = PAGES[ROOT / "docs" / "api.md"]
+    for module in (nc, nc.kernels, nc.operators, nc.analysis, nc.models):
+        for name in module.__all__:
+            assert hasattr(module, name) and re.search(rf"`{name}\b|\.{name}\b", reference), name
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/studies/*")), ids=lambda p: p.name)
+def test_study_files_are_valid(path):
+    assert parse(read_toml(path), path.parent, path.stem).cases
+
+
+def test_an_installed_model_reaches_the_commands(beside_examples, tmp_path):
+    about = tmp_path / "examples" / "clinics-1.dist-info"
+    about.mkdir()
+    (about / "METADATA").write_text("Name: clinics\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[nsga_core.models]\nclinics = clinics:Clinics\n")
+    command = [sys.executable, "-m", "nsga_core.cli", "generate", "clinics", "--out", "data"]
+    subprocess.run(command, cwd=tmp_path / "examples", check=True)
+    assert "max_minutes,30" in (tmp_path / "examples" / "data" / "settings.csv").read_text()
 
 
 @pytest.mark.parametrize(

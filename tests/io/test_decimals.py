@@ -47,7 +47,7 @@ def test_other_numbers_decide_a_doubtful_one():
         ("cp1254", "İstanbul\nŞişli\nMuğla"),
         ("cp850", "Müller,Köln"),
         ("mac_roman", "Müller,Köln,Gießen"),
-        ("cp1251", "Москва\nКазань"),
+        ("cp1251", "Москва\nКазань"),  # noqa: RUF001
         ("cp932", "東京\n大阪倉庫"),
     ],
 )

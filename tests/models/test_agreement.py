@@ -51,7 +51,8 @@ def test_evaluator_check_and_milp_agree_on_random_plans(model):
                 assert report.feasible == (violation == 0), report.violations
                 if report.feasible:
                     feasible += 1
-                    assert matrix.violation(x := milp.values(plan)) < 1e-7
+                    x = milp.values(plan)
+                    assert matrix.violation(x) < 1e-7
                     by_milp = {name: milp.program._value(name, x) for name in names}
                     assert by_milp == pytest.approx(report.objectives, rel=1e-8, abs=1e-6)
                     assert instance.check(milp.plan(x)).objectives == pytest.approx(

@@ -50,7 +50,7 @@ def _check_containers(data: TreatmentData, ledger: Ledger, report: Report) -> No
             data.max_containers.item(centre, kind),
         )
         report._at_most(
-            f"{place!r}: the intake of {waste!r}, for {count:,} containers,",
+            f"{place!r}: the intake of {waste!r}",
             ledger.intake.get((centre, kind), 0.0),
             count * data.container_size.item(kind),
         )

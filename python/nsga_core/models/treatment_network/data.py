@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Flags, Floats
-from nsga_core.models.checking import TOLERANCE, exceeds, number
+from nsga_core.kernels._penalties import TOLERANCE
+from nsga_core.models.checking import exceeds, number
 from nsga_core.models.instance import Instance
 from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, member, names, quantity
 
@@ -83,6 +84,12 @@ class TreatmentData(Instance):
             return np.ones(self.transport_cost.shape[:2], bool)
         return self.distance <= self.coverage_radius
 
+    @cached_property
+    def _fits(self) -> Flags:
+        """Sources by collection centres: whether the containers could hold that source alone."""
+        storage = self.max_containers * self.container_size
+        return np.asarray(_within(self._delivered, storage).all(axis=2))
+
     def _validate(self) -> None:
         if self.amount is None and self.amount_by_centre is None:
             raise InputError("sources: amount is missing")
@@ -98,7 +105,7 @@ class TreatmentData(Instance):
             if not members.any():
                 return f"class {name!r} has no treatment centre"
         covered = np.column_stack([self._near[:, each].any(axis=1) for each in self._in_class])
-        usable = covered.all(axis=1)
+        usable = np.asarray(covered.all(axis=1))
         if not usable.any():
             return (
                 "no collection centre has a treatment centre of every class within the coverage "
@@ -106,7 +113,7 @@ class TreatmentData(Instance):
                 f"none of class {self.classes[covered[0].argmin()]!r}"
             )
         storage = self.max_containers * self.container_size
-        fits = _within(self._delivered, storage).all(axis=2) & usable
+        fits = self._fits & usable
         for source in np.flatnonzero(~fits.any(axis=1)):
             centre = usable.argmax()
             kind = _within(self._delivered[source, centre], storage[centre]).argmin()

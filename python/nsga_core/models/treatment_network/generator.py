@@ -6,7 +6,7 @@ import numpy as np
 
 from nsga_core._errors import InputError, require_count
 from nsga_core.kernels._arrays import Floats
-from nsga_core.models.schema import numbered
+from nsga_core.models.schema import Names, numbered
 from nsga_core.models.treatment_network import published
 
 SIZES = {"sources": 10, "centres": 8, "treatment_centres": 36, "types": 4, "classes": 3}
@@ -40,7 +40,7 @@ def random_data(
     def draw(low: int, high: int, *shape: int) -> Floats:
         return rng.integers(low, high, shape, endpoint=True).astype(np.float64)
 
-    data = _classes(rng, classes, plants) | {
+    data: dict[str, Any] = _classes(rng, classes, plants) | {
         "waste_types": numbered("W", types),
         "container_size": draw(100, 1000, types),
         "revenue": draw(10, 100, classes, types),
@@ -72,6 +72,7 @@ def random_data(
 
 
 def _classes(rng: np.random.Generator, classes: int, plants: int) -> dict[str, Any]:
+    names: Names
     if classes == len(published.CLASSES):
         names, letters = published.CLASSES, ["P", "T", "B"]
         share, weights = np.array(published.SHARES), np.array(published.CLASS_SIZES)
@@ -95,7 +96,8 @@ def _classes(rng: np.random.Generator, classes: int, plants: int) -> dict[str, A
 
 def _scale_limits(data: dict[str, Any]) -> None:
     def scaled(limits: Floats, need: Floats) -> Floats:
-        return np.ceil(limits * np.maximum(need / (_FILLED * limits.sum(axis=0)), 1))
+        factor: Floats = np.maximum(need / (_FILLED * limits.sum(axis=0)), 1)
+        return np.ceil(limits * factor)
 
     waste = data["amount_by_centre"].mean(axis=1).sum(axis=0)
     data["max_containers"] = scaled(data["max_containers"], waste / data["container_size"])

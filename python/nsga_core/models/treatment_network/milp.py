@@ -16,15 +16,14 @@ class TreatmentProgram(Formulation):
         self._data = data
         self.program = program = Program()
         storage = data.max_containers * data.container_size
-        self._fits = (data._delivered <= storage + 1e-9 * np.maximum(storage, 1)).all(axis=2)
-        self._amount = data._delivered * self._fits[..., None]
+        self._amount = data._delivered * data._fits[..., None]
         self._most_intake = np.minimum(self._amount.sum(axis=0), storage)
         needed = np.ceil(self._most_intake / data.container_size)
         self._most_containers = np.minimum(needed, data.max_containers)
 
         self._centre = program.binaries("centre", (len(data.collection_centres),))
         self._plant = program.binaries("plant", (len(data.treatment_centres),))
-        self._assigned = program.binaries("assigned", self._fits.shape, high=self._fits)
+        self._assigned = program.binaries("assigned", data._fits.shape, high=data._fits)
         self._containers = program.variables(
             "containers", storage.shape, high=self._most_containers, whole=True
         )

@@ -4,7 +4,8 @@ from collections import defaultdict
 from itertools import cycle
 from typing import Any
 
-from nsga_core.models.pictures import Layer, draw_layers, shortened
+from nsga_core.analysis.plots import shortened
+from nsga_core.models.pictures import Layer, draw_layers
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.ledger import Ledger
 from nsga_core.models.treatment_network.plan import TreatmentPlan
@@ -22,7 +23,8 @@ def draw_network(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> bool:
     ]
     gap = min(0.06, 0.4 / len(data.classes))
     height = (1 - gap * (len(data.classes) - 1)) / len(data.treatment_centres)
-    top, places = 1.0, {}
+    top = 1.0
+    places: dict[int, tuple[int, int]] = {}
     for name, members, colour in zip(data.classes, data._in_class, cycle(_CLASS_COLOURS)):
         plants = members.nonzero()[0].tolist()
         places |= {plant: (len(layers), place) for place, plant in enumerate(plants)}

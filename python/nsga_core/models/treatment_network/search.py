@@ -1,9 +1,11 @@
 """The default search: NSGA-II whose children descend under a weight and a cap on facilities."""
 
+from functools import reduce
 from time import monotonic
 
 import numpy as np
 
+from nsga_core._core import survival
 from nsga_core._core.models.treatment_network import improvement
 from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Floats, Indices
@@ -19,20 +21,22 @@ from nsga_core.models.treatment_network.encoding import (
 )
 from nsga_core.models.treatment_network.ledger import Ledger
 from nsga_core.models.treatment_network.plan import TreatmentPlan
+from nsga_core.search import selection
 from nsga_core.search.algorithms import NSGA2, Algorithm
 from nsga_core.search.budget import Budget
 from nsga_core.search.operators import RandomReset, UniformMask
-from nsga_core.search.population import Context, Standing
-from nsga_core.search import selection
+from nsga_core.search.population import Context, Standing, spans
 from nsga_core.search.task import Objectives
 
 LARGEST_ARCHIVE = 2000
 #: The archive holds at most about this many genes, and a generation scans this many routes.
 ARCHIVE_GENES, BROOD_ROUTES = 4_000_000, 2_400_000
+#: The share of the parents that are the best in one objective.
 END_SHARE = 0.06
-STRAY = 0.6
-KICK = 0.3
-CROSS = 0.1
+#: The chance that a child is kicked and descends again, each time.
+KICKING = 0.2
+#: A generation's most blends, and their least distance from a front that nearly fills the archive.
+MOST_BLENDS, LEAST_GAP = 3, 0.002
 
 
 class DefaultSearch(TreatmentTask):
@@ -45,6 +49,8 @@ class DefaultSearch(TreatmentTask):
         self.archive_size = min(max(ARCHIVE_GENES // self.space.size, 20), largest)
         routes = instance.transport_cost.size + instance.collection_emissions.size
         self._brood = min(max(BROOD_ROUTES // routes, 4), 200)
+        # The more sources there are, the shallower are the hollows of the front.
+        self._straying = 0.1 + 0.7 / (1 + len(instance.sources) / 8)
 
     def algorithm(self) -> Algorithm:
         # Without a curve to trace, the front has a point for each number of facilities at most.
@@ -55,7 +61,7 @@ class DefaultSearch(TreatmentTask):
             offspring=self._brood,
             crossover=UniformMask(),
             mutation=RandomReset(),
-            crossover_rate=CROSS,
+            crossover_rate=0.1,
             mutation_rate=0,
             eliminate_duplicates=False,
         )
@@ -67,7 +73,6 @@ class DefaultSearch(TreatmentTask):
         def select(standing: Standing, count: int, context: Context) -> Indices:
             parents = selection.tournament(standing, count, context)
             front = np.flatnonzero(standing.rank == 0)
-            context.memory["front size"] = np.array([len(front)], np.float64)
             # The ends of the front get a share of the children, however large it grows.
             ends = front[standing.fitness[front].argmin(axis=0)]
             chosen = context.random.subset(len(parents), END_SHARE)
@@ -94,8 +99,6 @@ class DefaultSearch(TreatmentTask):
 
     def improve(self, genomes: Floats, context: Context) -> Floats:
         pace, sought = context.pace(), self.objectives.names
-        # Blends are endless. They must not fill the archive, whose thinning may cost a key plan.
-        front_size = int(context.memory.get("front size", [0])[0])
         improvement.improve(
             context.workspace,
             self.network,
@@ -104,13 +107,38 @@ class DefaultSearch(TreatmentTask):
             profit="profit" in sought,
             emissions="emissions" in sought,
             facilities="facilities" in sought,
-            blends=self._has_curves and front_size < self.archive_size / 2,
-            straying=STRAY,
-            kicking=KICK,
+            straying=self._straying,
+            kicking=KICKING,
             seconds=pace.deadline - monotonic(),
             threads=pace.jobs,
         )
+        if self._has_curves and len(genomes) and monotonic() < pace.deadline:
+            self._ration_blends(genomes, context)
         return genomes
+
+    def _ration_blends(self, genomes: Floats, context: Context) -> None:
+        """Keep only the blends that fill the widest gaps in the front so far.
+
+        There is no end of them, and a full archive is thinned by crowding, which may cost a plan
+        that stands alone at its number of facilities.
+        """
+        front = context.memory.get("front", np.empty((0, len(self.objectives))))
+        children, filled = self.evaluate(genomes), len(front) / self.archive_size
+        is_kept = (genomes[:, BLEND] == 0) & (children.violation == 0)
+        blends = np.flatnonzero((genomes[:, BLEND] > 0) & (children.violation == 0))
+        if 0 < filled < 0.9 and len(blends):
+            scale = spans(front.min(axis=0), front.max(axis=0))
+            columns = zip((front / scale).T, (children.F[blends] / scale).T, strict=True)
+            gaps = reduce(np.maximum, (old - new[:, None] for old, new in columns)).min(axis=1)
+            widest = np.argsort(-gaps, kind="stable")[:MOST_BLENDS]
+            is_kept[blends[widest[gaps[widest] > LEAST_GAP * filled]]] = True
+        genomes[~is_kept, BLEND] = 0
+        front = np.concatenate((front, children.F[is_kept]))
+        if len(front):
+            rows = survival.archive(
+                context.workspace, front, np.zeros(len(front)), self.archive_size
+            )
+            context.memory["front"] = front[rows]
 
     def _encode(self, plan: TreatmentPlan) -> Floats:
         data, report = self.instance, Report()

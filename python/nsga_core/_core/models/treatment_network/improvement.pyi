@@ -11,7 +11,6 @@ def improve(
     profit: bool,
     emissions: bool,
     facilities: bool,
-    blends: bool,
     straying: float,
     kicking: float,
     seconds: float,

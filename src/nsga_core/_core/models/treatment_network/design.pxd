@@ -57,6 +57,7 @@ cdef struct Search:
     bint interrupted
 
     Weights weights
+    f64 most_cost  # a bound on any design's
     f64 penalty  # for a unit of violation
     f64 rent  # a surcharge on the plants' building costs, which stands for a tight budget
     isize cap  # on facilities
@@ -234,13 +235,14 @@ cdef inline f64 least_flow_cost(Search* s, isize group, isize kind) noexcept nog
 
 
 cdef inline void add_flow_costs(Search* s) noexcept nogil:
+    """While a limit is broken, only its repair counts, and the last costs and prices serve."""
     cdef const Data* data = s.data
     cdef Design* d = &s.now
     cdef Transport* t = &s.transport
     cdef isize group, kind, sink
     list_centres(data, d.members, t)
     for group in range(data.classes):
-        if d.stale[group]:
+        if d.stale[group] and d.totals.violation == 0:
             d.stale[group], d.scanned[group], d.flow_cost[group] = False, False, 0
             list_plants(data, d.built, group, t)
             for kind in range(data.types):
@@ -268,7 +270,7 @@ cdef inline bint keep_if_better(Search* s) noexcept nogil:
     cdef bint is_smaller = s.now.totals.facilities < old.facilities
     if s.now.totals.facilities <= max(s.cap, old.facilities):
         tally(s)
-        if s.now.totals.violation <= old.violation + 1e-12:
+        if s.now.totals.violation == 0 or s.now.totals.violation < old.violation - 1e-12:
             add_flow_costs(s)
             if worsening(s, &s.now.totals, old) <= (0.5 * noise if is_smaller else -noise):
                 copy_design(&s.now, &s.kept)

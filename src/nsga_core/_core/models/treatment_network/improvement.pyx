@@ -10,6 +10,7 @@ from nsga_core._core.models.treatment_network.design cimport (
     Design, Search, copy_design, flip_plant, keep, must_stop, read_design, reassign, take_design,
     worsening, write_design,
 )
+from nsga_core._core.models.treatment_network.moves cimport NOBODY
 from nsga_core._core.models.treatment_network.network cimport (
     BLEND, FIRST_CAP, SECOND_WEIGHT, WEIGHT, Data, Network, fraction_in, weighted, weights_for,
 )
@@ -17,9 +18,6 @@ from nsga_core._core.random cimport Stream, below, stream_from, uniform
 from nsga_core._core.team cimport Team, claim, run_team
 from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, isize, now, u64
 from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release
-
-cdef enum:
-    NOBODY = -1
 
 cdef f64 TIE_BREAK = 1e-7  # the least weight of either objective, when both count
 
@@ -32,7 +30,6 @@ cdef struct Job:
     bint seeks_profit
     bint seeks_emissions
     bint seeks_facilities
-    bint blends
     f64 straying
     f64 kicking
 
@@ -48,7 +45,7 @@ cdef f64 nearby_weight(Stream* stream, f64 weight) noexcept nogil:
 
 
 cdef f64 next_weight(const Job* job, Stream* stream, f64 weight) noexcept nogil:
-    if not (job.seeks_profit and job.seeks_emissions):
+    if job.seeks_profit != job.seeks_emissions:
         return job.seeks_emissions
     cdef f64 draw = uniform(stream)
     if draw < 0.1:
@@ -213,7 +210,8 @@ cdef void improve_child(const Job* job, Search* s, Design* best, f64* genome) no
     else:
         weight = next_weight(job, &s.stream, weight)
     s.weights, s.rent = weights_for(data, weight), 0
-    s.penalty = 1e4 * (1 + weighted(s.weights, data.most_cost, data.most_emissions))
+    s.most_cost = 1 + weighted(s.weights, data.most_cost, data.most_emissions)
+    s.penalty = 1e7 * s.most_cost
     read_design(s, genome)
     unpin(s)
     s.cap = first_cap if first_cap else next_cap(job, s)
@@ -225,8 +223,8 @@ cdef void improve_child(const Job* job, Search* s, Design* best, f64* genome) no
         return
     stray(s)
     write_design(data, &s.now, genome)
-    if job.blends and below(&s.stream, 2):
-        last[<int>SECOND_WEIGHT] = next_weight(job, &s.stream, weight)
+    if job.seeks_profit and job.seeks_emissions and below(&s.stream, 2):
+        last[<int>SECOND_WEIGHT] = nearby_weight(&s.stream, nearby_weight(&s.stream, weight))
         last[<int>BLEND] = uniform(&s.stream)
 
 
@@ -251,8 +249,8 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
 
 
 def improve(Workspace workspace not None, Network network not None, f64[:, ::1] genomes not None,
-            u64 seed, *, bint profit, bint emissions, bint facilities, bint blends, f64 straying,
-            f64 kicking, f64 seconds, int threads):
+            u64 seed, *, bint profit, bint emissions, bint facilities, f64 straying, f64 kicking,
+            f64 seconds, int threads):
     """Change each genome in place, towards the objectives that are flagged.
 
     A share `straying` of them take a random step. The others descend, and then kick and
@@ -262,7 +260,7 @@ def improve(Workspace workspace not None, Network network not None, f64[:, ::1] 
     if not genomes.shape[0]:
         return
     cdef Job job = Job(&network.data, &genomes[0, 0], genomes.shape[1], seed, now() + seconds,
-                       profit, emissions, facilities, blends, straying, kicking)
+                       profit, emissions, facilities, straying, kicking)
     cdef int status
     with nogil:
         status = run_team(&workspace.scratch, work, &job, genomes.shape[0], threads)

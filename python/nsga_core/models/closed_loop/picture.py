@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core.analysis.plots import BLUE
+from nsga_core.analysis.plots import BLUE, shortened
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.details import utilisation
 from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, heading
 from nsga_core.models.closed_loop.plan import LoopPlan
-from nsga_core.models.pictures import Layer, draw_layers, shortened
+from nsga_core.models.pictures import Layer, draw_layers
 
 _GREEN, _GREY = "#2a8a57", "#c4c4c4"
-#: Each kind's column, its bottom and its top, if there are returns. They run back underneath.
+#: Each kind's column, bottom and top. Returns run back underneath the forward chain.
 _PLACES = {
     "supplier": (0, 0.54, 1),
     "plant": (1, 0.54, 1),

@@ -4,25 +4,28 @@ from dataclasses import dataclass, field
 
 from nsga_core.models.plan import Plan, one_of
 
+# Through `field`, a type checker sees that there is no default, so records can be positional.
+_PERIOD = one_of("periods").metadata
+
 
 @dataclass(slots=True)
 class Opening:
     """A facility of some `kind`, such as "plant", that is open in a period."""
 
-    period: str = one_of("periods")
-    kind: str = field()
-    facility: str = field()
+    period: str = field(metadata=_PERIOD)
+    kind: str
+    facility: str
 
 
 @dataclass(slots=True)
 class Flow:
     """An amount sent over a `link`, such as "plant_to_distributor", which gives its ends' kinds."""
 
-    period: str = one_of("periods")
-    link: str = field()
-    origin: str = field()
-    destination: str = field()
-    amount: float = field()
+    period: str = field(metadata=_PERIOD)
+    link: str
+    origin: str
+    destination: str
+    amount: float
 
 
 @dataclass(kw_only=True)

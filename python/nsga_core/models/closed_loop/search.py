@@ -26,9 +26,11 @@ from nsga_core.search.variables import Real
 
 # The most plans in the archive, and solutions of a period in stock; fewer if genomes are long.
 ARCHIVE, STOCK = 1000, 1000
-GENES_KEPT = 4_000_000
+GENES_KEPT = 6_000_000
 # A generation's scouts besides one for each objective: with local search, and for flows alone.
-SEARCHING_SCOUTS, SHIPPING_SCOUTS = 9, 16
+SEARCHING_SCOUTS, SHIPPING_SCOUTS = 10, 12
+# Of the former, these too seek the least cost, which is the hardest end of the front to reach.
+CHEAP_SCOUTS = 2
 TRIALS_PER_FACILITY = 3
 # The shares that take random weights. Crowding favours the front's flanks, and these its knee.
 FRESH_SCOUTS, FRESH_CHILDREN = 0.5, 0.3
@@ -64,7 +66,7 @@ class DefaultSearch(LoopTask):
         size = min(max(self.archive_size // 2, 4), 100)
         return NSGA2(
             pop_size=size,
-            offspring=max(self.archive_size // 4, size),
+            offspring=max(self.archive_size // 2, size),
             crossover=_PeriodExchange(self.network),
             crossover_rate=0.3,
             mutation_rate=0,
@@ -97,17 +99,21 @@ class DefaultSearch(LoopTask):
         )
         assemble = partial(stock.assemble, context.workspace, context.random)
 
-        def seconds() -> float:
-            return min(pace.seconds / LEAST_GENERATIONS, 0.8 * (pace.deadline - monotonic()))
+        def seconds(generations: int = 1) -> float:
+            share = pace.seconds * generations / LEAST_GENERATIONS
+            return min(share, 0.8 * (pace.deadline - monotonic()))
 
         if is_empty:
             scouts = np.zeros((goals, self.space.size))
             scouts[:, -WEIGHT_GENES:] = np.eye(goals, WEIGHT_GENES)
-            scout(context.random.seed(), scouts, searched=goals, seconds=seconds())
+            scout(context.random.seed(), scouts, searched=goals, seconds=seconds(2))
         searched = goals + SEARCHING_SCOUTS
         rows = np.arange(searched + SHIPPING_SCOUTS * (goals > 1))
         scouts = genomes.take(rows, 0, mode="wrap")
         made = assemble(scouts, goals if goals > 1 else searched, FRESH_SCOUTS, seconds())
+        if "cost" in self.objectives.names:
+            on_cost = scouts[:goals, self.objectives.names.index("cost") - WEIGHT_GENES]
+            scouts[searched - CHEAP_SCOUTS : searched] = scouts[on_cost.argmax()]
         scout(context.random.seed(), scouts[:made], searched=searched, seconds=seconds())
         extremes = min(goals, len(genomes) // 2) if goals > 1 else len(genomes)
         return genomes[: assemble(genomes, extremes, FRESH_CHILDREN, seconds())]

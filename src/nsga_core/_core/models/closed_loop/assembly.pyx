@@ -202,17 +202,24 @@ cdef void scout_period(const Scouting* job, Siting* siting, isize period, f64 de
             break
         genome = job.genomes + row * genome_size(data)
         aim_siting(siting, shelves, genome)
-        open_like(siting, genome + period * data.block, 0)
+        # With few periods, openings that no weights favour make up much of the front.
+        open_like(siting, genome + period * data.block,
+                  below(stream, 3) if below(stream, data.periods) == 0 else 0)
         write_solution(siting, block)
         offer(shelves, period, block, tally)
-    for row in range(job.searched):
+    # A descent that is cut short is worth little. So scouts take turns from a random one until
+    # the time is up. Only the very first ones, each of which the stock needs, share it evenly.
+    cdef bint is_first = not count_at(shelves, period)
+    cdef isize turn, first = below(stream, job.searched)
+    for turn in range(job.searched):
         if (now() > deadline and count_at(shelves, period)) or siting.status != OK:
             break
-        stop = now() + (deadline - now()) / (job.searched - row)
+        stop = now() + (deadline - now()) / (job.searched - turn if is_first else 1)
+        row = (first + turn) % job.searched
         genome, draw = job.genomes + row * genome_size(data), uniform(stream)
         own = genome + period * data.block
         aim_siting(siting, shelves, genome)
-        if score_block(data, period, own, tally, scores) > 0 or not count_at(shelves, period):
+        if score_block(data, period, own, tally, scores) > 0 or is_first:
             open_by_slopes(siting, 0, stop)
         elif draw < 0.2:
             open_by_slopes(siting, uniform(stream), stop)
@@ -377,7 +384,7 @@ cdef void assemble_child(const Shelves* shelves, Child* child, isize goal, bint 
     cdef f64 weights[SCORES]
     cdef f64* values
     cdef f64 lead, total = 0
-    cdef isize period, k, entry, quiet = 0, m = shelves.objectives
+    cdef isize period, k, entry, quiet = 0, sweeps = SWEEPS, m = shelves.objectives
     for k in range(m if goal >= 0 or is_fresh else 0):
         genes[k] = k == goal if goal >= 0 else -log_of(uniform(stream)) / 10  # evenly spread
     read_weights(shelves, child.genome, weights)
@@ -396,9 +403,13 @@ cdef void assemble_child(const Shelves* shelves, Child* child, isize goal, bint 
             if lead >= 0:
                 choose(shelves, child, period, entry)
     if goal < 0:
-        draw_aim(shelves, child, weights, stream)
         period = below(stream, data.periods)
-        for _ in range(SWEEPS * data.periods):
+        # A blend may be on the front though neither of its ends is. More periods hide such gaps.
+        if is_fresh and uniform(stream) * data.periods < 0.5:
+            choose(shelves, child, period, below(stream, count_at(shelves, period)))
+            sweeps = 0
+        draw_aim(shelves, child, weights, stream)
+        for _ in range(sweeps * data.periods):
             quiet = 1 if rechoose(shelves, child, period) else quiet + 1
             period = (period + 1) % data.periods
             if quiet == data.periods:
@@ -436,13 +447,14 @@ cdef class Stock:
         shelves.data, shelves.objectives, shelves.room = &network.data, len(scores), blocks.shape[1]
         for k in range(shelves.objectives):
             shelves.score[k], shelves.sign[k] = scores[k], signs[k]
-        shelves.blocks, shelves.marks, shelves.counts = &blocks[0, 0, 0], &marks[0, 0, 0], &counts[0]
+        shelves.blocks, shelves.marks = &blocks[0, 0, 0], &marks[0, 0, 0]
+        shelves.counts = &counts[0]
         counts[network.data.periods] += 1
         shelves.clock = counts[network.data.periods]
 
     def scout(self, Workspace workspace not None, u64 seed, const f64[:, ::1] genomes not None, *,
               isize searched, isize trials, f64 seconds, int threads):
-        """Solve each period for each genome's weights. Only the first ones change openings."""
+        """Solve each period for each genome's weights. Only the first ones search openings."""
         cdef Scouting job = Scouting(
             &self.shelves, &genomes[0, 0], genomes.shape[0], min(searched, genomes.shape[0]),
             trials, seed, now() + min(seconds, 1e9), threads)

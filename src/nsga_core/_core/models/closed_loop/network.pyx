@@ -41,9 +41,10 @@ cdef class Network:
             if link.origin == COLLECTION:
                 start = data.places + (link.destination - DISPOSAL) * link.rows
             outlets.append(start + np.arange(link.rows).repeat(link.columns))
-            inlets.append(data.first[link.destination] + np.tile(np.arange(link.columns), link.rows))
+            start = data.first[link.destination]
+            inlets.append(start + np.tile(np.arange(link.columns), link.rows))
         data.block = data.facilities + 2 * data.slots
-        cdef i32[:, ::1] ends = np.array([np.concatenate(outlets), np.concatenate(inlets)], np.int32)
+        cdef i32[:, ::1] ends = np.array([np.hstack(outlets), np.hstack(inlets)], np.int32)
         self.arrays = [ends]
         data.outlet, data.inlet = &ends[0, 0], &ends[1, 0]
         data.cost, data.impact = hold(self.arrays, transport[0]), hold(self.arrays, transport[1])

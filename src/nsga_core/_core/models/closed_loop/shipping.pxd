@@ -15,7 +15,7 @@ from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch, take, take_zeros
 
 cdef enum:
-    COLLECT, DISPOSE, RECYCLE, FORWARD
+    COLLECT, DISPOSE, RECYCLE, FORWARD  # in the order of the kinds from COLLECTION to REPAIR
     NETS
     ARCS_PER_NODE = 5  # beyond this a network sheds the arcs that it no longer needs
 
@@ -252,7 +252,8 @@ cdef inline void set_supplies(Shipping* s, int number) noexcept nogil:
     for i in range(customers if number == FORWARD else 0):
         supply[net.entry[CUSTOMER] + i] = -data.demand[s.period * customers + i]
     for i in range(count_of(data, COLLECTION) if number != COLLECT else 0):
-        supply[net.exit[COLLECTION] + i] = s.intake[i] * ratio_of(data, s.period, COLLECTION + number)
+        supply[net.exit[COLLECTION] + i] = (
+            s.intake[i] * ratio_of(data, s.period, COLLECTION + number))
     for i in range(1, net.flows.nodes):
         total += supply[i]
     supply[0] = -total

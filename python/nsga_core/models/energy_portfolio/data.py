@@ -7,7 +7,8 @@ import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Flags, Floats
-from nsga_core.models.checking import TOLERANCE, number
+from nsga_core.kernels._penalties import TOLERANCE
+from nsga_core.models.checking import number
 from nsga_core.models.instance import Instance
 from nsga_core.models.schema import LARGEST, NO_LIMIT, Names, names, quantity
 

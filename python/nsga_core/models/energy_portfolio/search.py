@@ -32,6 +32,8 @@ BROOD_GENES, SMALLEST_BROOD, LARGEST_BROOD = 200_000, 4, 200
 # The share of children that descend from the best plan in one objective, and seek that alone.
 CHAMPION_SHARE = 0.06
 KICKS_PER_AREA = 1
+# Under a time limit, a child's improvement is cut short to leave time for about this many.
+LEAST_CHILDREN = 30
 
 _SIGNS = np.array([-1.0, 1.0, -1.0, 1.0])
 
@@ -96,6 +98,7 @@ class DefaultSearch(PortfolioTask):
             detour_loss=DETOUR_LOSSES[len(self.objectives)],
             kicks=0 if champions is None else KICKS_PER_AREA * len(self.instance.areas),
             seconds=pace.deadline - monotonic(),
+            child_seconds=pace.seconds / LEAST_CHILDREN,
             threads=pace.jobs,
         )
         genomes = genomes if finished.all() else genomes[finished]

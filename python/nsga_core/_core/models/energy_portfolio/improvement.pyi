@@ -18,5 +18,6 @@ def improve(
     detour_loss: float,
     kicks: int,
     seconds: float,
+    child_seconds: float,
     threads: int,
 ) -> Flags: ...

@@ -41,7 +41,6 @@ cdef struct Merit:
 
 cdef struct Builder:
     const Data* data
-    Scratch* scratch
     Stream stream
     Dispatch dispatch
     Financing financing
@@ -66,8 +65,7 @@ cdef struct Builder:
     f64* new_worth  # by source and period: of a new plant in the area in hand, with its money
     f64* elsewhere  # the same by period, for another area
     i32* trial_basis  # like the fleet's
-    f64 deadline
-    int status
+    f64 deadline  # for improvement; repair goes on until the dispatch's
 
 cdef void take_builder(Scratch* scratch, const Data* data, Builder* builder) noexcept nogil
 

@@ -5,7 +5,7 @@ from libc.math cimport fabs
 from libc.string cimport memcmp, memcpy, memset
 
 from nsga_core._core.models.energy_portfolio.dispatch cimport (
-    Dispatch, first_basis, site_margin, solve_dispatch, take_dispatch,
+    Dispatch, first_basis, is_past, site_margin, solve_dispatch, take_dispatch,
 )
 from nsga_core._core.models.energy_portfolio.financing cimport (
     Financing, Offer, fund, fund_by_weight, offer_worth, open_financing, rank_offers, ratio_of,
@@ -16,12 +16,11 @@ from nsga_core._core.models.energy_portfolio.portfolio cimport (
 )
 from nsga_core._core.penalties cimport forgiving
 from nsga_core._core.random cimport below, mix, uniform
-from nsga_core._core.types cimport INTERRUPTED, OK, f64, i32, isize, now, u8
-from nsga_core._core.workspace cimport Scratch, interrupted, take
+from nsga_core._core.types cimport f64, i32, isize, u8
+from nsga_core._core.workspace cimport Scratch, take
 
 cdef f64 IMPOSSIBLE = -1e200
 cdef f64 TIE_BREAK = 1e-8
-cdef f64 REPAIR_GRACE = 0.2  # seconds, so that even the shortest run has a feasible plan
 
 cdef enum:
     OTHER_AREAS = 2  # to which a plant is offered, and which a kick unsettles
@@ -57,7 +56,7 @@ cdef void copy_fleet(const Data* data, const Fleet* fleet, Fleet* copy) noexcept
 
 
 cdef void take_builder(Scratch* scratch, const Data* data, Builder* builder) noexcept nogil:
-    builder.data, builder.scratch, builder.status = data, scratch, OK
+    builder.data = data
     take_dispatch(scratch, data, &builder.dispatch)
     take_financing(scratch, data, &builder.financing)
     take_fleet(scratch, data, &builder.fleet)
@@ -74,14 +73,8 @@ cdef void take_builder(Scratch* scratch, const Data* data, Builder* builder) noe
                                      sizeof(i32))
 
 
-cdef inline bint is_past(Builder* builder, f64 deadline) noexcept nogil:
-    if builder.status == OK and interrupted(builder.scratch):
-        builder.status = INTERRUPTED
-    return builder.status != OK or now() > deadline
-
-
 cdef bint must_stop(Builder* builder) noexcept nogil:
-    return is_past(builder, builder.deadline)
+    return is_past(&builder.dispatch, builder.deadline)
 
 
 # The fleet and its generation.
@@ -228,7 +221,7 @@ cdef bint meet_demand_from(Builder* builder, isize first) noexcept nogil:
         dispatch_next(builder, period)
         while builder.fleet.period[period].shortfall > 0:
             cell = data.cells
-            if not is_past(builder, builder.deadline + REPAIR_GRACE):
+            if not is_past(&builder.dispatch, builder.dispatch.deadline):
                 cell = relieve(builder, period)
             if cell == data.cells:
                 is_met = False

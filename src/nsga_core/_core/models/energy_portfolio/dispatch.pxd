@@ -43,6 +43,9 @@ cdef struct Dispatch:
     Step* steps
     f64* row
     f64 penalty  # for a unit of shortfall
+    Scratch* scratch
+    f64 deadline
+    int status
     # Results.
     f64* energy  # by site
     f64* price  # by node: the gain from one more unit of resource or of demand
@@ -51,10 +54,13 @@ cdef struct Dispatch:
 
 cdef void take_dispatch(Scratch* scratch, const Data* data, Dispatch* dispatch) noexcept nogil
 
+# True once the clock has passed `deadline`, or Ctrl-C was pressed.
+cdef bint is_past(Dispatch* dispatch, f64 deadline) noexcept nogil
+
 cdef void first_basis(const Dispatch* dispatch, i32* basis) noexcept nogil
 
 # Profits are by site, at most about 1 in size, and should hold no ties. Any basis may be given,
-# and is left optimal.
+# and is left optimal. A large problem that is cut short by the deadline reports a shortfall.
 cdef void solve_dispatch(Dispatch* dispatch, isize period, const f64* profit, const f64* standing,
                          i32* basis) noexcept nogil
 

@@ -5,15 +5,18 @@ from libc.math cimport fabs
 
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.models.energy_portfolio.portfolio cimport Data
-from nsga_core._core.types cimport f64, i32, isize
-from nsga_core._core.workspace cimport Scratch, take, take_zeros
+from nsga_core._core.types cimport INTERRUPTED, OK, f64, i32, isize, now
+from nsga_core._core.workspace cimport Scratch, interrupted, take, take_zeros
+
+cdef enum:
+    LARGE = 1000  # open arcs, from which a step is worth a look at the clock
 
 
 cdef void take_dispatch(Scratch* scratch, const Data* data, Dispatch* dispatch) noexcept nogil:
     cdef isize nodes = data.sources + data.areas, arcs = data.sites + nodes + data.areas
     cdef isize site, n
     cdef f64 spread = 1, ratio
-    dispatch.data, dispatch.nodes = data, nodes
+    dispatch.data, dispatch.nodes, dispatch.scratch, dispatch.status = data, nodes, scratch, OK
     dispatch.arcs = <Arc*>take_zeros(scratch, arcs, sizeof(Arc))
     dispatch.node = <Node*>take_zeros(scratch, nodes + 1, sizeof(Node))
     dispatch.open_arcs = <i32*>take(scratch, arcs, sizeof(i32))
@@ -41,6 +44,12 @@ cdef void take_dispatch(Scratch* scratch, const Data* data, Dispatch* dispatch) 
 
 cdef inline void join(Arc* arc, isize first, isize second, f64 gain) noexcept nogil:
     arc.first, arc.second, arc.gain = <i32>first, <i32>second, gain
+
+
+cdef bint is_past(Dispatch* dispatch, f64 deadline) noexcept nogil:
+    if dispatch.status == OK and interrupted(dispatch.scratch):
+        dispatch.status = INTERRUPTED
+    return dispatch.status != OK or now() > deadline
 
 
 cdef void first_basis(const Dispatch* dispatch, i32* basis) noexcept nogil:
@@ -265,11 +274,13 @@ cdef void solve_dispatch(Dispatch* dispatch, isize period, const f64* profit, co
             breach = flow - clamp(flow, 0, dispatch.arcs[basis[n]].upper)
             if fabs(breach) > max(fabs(worst), tolerance + 1e-13 * fabs(flow)):
                 leaving, worst = n, breach
+        if dispatch.open_count >= LARGE and is_past(dispatch, dispatch.deadline):
+            steps_left = 0
         entering = entering_arc(dispatch, leaving, worst) if leaving >= 0 and steps_left else -1
         if entering < 0:
             break
         pivot(dispatch, basis, leaving, <i32>entering)
         steps_left -= 1
-    # If rounding has made the steps go in circles, the result must not pass for feasible.
+    # If the steps ran out, the result must not pass for feasible.
     dispatch.shortfall = fabs(worst) if fabs(worst) > 1e4 * tolerance else 0
     store_results(dispatch, basis, tolerance)

@@ -9,6 +9,7 @@ from nsga_core._core.models.energy_portfolio.building cimport (
     Builder, detour, dispatch_all, iterate, load_plants, meet_demand, must_stop, settle,
     take_builder, trim, weigh_generation, weigh_money,
 )
+from nsga_core._core.models.energy_portfolio.dispatch cimport is_past
 from nsga_core._core.models.energy_portfolio.evaluation cimport Portfolio
 from nsga_core._core.models.energy_portfolio.financing cimport (
     Financing, fund_at_ratio, fund_by_weight, open_financing, ratio_of, store_funding,
@@ -27,6 +28,7 @@ from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, t
 import numpy as np
 
 cdef f64 LEAST_WEIGHT = 1e-7  # so that every objective still breaks ties
+cdef f64 REPAIR_GRACE = 0.2  # seconds, so that even the shortest run has a feasible plan
 
 cdef enum:
     REFINEMENTS = 4  # of a blend of two dispatches
@@ -43,6 +45,7 @@ cdef struct Job:
     isize kicks
     u64 seed
     f64 deadline
+    f64 child_seconds
 
 # Generation in every cell, and its part of the first three objectives.
 cdef struct Output:
@@ -234,19 +237,20 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
     bench.high.energy = <f64*>take(scratch, job.data.cells, sizeof(f64))
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
-    bench.builder.deadline = job.deadline
+    bench.builder.dispatch.deadline = job.deadline + REPAIR_GRACE
     cdef isize row = claim(team)
-    while row == 0 or (row > 0 and not must_stop(&bench.builder)):
+    while row == 0 or (row > 0 and not is_past(&bench.builder.dispatch, job.deadline)):
+        bench.builder.deadline = min(job.deadline, now() + job.child_seconds)
         improve_child(&bench, row)
         job.finished[row] = True
         row = claim(team)
-    return release(scratch, mark, bench.builder.status)
+    return release(scratch, mark, bench.builder.dispatch.status)
 
 
 def improve(Workspace workspace not None, Portfolio portfolio not None,
             f64[:, ::1] genomes not None, const i32[::1] aims not None, u64 seed, *,
             const f64[::1] spans not None, const u8[::1] chosen not None, f64 detour_share,
-            f64 detour_loss, isize kicks, f64 seconds, int threads):
+            f64 detour_loss, isize kicks, f64 seconds, f64 child_seconds, int threads):
     """Improve genomes in place, and tell which were reached in time. The first always is.
 
     A child seeks the objective that its aim names, with that many kicks, or for -1 a compromise.
@@ -258,7 +262,7 @@ def improve(Workspace workspace not None, Portfolio portfolio not None,
     finished = np.zeros(count, np.uint8)
     cdef u8[::1] flags = finished
     cdef Job job = Job(&portfolio.data, &genomes[0, 0], &aims[0], &flags[0], &spans[0], &chosen[0],
-                       detour_share, detour_loss, kicks, seed, now() + seconds)
+                       detour_share, detour_loss, kicks, seed, now() + seconds, child_seconds)
     cdef int status
     with nogil:
         status = run_team(&workspace.scratch, work, &job, count, threads)

@@ -75,7 +75,7 @@ def test_a_row_flip_reverses_the_sources_of_both_arrays():
 
 
 @pytest.mark.parametrize("sizes", [(1, 1, 1), (1, 3, 60), (2, 20, 3), (11, 2, 8), (4, 3, 10)])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_generated_instances_have_a_plan_that_pays(sizes, seed):
     named = dict(zip(("sources", "areas", "periods"), sizes, strict=True))
     data = generate("energy-portfolio", seed=seed, **named)

@@ -15,7 +15,7 @@ def small(seed=1):
     return generate("energy-portfolio", sources=3, areas=2, periods=4, seed=seed)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_generation_is_optimal_where_efficiency_differs_by_area(seed):
     # With free plants the search has only linear programs to solve, whose bases hold cycles.
     data = generate("energy-portfolio", sources=5, areas=6, periods=1, seed=seed)

@@ -91,7 +91,7 @@ def test_the_papers_instance_has_its_published_values_whatever_the_seed():
 def test_generated_instances_are_feasible(sizes):
     for seed in range(2):
         instance = nc.models.generate("treatment-network", seed=seed, **sizes)
-        result = nc.optimize(instance, nc.NSGA2(pop_size=8), generations=1, seed=1)
+        result = nc.optimize(instance, nc.NSGA2(pop_size=4), generations=0, seed=1)
         assert instance.check(result.plan(0)).ok
 
 

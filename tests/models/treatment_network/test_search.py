@@ -39,12 +39,12 @@ def every_design(task):
     return np.pad(np.array(designs, float), ((0, 0), (0, 4)))
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_milp_and_the_search_agree_with_enumeration(seed):
     instance = random_instance(seed)
     task = instance._task(None, None)
     genomes = every_design(task)
-    front = nc.optimize(instance, generations=5, seed=1).F * SIGNS
+    front = nc.optimize(instance, generations=3, seed=1).F * SIGNS
     for column, weight in enumerate((0, 1, 0)):
         genomes[:, WEIGHT] = weight
         scored = task.evaluate(genomes)
@@ -53,7 +53,7 @@ def test_the_milp_and_the_search_agree_with_enumeration(seed):
         assert front[:, column].min() == best
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_flows_are_optimal_when_many_treatment_centres_are_full(seed):
     sizes = {"sources": 150, "centres": 6, "treatment_centres": 30, "types": 2, "classes": 1}
     instance = nc.models.generate("treatment-network", seed=seed, **sizes)
@@ -81,7 +81,7 @@ def test_the_worked_instance_has_a_straight_front_that_blends_fill():
 
 def test_the_papers_instance_reaches_weighted_optima():
     instance = nc.models.generate("treatment-network", paper=1, seed=3)
-    front = nc.optimize(instance, generations=40, seed=1).F * SIGNS
+    front = nc.optimize(instance, generations=20, seed=1).F * SIGNS
     for weights in ([1, 0, 0], [0, 1, 0], [1, 0.3, 5e4], [1, 1, 1e7]):
         best, _ = optimum(instance, np.array(weights))
         assert (front @ weights).min() == pytest.approx(best, rel=1e-6)

@@ -59,15 +59,15 @@ def random_data(rng: np.random.Generator, limits_loads: bool, **counts: int) -> 
     plant_of, usual = hauls.argmin(axis=1), draw(600, 1400, centres)
     shipped = usual[:, None] * draw(0.9, 1.1, periods)
     plant_share = np.bincount(plant_of, usual, len(plants)) / usual.sum()
-    served = np.argsort(links, axis=1, kind="stable")[:, : math.ceil(markets / 3)]
+    served = np.argsort(links, axis=1, kind="stable")[:, : math.ceil(markets / 4)]
     market_share = np.bincount(served.ravel(), plant_share.repeat(served.shape[1]), markets)
-    data["haul_limit"] = math.floor(max(1.2 * hauls.min(axis=1).max(), 60)) + 1
-    data["link_limit"] = math.floor(max(np.take_along_axis(links, served, 1).max(), 50)) + 1
+    data["haul_limit"] = math.floor(max(1.1 * hauls.min(axis=1).max(), 50)) + 1
+    data["link_limit"] = math.floor(max(np.take_along_axis(links, served, 1).max(), 30)) + 1
 
     conversion, mix = draw(0.8, 2.4, products), draw(0.5, 1.5, products, 1)
     mix = mix * draw(0.85, 1.15, products, periods)
     demand = np.floor(1000 * mix / mix.sum(axis=0) * conversion[:, None] * shipped.sum(0)) / 1000
-    room = draw(0.2, 0.7, products, markets, 1) * draw(0.9, 1.1, products, markets, periods)
+    room = draw(0.25, 0.9, products, markets, 1) * draw(0.9, 1.1, products, markets, periods)
     room = np.maximum(room, market_share[:, None] / served.shape[1])
     data |= {"conversion": conversion, "demand": demand}
     data["max_delivery"] = np.ceil(room * demand[:, None])

@@ -1,17 +1,20 @@
 """The MILP: plants, stock and deliveries here, and the tours from `milp_tours`."""
 
+import itertools
 from typing import Any
 
 import numpy as np
 
 from nsga_core.exact.formulation import Formulation
-from nsga_core.exact.program import Program
+from nsga_core.exact.program import Positions, Program
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.bioenergy.accounts import Accounts
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.encoding import at_centres, deliveries
 from nsga_core.models.bioenergy.milp_tours import tour_form
 from nsga_core.models.bioenergy.plan import BioenergyPlan, Link, Plant, Stop
+
+_MOST_MIXES = 200_000
 
 
 class BioenergyFormulation(Formulation):
@@ -22,6 +25,7 @@ class BioenergyFormulation(Formulation):
         # By size and period. No plant needs more capacity than all demand.
         self._capacity = np.minimum(data.plant_capacity[:, None], data.demand.sum(axis=0))
         self._add_plants()
+        self._add_covers()
         self._add_stores()
         self._add_deliveries()
         self._add_hauls()
@@ -38,10 +42,32 @@ class BioenergyFormulation(Formulation):
         program.add(one_size, self._open, -1)
         self._cost.add(self._built, data.investment + data.operating_cost.sum(axis=1))
         self._emissions.add(self._built, data.building_emissions)
-        # Implied, but a knapsack from which the solver derives strong cuts.
-        peak = data.demand.sum(axis=0).argmax()
-        cover = program.rows("peak demand", low=data.demand[:, peak].sum())
-        program.add(cover, self._built, self._capacity[:, peak])
+        # By site, size and period: the plant is built and has a tour, so can produce.
+        self._running = program.variables("running", (*self._built.shape, len(data.periods)))
+        self._order("running is built", self._running, self._built[:, :, None])
+
+    def _add_covers(self) -> None:
+        """The running plants are a mix of whole numbers of each size that can meet the demand.
+
+        That is implied, but closes most of the gap that fractions of plants would leave.
+        """
+        data, program = self._data, self.program
+        self._covers: list[tuple[Positions, Positions]] = []
+        most = min(len(data.sites), len(data.vehicles))
+        if (most + 1) ** len(data.sizes) * len(data.periods) > _MOST_MIXES:
+            return
+        mixes = np.array(list(itertools.product(range(most + 1), repeat=len(data.sizes))))
+        mixes = mixes[mixes.sum(axis=1) <= most]
+        for period, capacity in enumerate(self._capacity.T):
+            demand = data.demand[:, period].sum()
+            spare = (mixes @ capacity - demand + 1e-7 * max(demand, 1))[:, None]
+            least = mixes[((spare >= 0) & ((mixes == 0) | (spare < capacity))).all(axis=1)]
+            shares = program.variables(f"mix {period}", (len(least),))
+            program.add(program.rows(f"one mix {period}", equal=1), shares)
+            enough = program.rows(f"plants of the mix {period}", capacity.shape, low=0)
+            program.add(enough, self._running[:, :, period])
+            program.add(enough, shares[:, None], -least)
+            self._covers.append((shares, least))
 
     def _add_stores(self) -> None:
         data, program, shape = self._data, self.program, self._data.available.shape
@@ -82,6 +108,10 @@ class BioenergyFormulation(Formulation):
         program.add(taken[product, market], self._delivered)
         demand = program.rows("demand", data.demand.shape, equal=data.demand)
         program.add(demand[product], self._delivered)
+        largest_first = np.sort(room, axis=1)[:, ::-1].cumsum(axis=1)
+        too_few = largest_first < data.demand[:, None] * (1 - 1e-7)
+        fewest = (too_few.sum(axis=1) + (data.demand > 0)).max(axis=1)
+        program.add(program.rows("enough links", fewest.shape, low=fewest)[product], self._linked)
 
         self._made = program.variables("made", (len(data.products), sites, sizes, periods))
         sold = program.rows("made is delivered", (len(data.products), sites, periods), equal=0)
@@ -89,7 +119,7 @@ class BioenergyFormulation(Formulation):
         program.add(sold[product, site], self._delivered, -1)
         capacity = program.rows("plant capacity", (sites, sizes, periods), high=0)
         program.add(capacity, self._made)
-        program.add(capacity, self._built[:, :, None], -self._capacity)
+        program.add(capacity, self._running, -self._capacity)
         self._order(
             "needs the size", self._made, self._built[:, :, None], data.demand[:, None, None]
         )
@@ -116,12 +146,18 @@ class BioenergyFormulation(Formulation):
         program.add(carried, tours.drives, -load)
         program.add(self._balance[centre, None], self._hauled)
         program.add(self._intake[site, None], self._hauled)
-        # Implied, but it keeps a fraction of a plant from taking a centre's whole harvest.
-        harvest = program.rows("harvest needs a plant", on_hand[centre].shape, high=0)
-        for period in range(len(data.periods)) if len(data.periods) <= 4 else ():
-            program.add(harvest[:, period, None, None], self._hauled[:, :, : period + 1])
-        supply = data.opening_stock[:, None] + data.available.cumsum(axis=1)
-        program.add(harvest, self._open[site, None], -supply[centre])
+        supplied = program.rows("running needs a tour", self._intake.shape, high=0)
+        program.add(supplied[:, None], self._running)
+        program.add(supplied[:, None], tours.drives, -1)
+        # Implied, but they keep a fraction of a plant or a visit from taking all there is.
+        harvest = program.rows("harvest needs a plant", centre.shape, high=0)
+        program.add(harvest[:, None, None], self._hauled)
+        supply = data.opening_stock + data.available.sum(axis=1)
+        program.add(harvest, self._open[site], -supply[centre])
+        fresh = program.rows("beyond stock needs a visit", on_hand[centre, 1:].shape, high=0)
+        program.add(fresh[:, None], self._hauled[:, :, 1:])
+        program.add(fresh[:, None], tours.visits[:, :, 1:], -data.available[centre, None, 1:])
+        program.add(fresh, self._stock[centre, :-1], -1)
 
         distance = data._to_site[centre, site]
         factor = distance[:, None] * data.emission_rate
@@ -193,7 +229,11 @@ class BioenergyFormulation(Formulation):
                     x[self._hauled[pair, tour.vehicle, tour.period]] = stop.tonnes
             if pairs:
                 self._tours.write(x, tour.period, tour.vehicle, pairs)
-        x[self._avoidable] = max(sum(accounts.costs.values()) - self.program._value("cost", x), 0)
-        if x[self._avoidable] < 1e-12 * data._scale:
-            x[self._avoidable] = 0
+                x[self._running[tour.site, accounts.size_of[tour.site], tour.period]] = 1
+        for period, (shares, mixes) in enumerate(self._covers):
+            missing = np.maximum(mixes - x[self._running[:, :, period]].sum(axis=0), 0).sum(axis=1)
+            x[shares[missing.argsort()[:1]]] = 1
+        cost = sum(accounts.costs.values())
+        avoidable = cost - self.program._value("cost", x)
+        x[self._avoidable] = avoidable if avoidable > 1e-12 * cost else 0
         return x

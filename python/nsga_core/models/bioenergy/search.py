@@ -41,7 +41,7 @@ class DefaultSearch(BioenergyTask):
             "gathered": instance.available.size,
             "stops": 2 * self.chain.stop_slots,
             "links": (len(instance.periods) + 1) * self.chain.link_slots,
-            "price": 1,
+            "notes": 1 + self.chain.most_rows,
         }
         ends = np.cumsum(list(sizes.values())).tolist()
         self._parts = {

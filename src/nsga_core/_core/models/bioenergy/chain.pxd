@@ -13,6 +13,7 @@ cdef struct Data:
     isize tours
     isize stop_slots  # the most stops and links that a plan holds
     isize link_slots
+    isize most_rows  # of the default search's linear program
     isize neighbours
     f64 tour_rate
     f64 scale  # the tonnes against which rounding error is measured
@@ -87,3 +88,14 @@ cdef inline f64 haul_factor(const Data* data, isize vehicle, isize centre,
     if data.haul_emissions:
         return data.haul_emissions[(vehicle * data.centres + centre) * data.sites + site]
     return data.to_site[centre * data.sites + site] * data.emission_rate[vehicle]
+
+
+cdef inline f64 haul_value(const Data* data, f64 price, isize period, isize vehicle, isize centre,
+                           isize site) noexcept nogil:
+    return (haul_cost(data, period, vehicle, centre, site)
+            + price * haul_factor(data, vehicle, centre, site))
+
+
+cdef inline f64 link_room(const Data* data, Link link, isize period) noexcept nogil:
+    return min(data.max_delivery[(link.product * data.markets + link.market) * data.periods + period],
+               data.demand[link.product * data.periods + period]) / data.conversion[link.product]

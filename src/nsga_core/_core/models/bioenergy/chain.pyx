@@ -16,6 +16,8 @@ cdef class Chain:
         data.vehicles = len(arrays["vehicle_capacity"])
         data.tours = data.periods * data.vehicles
         data.stop_slots, data.link_slots = stop_slots, link_slots
+        data.most_rows = 1 + data.tours + data.periods * (
+            2 * data.centres + 2 * data.sites + data.products * (data.markets + 1))
         data.near, data.neighbours = &near[0, 0], near.shape[1]
         data.tour_rate, data.scale = tour_rate, scale
         data.top_conversion = arrays["conversion"].max()
@@ -60,3 +62,7 @@ cdef class Chain:
     @property
     def link_slots(self):
         return self.data.link_slots
+
+    @property
+    def most_rows(self):
+        return self.data.most_rows

@@ -3,20 +3,40 @@
 from libc.string cimport memset
 
 from nsga_core._core.maths cimport clamp, without_noise
-from nsga_core._core.models.bioenergy.chain cimport Data, Link, haul_cost, haul_factor, link_of
+from nsga_core._core.models.bioenergy.chain cimport (
+    Data, Link, haul_cost, haul_factor, link_of, link_room,
+)
 from nsga_core._core.models.bioenergy.genome cimport tidy_plan
 from nsga_core._core.models.bioenergy.plan cimport Plan, Score, Stop, score_plan, take_plan
 from nsga_core._core.models.bioenergy.routes cimport Route, detour, node
 from nsga_core._core.models.bioenergy.simplex cimport (
-    Program, add_column, add_entry, add_row, dual, optimise, reset, start, take_program,
+    Column, Program, add_column, add_entry, add_row, dual, optimise, reset, start, take_program,
 )
 from nsga_core._core.random cimport Stream, mix
 from nsga_core._core.types cimport f64, i32, isize, u8
-from nsga_core._core.workspace cimport Scratch, take
+from nsga_core._core.workspace cimport Scratch, take, take_zeros
 
 cdef enum:
     NONE = -1
     LOOSE = -2  # a visit that has a column but no vehicle yet
+
+# A column's key, by which a later program knows it, is KINDS times its index, plus its kind.
+cdef enum:
+    GATHERED
+    GROWTH
+    STOCK
+    SPACE
+    LOST
+    MET
+    UNMET
+    UNUSED  # biomass at a plant, and the capacity of that plant, a vehicle and a market
+    IDLE
+    EMPTY
+    UNSOLD
+    EMITTED  # below the target, or beyond it
+    HAULED
+    DELIVERED
+    KINDS
 
 # Least cost, with emissions priced at `low` up to the `target` and at `high` beyond it.
 cdef struct Goal:
@@ -43,6 +63,9 @@ cdef struct Design:
     Units units
     Goal goal
     Plan plan  # what `load` reads and `store` writes
+    isize basis_size  # and with it the keys of the basic columns, if they are known
+    i32* basis
+    u8* is_basic  # by key; all zero between uses
     Program lp
     isize plant_count
     i32* plants
@@ -66,19 +89,26 @@ cdef struct Design:
     bint elastic  # whether demand may go unmet, and opening stock be lost, at a penalty
     isize first_loss
     f64 penalty
+    f64 spread  # the share of the fixed charges that `load` spreads over the present tonnes
     f64 price  # of emissions, in the columns' costs
     f64 jitter  # breaks ties among costs
     f64 least_gain
 
 
+cdef inline isize key_count(const Data* data) noexcept nogil:
+    return KINDS * max(data.most_rows,
+                       data.periods * data.sites * max(data.centres, data.products * data.markets))
+
+
 cdef inline void take_design(Scratch* scratch, const Data* data, Design* design) noexcept nogil:
     cdef isize periods = data.periods, links = data.products * data.sites * data.markets
-    cdef isize rows = 1 + data.tours + periods * (
-        2 * data.centres + 2 * data.sites + data.products * (data.markets + 1))
-    design.data, design.scratch = data, scratch
+    cdef isize rows = data.most_rows
+    design.data, design.scratch, design.spread = data, scratch, 0
     take_plan(scratch, data, &design.plan)
     take_program(scratch, rows, rows + 16 + (2 * periods + 8) * data.centres
                  + 2 * (data.stop_slots + (data.link_slots + 8) * periods), &design.lp)
+    design.basis = <i32*>take(scratch, rows, sizeof(i32))
+    design.is_basic = <u8*>take_zeros(scratch, key_count(data), 1)
     design.plants = <i32*>take(scratch, data.sites, sizeof(i32))
     design.size = <i32*>take(scratch, data.sites, sizeof(i32))
     design.routes = <Route*>take(scratch, data.tours, sizeof(Route))
@@ -109,6 +139,11 @@ cdef inline f64 flow(const Design* design, i32 column) noexcept nogil:
     return min(design.lp.columns[column].x, design.lp.columns[column].high)
 
 
+cdef inline f64 tonnes_at(const Design* design, isize period, isize site,
+                          isize centre) noexcept nogil:
+    return flow(design, visit_at(design, period, site, centre).column)
+
+
 cdef inline f64 emission_price(const Design* design) noexcept nogil:
     """What a unit of emissions is worth at the optimum."""
     return clamp(design.price - dual(&design.lp, design.emission_row) / design.units.emissions,
@@ -127,8 +162,8 @@ cdef inline i32 add_haul(Design* design, isize period, isize site, isize centre,
     cdef f64 high = min(design.on_hand[store], capacity, data.need[period])
     if high == 0 or not data.can_haul[centre * data.sites + site]:
         return NONE
-    cost = jittered(design, cost + design.price * factor, store * data.sites + site)
-    cdef i32 column = add_column(lp, cost, high)
+    cdef isize key = KINDS * (store * data.sites + site) + HAULED
+    cdef i32 column = add_column(lp, key, jittered(design, cost + design.price * factor, key), high)
     add_entry(lp, <i32>store, -1)
     add_entry(lp, design.plant_rows[site] + 2 * <i32>period, 1)
     add_entry(lp, vehicle_row, 1)
@@ -142,11 +177,6 @@ cdef inline i32 add_stop(Design* design, isize tour, isize site, isize centre) n
     return add_haul(design, period, site, centre, design.vehicle_rows[tour],
                     haul_cost(data, period, vehicle, centre, site),
                     haul_factor(data, vehicle, centre, site), data.vehicle_capacity[vehicle])
-
-
-cdef inline f64 link_room(const Data* data, Link link, isize period) noexcept nogil:
-    return min(data.max_delivery[(link.product * data.markets + link.market) * data.periods + period],
-               data.demand[link.product * data.periods + period]) / data.conversion[link.product]
 
 
 cdef inline f64 making_cost(const Design* design, Link link, isize period) noexcept nogil:
@@ -165,18 +195,18 @@ cdef inline i32 add_delivery(Design* design, i32 number, Link link, isize period
     cdef const Data* data = design.data
     cdef Program* lp = &design.lp
     cdef f64 high = link_room(data, link, period)
-    cdef isize key = number * data.periods + period
-    design.link_columns[key] = NONE
+    cdef isize at = number * data.periods + period, key = KINDS * at + DELIVERED
+    design.link_columns[at] = NONE
     if high == 0:
         return NONE
     cdef i32 row = design.plant_rows[link.site] + 2 * <i32>period
-    design.link_columns[key] = add_column(
-        lp, jittered(design, making_cost(design, link, period) + surcharge, -key), high)
+    design.link_columns[at] = add_column(
+        lp, key, jittered(design, making_cost(design, link, period) + surcharge, key), high)
     add_entry(lp, row, -1)
     add_entry(lp, row + 1, data.conversion[link.product] / data.top_conversion)
     add_entry(lp, design.demand_rows + <i32>(link.product * data.periods + period), 1)
     add_entry(lp, market_row(design, link, period), 1)
-    return design.link_columns[key]
+    return design.link_columns[at]
 
 
 cdef inline void list_link(Design* design, i32 number) noexcept nogil:
@@ -207,41 +237,42 @@ cdef inline void add_store_rows(Design* design, f64 total_need) noexcept nogil:
         stock = data.opening_stock[centre]
         for period in range(data.periods):
             at = centre * data.periods + period
-            add_row(&design.lp, 0 if period else -stock, jittered(design, data.price[at], at),
-                    min(data.available[at], total_need))
+            add_row(&design.lp, KINDS * at + GATHERED, 0 if period else -stock,
+                    jittered(design, data.price[at], KINDS * at), min(data.available[at], total_need))
             design.on_hand[at] = stock + data.available[at]
             stock = min(design.on_hand[at], data.max_storage[centre])
     for centre in range(data.centres):
         peak = peak_stock(design, centre, total_need)
         for period in range(data.periods):
-            add_row(&design.lp, 0 if period else -min(data.min_storage[centre], peak), 0, 2 * peak)
+            add_row(&design.lp, KINDS * (centre * data.periods + period) + GROWTH,
+                    0 if period else -min(data.min_storage[centre], peak), 0, 2 * peak)
 
 
 cdef inline void add_chain_rows(Design* design) noexcept nogil:
     cdef const Data* data = design.data
     cdef Program* lp = &design.lp
-    cdef isize periods = data.periods, i, period, product
+    cdef isize periods = data.periods, i, at, product
     cdef f64 room
     design.demand_rows = <i32>lp.rows
     for i in range(data.products * periods):
         room = data.demand[i] / data.conversion[i // periods]
-        add_row(lp, room, design.penalty, room if design.elastic else 0)
+        add_row(lp, KINDS * i + MET, room, 0, 0)
     for i in range(design.plant_count):
         design.plant_rows[design.plants[i]] = <i32>lp.rows
         room = min(data.plant_capacity[design.size[design.plants[i]]], 2 * data.peak_demand)
         room /= data.top_conversion
-        for period in range(periods):
-            add_row(lp, 0, 0, 0)
-            add_row(lp, room, 0, 2 * room)
+        for at in range(design.plants[i] * periods, (design.plants[i] + 1) * periods):
+            add_row(lp, KINDS * at + UNUSED, 0, 0, 0)
+            add_row(lp, KINDS * at + IDLE, room, 0, 2 * room)
     for i in range(data.tours):
         room, design.vehicle_rows[i] = data.vehicle_capacity[i % data.vehicles], NONE
         if room < data.need[i // data.vehicles]:
-            design.vehicle_rows[i] = add_row(lp, room, 0, 2 * room)
+            design.vehicle_rows[i] = add_row(lp, KINDS * i + EMPTY, room, 0, 2 * room)
     for i in range(data.products * data.markets * periods):
         product, design.market_rows[i] = i // (data.markets * periods), NONE
         if 0 < data.max_delivery[i] < data.demand[product * periods + i % periods]:
             room = data.max_delivery[i] / data.conversion[product]
-            design.market_rows[i] = add_row(lp, room, 0, 2 * room)
+            design.market_rows[i] = add_row(lp, KINDS * i + UNSOLD, room, 0, 2 * room)
 
 
 cdef inline void add_emission_row(Design* design, f64 emissions, f64 total_need) noexcept nogil:
@@ -257,8 +288,8 @@ cdef inline void add_emission_row(Design* design, f64 emissions, f64 total_need)
     cdef f64 most = 2 * tonnes * design.units.most_emissions
     design.price, design.emission_row = goal.low if room > 0 else goal.high, NONE
     if goal.high > goal.low and 0 < room < most:
-        design.emission_row = add_row(&design.lp, room / unit, 0, 2 * room / unit)
-        i = add_column(&design.lp, (goal.high - goal.low) * unit, most / unit)
+        design.emission_row = add_row(&design.lp, EMITTED, room / unit, 0, 2 * room / unit)
+        i = add_column(&design.lp, KINDS + EMITTED, (goal.high - goal.low) * unit, most / unit)
         add_entry(&design.lp, design.emission_row, -1)
         design.lp.columns[i].x = max(emissions - goal.target, 0.0) / unit
 
@@ -268,7 +299,7 @@ cdef inline void add_store_columns(Design* design, f64 total_need) noexcept nogi
     cdef const Data* data = design.data
     cdef Program* lp = &design.lp
     cdef i32 stores = <i32>(data.centres * data.periods), at, later, column
-    cdef isize centre, period
+    cdef isize centre, period, key
     cdef f64 peak, storage, cost, factor
     for centre in range(data.centres):
         peak, factor = peak_stock(design, centre, total_need), data.stock_emissions[centre]
@@ -277,23 +308,34 @@ cdef inline void add_store_columns(Design* design, f64 total_need) noexcept nogi
             at = <i32>(centre * data.periods + period)
             later = period + 1 < data.periods
             cost = data.holding_cost[at] + data.storage_cost[at] + design.price * factor
-            column = add_column(lp, jittered(design, cost, at + stores) + 8 * design.jitter,
+            key = KINDS * at + STOCK
+            column = add_column(lp, key, jittered(design, cost, key) + 8 * design.jitter,
                                 most_stock(design, centre, period, total_need))
             add_entry(lp, at, -1)
             add_entry(lp, at + 1, later)
             add_entry(lp, stores + at, -1)
             add_entry(lp, stores + at + 1, later)
             add_entry(lp, design.emission_row, factor / design.units.emissions)
-            add_column(lp, jittered(design, data.storage_cost[at], at + 2 * stores), 2 * peak)
+            key = KINDS * at + SPACE
+            add_column(lp, key, jittered(design, data.storage_cost[at], key), 2 * peak)
             add_entry(lp, stores + at, -1)
             add_entry(lp, stores + at + 1, later)
             storage += design.plan.growth[at]
             lp.columns[column].x = design.plan.stock[at]
             lp.columns[column + 1].x = storage - design.plan.stock[at]
+
+
+cdef inline void add_losses(Design* design) noexcept nogil:
+    cdef const Data* data = design.data
+    cdef Program* lp = &design.lp
+    cdef isize centre, i
     design.first_loss = lp.count
+    for i in range(data.products * data.periods if design.elastic else 0):
+        add_column(lp, KINDS * i + UNMET, design.penalty, lp.rhs[design.demand_rows + i])
+        add_entry(lp, design.demand_rows + <i32>i, 1)
     for centre in range(data.centres if design.elastic else 0):
         if data.opening_stock[centre] > data.max_storage[centre]:
-            add_column(lp, design.penalty, data.opening_stock[centre])
+            add_column(lp, KINDS * centre + LOST, design.penalty, data.opening_stock[centre])
             add_entry(lp, <i32>(centre * data.periods), -1)
     design.fixed_columns = lp.count
 
@@ -331,8 +373,36 @@ cdef inline void add_stops_and_links(Design* design) noexcept nogil:
                                                / data.conversion[link.product])
 
 
-cdef inline int load(Design* design, bint elastic) noexcept nogil:
-    """Take up `plan`, and find its best tonnes."""
+cdef inline void spread_charges(Design* design) noexcept nogil:
+    """Slope scaling (Kim and Pardalos 1999): a stop or link that carries little becomes dear."""
+    cdef const Data* data = design.data
+    cdef Column* columns = design.lp.columns
+    cdef isize i, place
+    cdef i32 column
+    cdef f64 charge, tonnes, least = 1e-6 * data.scale
+    cdef const Route* route
+    cdef Link link
+    for i in range(data.tours):
+        route = &design.routes[i]
+        for place in range(route.length):
+            column = visit_at(design, i // data.vehicles, route.site, route.centres[place]).column
+            charge = data.tour_rate * detour(data, route.site, node(route, place - 1),
+                                             route.centres[place], node(route, place + 1))
+            if column >= 0 and charge > 0:
+                columns[column].cost += design.spread * charge / max(columns[column].x, least)
+    for i in range(design.link_count):
+        link, tonnes = link_of(data, design.links[i]), least
+        charge = design.spread * data.link_cost[link.site * data.markets + link.market]
+        for place in range(data.periods):
+            tonnes += flow(design, design.link_columns[design.links[i] * data.periods + place])
+        for place in range(data.periods):
+            column = design.link_columns[design.links[i] * data.periods + place]
+            if column >= 0:
+                columns[column].cost += charge / tonnes
+
+
+cdef inline void state_program(Design* design, bint elastic) noexcept nogil:
+    """Take up `plan`."""
     cdef const Data* data = design.data
     cdef Units units = design.units
     cdef isize i
@@ -359,16 +429,32 @@ cdef inline int load(Design* design, bint elastic) noexcept nogil:
     add_chain_rows(design)
     add_emission_row(design, score.emissions, total_need)
     add_store_columns(design, total_need)
+    add_losses(design)
     add_stops_and_links(design)
-    start(&design.lp)
-    return optimise(&design.lp, design.scratch, design.deadline)
+    if design.spread:
+        spread_charges(design)
+        design.spread = 0
+
+
+cdef inline int solve_program(Design* design) noexcept nogil:
+    cdef isize i
+    for i in range(design.basis_size):
+        design.is_basic[design.basis[i]] = True
+    start(&design.lp, design.is_basic if design.basis_size else NULL)
+    for i in range(design.basis_size):
+        design.is_basic[design.basis[i]] = False
+    cdef int status = optimise(&design.lp, design.scratch, design.deadline)
+    design.lp.effort = 0
+    return status
+
+
+cdef inline int load(Design* design, bint elastic) noexcept nogil:
+    state_program(design, elastic)
+    return solve_program(design)
 
 
 cdef inline bint is_short(const Design* design) noexcept nogil:
     cdef isize i
-    for i in range(design.data.products * design.data.periods if design.elastic else 0):
-        if flow(design, design.demand_rows + <i32>i):
-            return True
     for i in range(design.first_loss, design.fixed_columns):
         if flow(design, <i32>i):
             return True
@@ -386,6 +472,9 @@ cdef inline void store(Design* design) noexcept nogil:
         plan.size[i] = design.size[i]
     for i in range(data.centres * data.periods):
         plan.gathered[i] = min(without_noise(flow(design, <i32>i)), data.available[i])
+    design.basis_size = design.lp.rows
+    for i in range(design.lp.rows):
+        design.basis[i] = design.lp.columns[design.lp.basic[i]].key
     plan.stop_count = plan.link_count = 0
     for tour in range(data.tours):
         route, before, total = &design.routes[tour], -1, 0

@@ -4,16 +4,21 @@
 #   the tonnes gathered, by centre and period;
 #   for each stop, tour * centres + centre and its tonnes, until a negative number ends the list;
 #   for each link, its number and its amount in each period, ended in the same way;
-#   the price of emissions at which the plan was found, or 0.
+#   notes for the next search, which do not affect the plan: the price of emissions at which it
+#   was found, and the keys of its linear program's basis, ended in the same way.
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.models.bioenergy.chain cimport Data, Link, link_of
 from nsga_core._core.models.bioenergy.plan cimport Plan, Stop
 from nsga_core._core.types cimport f64, i32, isize
 
 
-cdef inline isize genome_size(const Data* data) noexcept nogil:
+cdef inline isize plan_genes(const Data* data) noexcept nogil:
     return (data.sites + data.tours + data.centres * data.periods + 2 * data.stop_slots
-            + (data.periods + 1) * data.link_slots + 1)
+            + (data.periods + 1) * data.link_slots)
+
+
+cdef inline isize genome_size(const Data* data) noexcept nogil:
+    return plan_genes(data) + 1 + data.most_rows
 
 
 cdef inline isize visit_of(const Data* data, const Plan* plan, Stop stop) noexcept nogil:
@@ -85,7 +90,7 @@ cdef inline void read_genome(const Data* data, const f64* genes, Plan* plan) noe
 
 
 cdef inline void write_genome(const Data* data, const Plan* plan, f64* genes) noexcept nogil:
-    """All but the last gene."""
+    """All but the notes."""
     cdef isize i, period
     for i in range(data.sites):
         genes[i] = plan.size[i]

@@ -2,36 +2,41 @@
 # changes a part of its plan, is rebuilt, and is then improved for as long as that looks promising.
 # Each child has its own random stream, so the outcome does not depend on the number of threads.
 from libc.math cimport INFINITY
+from libc.string cimport memset
 
-from nsga_core._core.maths cimport clamp, exp_of
+from nsga_core._core.maths cimport clamp, exp_of, log_of
 from nsga_core._core.models.bioenergy.chain cimport Chain, Data, Link, link_of
 from nsga_core._core.models.bioenergy.design cimport (
-    Design, Goal, Units, emission_price, is_short, load, store, take_design, value_of,
+    Design, Goal, Units, emission_price, is_short, key_count, load, state_program, store, take_design, value_of,
 )
 from nsga_core._core.models.bioenergy.drafts cimport Draft, take_draft
+from nsga_core._core.models.bioenergy.estimates cimport Estimator, prepare_estimates, take_estimator
 from nsga_core._core.models.bioenergy.genome cimport (
-    genome_size, read_genome, tidy_plan, write_genome,
+    genome_size, plan_genes, read_genome, tidy_plan, write_genome,
 )
 from nsga_core._core.models.bioenergy.moves cimport descend
 from nsga_core._core.models.bioenergy.plan cimport Plan, Score, score_plan
 from nsga_core._core.models.bioenergy.plants cimport (
-    change_plants, cover_demand, enlarge, fit_sizes, some_site,
+    choose_plants, cover_demand, enlarge, fit_sizes, some_site,
 )
 from nsga_core._core.models.bioenergy.rebuilding cimport Fleet, assign_vehicles, relax, take_fleet
-from nsga_core._core.models.bioenergy.routes cimport route_distance, shorten
+from nsga_core._core.models.bioenergy.regrouping cimport regroup
+from nsga_core._core.models.bioenergy.routes cimport route_distance
 from nsga_core._core.random cimport Stream, below, stream_from, uniform
 from nsga_core._core.team cimport Team, claim, run_team
-from nsga_core._core.types cimport INFEASIBLE, INTERRUPTED, NO_MEMORY, OK, f64, isize, now, u64
+from nsga_core._core.types cimport INFEASIBLE, INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, now, u64
 from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, release
 
 cdef enum Kind:
     SLIDE  # the parent's structure, at another point of the front
     ANNEAL
+    RESLOPE
     RUIN
     REPLANT
 
 cdef enum:
     MOVES_PER_ITEM = 4  # in a first round, for each stop, link and plant's period
+    MOST_MOVES = 400
     MOST_ROUNDS = 8
 
 cdef struct Generation:
@@ -49,8 +54,10 @@ cdef struct Child:
     Design design
     Draft draft
     Fleet fleet
+    Estimator estimator
     f64* genome
     f64 price  # of emissions, near the optimum
+    f64 worthwhile  # the least gain for which another round is tried
     Score parent
     Score best  # of what has been written to the genome
 
@@ -59,7 +66,8 @@ cdef inline f64 power_between(Stream* stream, f64 low, f64 high) noexcept nogil:
     return exp_of(low + (high - low) * uniform(stream))
 
 
-cdef Goal choose_goal(const Generation* job, Child* child, isize row, Kind kind) noexcept nogil:
+cdef Goal choose_goal(const Generation* job, Child* child, isize row, Kind kind,
+                      bint is_large) noexcept nogil:
     """With two objectives, the first child seeks the least cost and the second least emissions."""
     cdef Stream* stream = &child.design.stream
     cdef f64 level = job.units.cost / job.units.emissions, span = 0, slope = level, bend
@@ -69,6 +77,7 @@ cdef Goal choose_goal(const Generation* job, Child* child, isize row, Kind kind)
         span = job.cheapest.emissions - job.cleanest.emissions
         if span > 0:
             slope = clamp((job.cleanest.cost - job.cheapest.cost) / span, 1e-6 * level, 1e4 * level)
+    child.worthwhile = 0
     if not (job.seeks_cost and job.seeks_emissions):
         child.price = 1e6 * level if job.seeks_emissions else 0
     elif row < 2:
@@ -76,13 +85,18 @@ cdef Goal choose_goal(const Generation* job, Child* child, isize row, Kind kind)
     elif child.parent.violation > 0 or span <= 0:
         child.price = slope * power_between(stream, -3, 2)
     else:
-        child.price = clamp(child.genome[genome_size(job.data) - 1], slope / 30, slope * 30)
+        child.price = clamp(child.genome[plan_genes(job.data)], slope / 30, slope * 30)
         if below(stream, 4) == 0:
             child.price = slope * power_between(stream, -2.5, 2.5)
-        bend = power_between(stream, 0, 6 if kind == SLIDE else 4)
+        child.worthwhile = 5e-4 * span * (slope + child.price)
+        if is_large:
+            bend = 0.4 if kind < RESLOPE else 0 if kind == RUIN else 1
+            child.price *= power_between(stream, -bend, bend)
+            return Goal(child.price, child.price, 0)
+        bend = power_between(stream, 0, 6 if kind == SLIDE else 3)
         span *= power_between(stream, -6, -1.5) * (2 * below(stream, 2) - 1)
         return Goal(child.price / bend, child.price * bend,
-                    child.parent.emissions + (span if kind == SLIDE or below(stream, 2) else 0))
+                    child.parent.emissions + (span if kind <= RESLOPE or below(stream, 2) else 0))
     return Goal(child.price, child.price, 0)
 
 
@@ -90,7 +104,7 @@ cdef void ruin(const Data* data, Plan* plan, Stream* stream) noexcept nogil:
     """Take out the stops or the links of a period, a product or a plant, or some of each."""
     cdef int kind = below(stream, 6)
     cdef isize period = below(stream, data.periods), product = below(stream, data.products)
-    cdef isize site = some_site(data, plan, stream, True), i, t, kept = 0
+    cdef isize site = some_site(data, plan.size, stream, True), i, t, kept = 0
     cdef Link link
     for i in range(plan.stop_count):
         if not (kind == 0 and plan.stops[i].tour // data.vehicles == period
@@ -111,8 +125,23 @@ cdef void ruin(const Data* data, Plan* plan, Stream* stream) noexcept nogil:
 
 
 cdef inline isize round_moves(const Design* design) noexcept nogil:
-    return MOVES_PER_ITEM * (design.stop_count + design.link_count
-                             + design.plant_count * design.data.periods + 10)
+    cdef isize items = design.stop_count + design.link_count + design.plant_count * design.data.periods
+    return min(MOVES_PER_ITEM * (items + 10), <isize>MOST_MOVES)
+
+
+cdef void read_basis(Design* design, const f64* notes) noexcept nogil:
+    cdef isize size = 0, keys = key_count(design.data)
+    while size < design.data.most_rows and 0 <= notes[1 + size] < keys:
+        design.basis[size] = <i32>notes[1 + size]
+        size += 1
+    design.basis_size = size
+
+
+cdef void write_notes(const Design* design, f64 price, f64* notes) noexcept nogil:
+    cdef isize i
+    notes[0] = price
+    for i in range(design.data.most_rows):
+        notes[1 + i] = design.basis[i] if i < design.basis_size else -1
 
 
 cdef f64 record(Child* child) noexcept nogil:
@@ -128,30 +157,42 @@ cdef f64 record(Child* child) noexcept nogil:
             and value_of(design.goal, score) < value_of(design.goal, child.best)):
         child.best = score
         write_genome(design.data, &design.plan, child.genome)
-        child.genome[genome_size(design.data) - 1] = price
+        write_notes(design, price, child.genome + plan_genes(design.data))
     return value_of(design.goal, child.best)
 
 
-cdef int rebuild(Child* child, int enlargements) noexcept nogil:
+cdef void store_regrouped(Child* child) noexcept nogil:
+    cdef Design* design = &child.design
+    cdef f64 price = child.price if is_short(design) else emission_price(design)
+    cdef isize period
+    for period in range(design.data.periods):
+        if now() < design.deadline:
+            regroup(design, &child.draft, period, price, child.fleet.load)
+    store(design)
+
+
+cdef int rebuild(Child* child, bint has_gaps, int enlargements) noexcept nogil:
     """Leaves a design that meets all demand, or gives INFEASIBLE."""
     cdef Design* design = &child.design
-    cdef int status = load(design, True), tries = 3
+    cdef int status, tries = 4
     cdef bint lacks_plants
-    while status == OK and tries:
-        status = relax(design, &child.fleet, child.price)
+    while tries:
+        state_program(design, True)
+        status = relax(design, &child.fleet, child.price, has_gaps)
         if status != OK:
             return status
         lacks_plants = is_short(design)
         if lacks_plants and not enlargements and child.parent.violation == 0:
             return INFEASIBLE
         assign_vehicles(design, &child.fleet)
-        store(design)
-        if lacks_plants and enlargements and enlarge(design.data, &design.plan, &design.stream):
+        store_regrouped(child)
+        has_gaps = lacks_plants and enlargements > 0 and enlarge(design.data, design.plan.size,
+                                                                 &design.stream)
+        if has_gaps:
             enlargements -= 1
-            status = load(design, True)
             continue
         status, tries = load(design, True), tries - 1
-        if status == OK and is_short(design):
+        if status == OK and is_short(design) and tries < 2:
             status = descend(design, &child.draft, 2 * round_moves(design), 0)
         if status != OK:
             return status
@@ -160,8 +201,20 @@ cdef int rebuild(Child* child, int enlargements) noexcept nogil:
         store(design)
         if not is_short(design):
             return load(design, False)
-        status = load(design, True)
-    return INFEASIBLE if status == OK else status
+    return INFEASIBLE
+
+
+cdef void replant(Child* child, bint climbs) noexcept nogil:
+    """The number of tries varies, since an estimate that always decided would hide good plants."""
+    cdef Design* design = &child.design
+    cdef const Data* data = design.data
+    cdef f64 choices = data.sites * (data.sizes + 1)
+    cdef f64 tries = power_between(&design.stream, 0, log_of(choices * (1 + choices / 20)))
+    if climbs:
+        tries = choices * choices * uniform(&design.stream)
+    tries = min(tries, 2e7 / (data.centres * data.sites))
+    prepare_estimates(data, &child.estimator, child.price)
+    choose_plants(data, &child.estimator, design.plan.size, &design.stream, 1 + <isize>tries, climbs)
 
 
 cdef f64 typical_charge(const Design* design) noexcept nogil:
@@ -184,7 +237,6 @@ cdef int refine(Child* child, Kind kind) noexcept nogil:
     cdef f64 aim = value_of(design.goal, child.parent) if child.parent.violation == 0 else INFINITY
     cdef f64 value = record(child), gain
     cdef int status = OK, round
-    cdef isize tour
     if kind == ANNEAL:
         status = descend(design, &child.draft, 8 * round_moves(design),
                          typical_charge(design) * power_between(&design.stream, -3, -0.5))
@@ -196,7 +248,7 @@ cdef int refine(Child* child, Kind kind) noexcept nogil:
         gain, value = value, record(child)
         gain -= value
         if now() > design.deadline or value - aim > 4 * gain + typical_charge(design) or (
-                gain <= design.least_gain and (round or kind == SLIDE)):
+                gain <= max(design.least_gain, child.worthwhile) and (round or kind == SLIDE)):
             break
     return status
 
@@ -208,23 +260,35 @@ cdef int breed(const Generation* job, Child* child, isize row) noexcept nogil:
     design.stream = stream_from(job.seed + 8 * <u64>row)
     child.genome = job.genomes + row * genome_size(data)
     read_genome(data, child.genome, plan)
+    read_basis(design, child.genome + plan_genes(data))
     child.parent, child.best = score_plan(data, plan), Score(0, 0, INFINITY)
     cdef int draw = below(&design.stream, 100), enlargements = 0, status = INFEASIBLE
-    cdef Kind kind = SLIDE if draw < 45 else ANNEAL if draw < 55 else RUIN if draw < 70 else REPLANT
-    design.goal = choose_goal(job, child, row, kind)
+    cdef Kind kind = (SLIDE if draw < 35 else ANNEAL if draw < 39 else RESLOPE if draw < 50
+                      else RUIN if draw < 62 else REPLANT)
+    # Moves alone are too slow to bring many stops to a new goal, and so is a row for the target.
+    cdef bint is_large = plan.stop_count > below(&design.stream, 300) + 40
+    if is_large and kind < RESLOPE and below(&design.stream, 2):
+        kind = RESLOPE
+    design.goal = choose_goal(job, child, row, kind, is_large)
     if child.parent.violation > 0:
-        if kind == REPLANT:
-            change_plants(data, plan, &design.stream)
+        if kind == REPLANT or plan.stop_count == 0:
+            replant(child, plan.stop_count == 0)
         elif kind != SLIDE:
             ruin(data, plan, &design.stream)
-        cover_demand(data, plan, &design.stream)
-        status = rebuild(child, 4 + <int>data.sites // 2)
+        cover_demand(data, plan.size, &design.stream)
+        status = rebuild(child, True, 4 + <int>data.sites // 2)
     elif kind == REPLANT:
-        change_plants(data, plan, &design.stream)
-        status = rebuild(child, below(&design.stream, 2))
+        replant(child, below(&design.stream, 2 if is_large else 10) == 0)
+        if is_large:  # a fresh start takes fewer pivots
+            plan.stop_count = plan.link_count = design.basis_size = 0
+            memset(plan.gathered, 0, data.centres * data.periods * sizeof(f64))
+        status = rebuild(child, True, below(&design.stream, 4) == 0)
     elif kind == RUIN:
         ruin(data, plan, &design.stream)
-        status = rebuild(child, 0)
+        status = rebuild(child, True, 0)
+    elif kind == RESLOPE:
+        design.spread = 0.3 + uniform(&design.stream)
+        status = rebuild(child, False, 0)
     else:
         status = load(design, False)
     if status == OK:
@@ -239,6 +303,7 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
     take_design(scratch, job.data, &child.design)
     take_draft(scratch, job.data, &child.draft)
     take_fleet(scratch, job.data, &child.fleet)
+    take_estimator(scratch, job.data, &child.estimator)
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
     child.design.units, child.design.deadline = job.units, job.deadline

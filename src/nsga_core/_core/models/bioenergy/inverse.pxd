@@ -129,7 +129,7 @@ cdef inline void wake_later(Inverse* inverse, i32 row, isize after) noexcept nog
         eta = inverse.etas[eta].earlier
 
 
-cdef inline void solve_column(Inverse* inverse, Sparse* vector) noexcept nogil:
+cdef inline void solve_column(Inverse* inverse, Sparse* vector, f64 noise) noexcept nogil:
     """Multiply by the inverse from the left."""
     cdef isize i, word, eta
     cdef const Term* term
@@ -143,9 +143,10 @@ cdef inline void solve_column(Inverse* inverse, Sparse* vector) noexcept nogil:
             inverse.due[word] &= inverse.due[word] - 1
             term = inverse.terms + inverse.etas[eta].start
             value = vector.values[term.row] * term.value
-            vector.values[term.row] = value
-            if value == 0:
+            if abs(value) <= noise:
+                vector.values[term.row] = 0
                 continue
+            vector.values[term.row] = value
             term, end = term + 1, inverse.terms + inverse.etas[eta + 1].start
             while term < end:
                 if enlist(vector, term.row):
@@ -162,7 +163,7 @@ cdef inline void wake_earlier(Inverse* inverse, i32 row, isize before) noexcept 
             inverse.due[eta >> 6] |= <u64>1 << (eta & 63)
 
 
-cdef inline void solve_row(Inverse* inverse, Sparse* vector) noexcept nogil:
+cdef inline void solve_row(Inverse* inverse, Sparse* vector, f64 noise) noexcept nogil:
     """Multiply by the inverse from the right."""
     cdef isize i, word, eta
     cdef const Term* pivot
@@ -177,7 +178,7 @@ cdef inline void solve_row(Inverse* inverse, Sparse* vector) noexcept nogil:
             value = vector.values[pivot.row]
             for i in range(1, inverse.etas[eta + 1].start - inverse.etas[eta].start):
                 value -= pivot[i].value * vector.values[pivot[i].row]
-            if abs(value) < 1e-14:
+            if abs(value) <= noise:
                 vector.values[pivot.row] = 0
                 continue
             vector.values[pivot.row] = value * pivot.value

@@ -10,6 +10,9 @@ from nsga_core._core.random cimport below, uniform
 from nsga_core._core.types cimport INTERRUPTED, OK, f64, i32, isize, now
 from nsga_core._core.workspace cimport interrupted
 
+cdef enum:
+    MOST_EFFORT = 200000  # for one program; on a large one, rebuilding gains more than moves
+
 cdef enum Move:
     DROP
     ADD
@@ -203,7 +206,7 @@ cdef inline bint change_links(Design* design, Draft* draft) noexcept nogil:
 
 cdef inline bint draw_change(Design* design, Draft* draft) noexcept nogil:
     draft.count = draft.link_count = 0
-    if below(&design.stream, design.stop_count + 2 * design.link_count + 4) > design.stop_count + 1:
+    if below(&design.stream, design.stop_count + design.link_count + 4) > design.stop_count + 1:
         return change_links(design, draft)
     cdef isize period = below(&design.stream, design.data.periods)
     cdef isize vehicle = busy_vehicle(design, period, NONE)
@@ -227,7 +230,7 @@ cdef inline int descend(Design* design, Draft* draft, isize moves, f64 heat) noe
     for move in range(moves if design.plant_count else 0):
         if move & 31 == 31 and interrupted(design.scratch):
             return INTERRUPTED
-        if move & 31 == 31 and now() > design.deadline:
+        if design.lp.effort > MOST_EFFORT or (move & 31 == 31 and now() > design.deadline):
             break
         if not draw_change(design, draft):
             continue

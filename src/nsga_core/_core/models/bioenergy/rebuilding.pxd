@@ -3,13 +3,13 @@
 from libc.math cimport INFINITY
 
 from nsga_core._core.models.bioenergy.chain cimport (
-    Data, Link, haul_cost, haul_factor, link_number,
+    Data, Link, haul_cost, haul_factor, haul_value, link_number, link_room,
 )
 from nsga_core._core.models.bioenergy.design cimport (
-    LOOSE, NONE, Design, Visit, add_delivery, add_haul, emission_price, flow, is_short, link_room,
-    list_link, making_cost, market_row, visit_at,
+    LOOSE, NONE, Design, Visit, add_delivery, add_haul, emission_price, flow, is_short, list_link,
+    solve_program, making_cost, market_row, tonnes_at, visit_at,
 )
-from nsga_core._core.models.bioenergy.routes cimport Route, best_place, insert, remove_at, shorten
+from nsga_core._core.models.bioenergy.routes cimport Route, best_place, insert, remove_at
 from nsga_core._core.models.bioenergy.simplex cimport admit, dual, optimise
 from nsga_core._core.random cimport below, shuffle, uniform
 from nsga_core._core.types cimport OK, f64, i32, isize
@@ -19,6 +19,9 @@ cdef enum:
     MOST_OFFERS = 30
 
 cdef struct Fleet:
+    f64 tour_spread  # the shares of their fixed charges that offered hauls and links bear
+    f64 link_spread
+    f64 largest  # capacity
     i32* typical  # by period: the vehicle whose rates a haul has until it gets its own
     f64* load  # by vehicle
     i32* tours  # by site
@@ -32,12 +35,6 @@ cdef inline void take_fleet(Scratch* scratch, const Data* data, Fleet* fleet) no
     fleet.tours = <i32*>take(scratch, data.sites, sizeof(i32))
     fleet.wanted = <f64*>take(scratch, data.sites, sizeof(f64))
     fleet.centres = <i32*>take(scratch, data.centres, sizeof(i32))
-
-
-cdef inline f64 haul_value(const Data* data, f64 price, isize period, isize vehicle, isize centre,
-                           isize site) noexcept nogil:
-    return (haul_cost(data, period, vehicle, centre, site)
-            + price * haul_factor(data, vehicle, centre, site))
 
 
 cdef inline void choose_typical(Design* design, Fleet* fleet, f64 price) noexcept nogil:
@@ -62,40 +59,87 @@ cdef inline void choose_typical(Design* design, Fleet* fleet, f64 price) noexcep
         fleet.typical[period] = <i32>best
 
 
-cdef inline isize offer_hauls(Design* design, const Fleet* fleet, f64 spread) noexcept nogil:
+cdef inline f64 least_detour(const Design* design, isize period, isize site,
+                             isize centre) noexcept nogil:
+    """On the plant's tours. Without any, a guess: half of a tour to this centre alone."""
+    cdef const Data* data = design.data
+    cdef isize tour
+    cdef f64 least = INFINITY, added = 0
+    for tour in range(period * data.vehicles, (period + 1) * data.vehicles):
+        if design.routes[tour].length and design.routes[tour].site == site:
+            best_place(data, &design.routes[tour], centre, &added)
+            least = min(least, max(added, 0.0))
+    return least if least < INFINITY else data.to_site[centre * data.sites + site]
+
+
+cdef inline f64 stop_charge(const Design* design, const Fleet* fleet, isize period, isize site,
+                            isize centre) noexcept nogil:
+    """For one tonne. Infinite if the haul is impossible or there already."""
+    cdef const Data* data = design.data
+    cdef f64 tonnes = min(design.on_hand[centre * data.periods + period], fleet.largest,
+                          data.need[period] / design.plant_count)
+    if (tonnes == 0 or not data.can_haul[centre * data.sites + site]
+            or visit_at(design, period, site, centre).tour != NONE):
+        return INFINITY
+    return fleet.tour_spread * data.tour_rate * least_detour(design, period, site, centre) / tonnes
+
+
+cdef inline i32 add_loose_haul(Design* design, const Fleet* fleet, isize period, isize site,
+                               isize centre) noexcept nogil:
+    cdef const Data* data = design.data
+    cdef isize vehicle = fleet.typical[period]
+    cdef f64 charge = stop_charge(design, fleet, period, site, centre)
+    if charge == INFINITY or design.lp.count == design.lp.most_columns:
+        return NONE
+    cdef i32 column = add_haul(design, period, site, centre, NONE,
+                               haul_cost(data, period, vehicle, centre, site) + charge,
+                               haul_factor(data, vehicle, centre, site), fleet.largest)
+    visit_at(design, period, site, centre)[0] = Visit(LOOSE, column)
+    return column
+
+
+cdef inline void offer_hauls(Design* design, const Fleet* fleet) noexcept nogil:
     """For each centre and period, the haul of least reduced cost, if that is negative."""
     cdef const Data* data = design.data
-    cdef isize period, centre, vehicle, i, site, best, store, offers = 0
-    cdef f64 largest = 0, slope, reduced, least
+    cdef isize period, centre, i, site, best, store
+    cdef f64 reduced, least
     cdef f64 price = design.price - dual(&design.lp, design.emission_row) / design.units.emissions
-    cdef i32 column
-    for vehicle in range(data.vehicles):
-        largest = max(largest, data.vehicle_capacity[vehicle])
     for store in range(data.centres * data.periods):
         centre, period = store // data.periods, store % data.periods
-        slope = min(design.on_hand[store], largest, data.need[period] / design.plant_count)
-        if slope == 0 or design.lp.count == design.lp.most_columns:
-            continue
-        slope, vehicle = spread * data.tour_rate / slope, fleet.typical[period]
         best, least = NONE, -100 * design.jitter - dual(&design.lp, <i32>store)
         for i in range(design.plant_count):
             site = design.plants[i]
-            reduced = (haul_value(data, price, period, vehicle, centre, site)
-                       + slope * data.to_site[centre * data.sites + site]
+            reduced = (haul_value(data, price, period, fleet.typical[period], centre, site)
                        - dual(&design.lp, design.plant_rows[site] + 2 * <i32>period))
-            if (reduced < least and data.can_haul[centre * data.sites + site]
-                    and visit_at(design, period, site, centre).tour == NONE):
+            if reduced < least:
+                reduced += stop_charge(design, fleet, period, site, centre)
+            if reduced < least:
                 best, least = site, reduced
         if best != NONE:
-            column = add_haul(
-                design, period, best, centre, NONE,
-                haul_cost(data, period, vehicle, centre, best)
-                + slope * data.to_site[centre * data.sites + best],
-                haul_factor(data, vehicle, centre, best), largest)
-            visit_at(design, period, best, centre)[0] = Visit(LOOSE, column)
-            admit(&design.lp, column)
-            offers += 1
-    return offers
+            add_loose_haul(design, fleet, period, best, centre)
+
+
+cdef inline f64 link_charge(const Design* design, const Fleet* fleet, Link link) noexcept nogil:
+    """For one tonne. Infinite if the link is impossible or there already."""
+    cdef const Data* data = design.data
+    cdef isize period, pair = link.site * data.markets + link.market
+    cdef f64 room = 0
+    if not data.can_link[pair] or design.is_linked[
+            link_number(data, link.product, link.site, link.market)]:
+        return INFINITY
+    for period in range(data.periods):
+        room += link_room(data, link, period)
+    return fleet.link_spread * data.link_cost[pair] / room if room else INFINITY
+
+
+cdef inline void add_loose_link(Design* design, const Fleet* fleet, Link link) noexcept nogil:
+    cdef isize period
+    cdef i32 number = link_number(design.data, link.product, link.site, link.market)
+    cdef f64 charge = link_charge(design, fleet, link)
+    if charge < INFINITY and design.lp.count + design.data.periods <= design.lp.most_columns:
+        list_link(design, number)
+        for period in range(design.data.periods):
+            add_delivery(design, number, link, period, charge)
 
 
 cdef inline f64 link_gain(const Design* design, Link link, f64 surcharge) noexcept nogil:
@@ -113,63 +157,83 @@ cdef inline f64 link_gain(const Design* design, Link link, f64 surcharge) noexce
     return gain
 
 
-cdef inline isize offer_links(Design* design, f64 spread) noexcept nogil:
+cdef inline void offer_links(Design* design, const Fleet* fleet) noexcept nogil:
     """For each product and market, the link that promises most."""
     cdef const Data* data = design.data
-    cdef isize outlet, period, i, best, pair, offers = 0
-    cdef f64 room, gain, most
-    cdef i32 number, column
+    cdef isize outlet, i, best
+    cdef f64 charge, gain, most
     cdef Link link
     for outlet in range(data.products * data.markets):
-        link, room = Link(outlet // data.markets, 0, outlet % data.markets), 0
-        for period in range(data.periods):
-            room += link_room(data, link, period)
-        if room == 0 or design.lp.count + data.periods > design.lp.most_columns:
-            continue
         best, most = NONE, 10 * design.least_gain
         for i in range(design.plant_count):
-            link.site = design.plants[i]
-            pair = link.site * data.markets + link.market
-            if data.can_link[pair] and not design.is_linked[
-                    link_number(data, link.product, link.site, link.market)]:
-                gain = link_gain(design, link, spread * data.link_cost[pair] / room)
-                if gain > most:
-                    best, most = link.site, gain
-        if best == NONE:
-            continue
-        link.site, number = best, link_number(data, link.product, best, link.market)
-        list_link(design, number)
+            link = Link(outlet // data.markets, design.plants[i], outlet % data.markets)
+            charge = link_charge(design, fleet, link)
+            gain = link_gain(design, link, charge) if charge < INFINITY else 0
+            if gain > most:
+                best, most = link.site, gain
+        if best != NONE:
+            link.site = best
+            add_loose_link(design, fleet, link)
+
+
+cdef inline void offer_the_obvious(Design* design, Fleet* fleet) noexcept nogil:
+    """Each centre's two nearest plants, and for each plant and product its two best links.
+
+    That mostly meets the demand, and so spares the program a costly swing to penalty prices.
+    """
+    cdef const Data* data = design.data
+    cdef isize centre, i, period, site, product, market, first, second
+    cdef const f64* distance
+    cdef f64 charge, least
+    for centre in range(data.centres):
+        distance, first, second = data.to_site + centre * data.sites, design.plants[0], NONE
+        for i in range(1, design.plant_count):
+            site = design.plants[i]
+            if distance[site] < distance[first]:
+                first, second = site, first
+            elif second == NONE or distance[site] < distance[second]:
+                second = site
         for period in range(data.periods):
-            column = add_delivery(design, number, link, period,
-                                  spread * data.link_cost[best * data.markets + link.market] / room)
-            if column >= 0:
-                admit(&design.lp, column)
-        offers += 1
-    return offers
+            add_loose_haul(design, fleet, period, first, centre)
+            if second != NONE:
+                add_loose_haul(design, fleet, period, second, centre)
+    for i in range(2 * design.plant_count * data.products):
+        site, product = design.plants[i // 2 // data.products], i // 2 % data.products
+        first, least = NONE, INFINITY
+        for market in range(data.markets):
+            charge = link_charge(design, fleet, Link(product, site, market))
+            if charge < least:
+                first, least = market, charge
+        if first != NONE:
+            add_loose_link(design, fleet, Link(product, site, first))
 
 
-cdef inline int relax(Design* design, Fleet* fleet, f64 price) noexcept nogil:
-    """Offer columns until they bring little more."""
-    cdef f64 tours = 0.3 + 1.5 * uniform(&design.stream), links = 0.5 + 1.5 * uniform(&design.stream)
+cdef inline int relax(Design* design, Fleet* fleet, f64 price, bint has_gaps) noexcept nogil:
+    """Solve a program that has just been stated, offering columns until they bring little more."""
+    cdef isize offer, i, count
     cdef f64 before
-    cdef int status = OK, offer
     if design.plant_count == 0:
-        return OK
+        return solve_program(design)
+    fleet.tour_spread = 0.6 + 1.5 * uniform(&design.stream)
+    fleet.link_spread = 0.5 + 1.5 * uniform(&design.stream)
+    fleet.largest = 0
+    for i in range(design.data.vehicles):
+        fleet.largest = max(fleet.largest, design.data.vehicle_capacity[i])
     choose_typical(design, fleet, price)
-    for offer in range(MOST_OFFERS):
-        before = design.lp.value
-        if offer_links(design, links) + offer_hauls(design, fleet, tours) == 0:
-            break
+    if has_gaps:
+        offer_the_obvious(design, fleet)
+    cdef int status = solve_program(design)
+    for offer in range(MOST_OFFERS if status == OK else 0):
+        before, count = design.lp.value, design.lp.count
+        offer_links(design, fleet)
+        offer_hauls(design, fleet)
+        for i in range(count, design.lp.count):
+            admit(&design.lp, <i32>i)
         status = optimise(&design.lp, design.scratch, design.deadline)
-        if status != OK or (offer > 2 and design.lp.value > (1 - 1e-4) * before
-                            and not is_short(design)):
+        if status != OK or count == design.lp.count or (
+                design.lp.value > (1 - 1e-4) * before and not is_short(design)):
             break
     return status
-
-
-cdef inline f64 tonnes_at(const Design* design, isize period, isize site,
-                          isize centre) noexcept nogil:
-    return flow(design, visit_at(design, period, site, centre).column)
 
 
 cdef inline isize best_tour(const Design* design, const Fleet* fleet, isize period, isize site,
@@ -297,5 +361,3 @@ cdef inline void assign_vehicles(Design* design, Fleet* fleet) noexcept nogil:
         shuffle(&design.stream, design.plants, design.plant_count)
         for i in range(design.plant_count):
             serve_plant(design, fleet, period, design.plants[i])
-        for vehicle in range(data.vehicles):
-            shorten(data, &design.routes[period * data.vehicles + vehicle], 5)

@@ -16,6 +16,8 @@ cdef struct Column:
     f64 cost
     i32 place  # its row in the basis, or negative
     i32 entries
+    i32 key  # the caller's name for it
+    float weight  # while it is basic: an estimate of its squared row in the inverse
 
 cdef struct Entry:
     f64 value
@@ -36,6 +38,7 @@ cdef struct Program:
     isize rows
     isize count
     isize most_columns
+    isize effort  # a count of the columns priced
     f64 value
     f64 tolerance  # on x
     f64 dual_tolerance
@@ -49,6 +52,7 @@ cdef struct Program:
     isize fresh_terms
     Sparse shifted  # what moves of non-basic columns have yet to do to the basic ones
     Sparse work
+    Sparse row  # of the inverse
     Sparse rates
     Sparse suspects  # rows whose basic column may be out of bounds
     Candidate* candidates
@@ -56,6 +60,7 @@ cdef struct Program:
     i32* stack
     i32* order
     # The state at the last `commit`.
+    bint is_trial  # if not, nothing is logged
     isize kept_count
     isize kept_etas
     f64 kept_value
@@ -66,10 +71,10 @@ cdef struct Program:
 cdef void take_program(Scratch* scratch, isize rows, isize columns, Program* lp) noexcept nogil
 
 # To state a program: `reset`, all rows, columns that each get their entries and a guess in `x`,
-# and then `start`, which takes its basis from the guesses.
+# and then `start`. That takes the basis from `is_basic`, by key, or if that is NULL from the guesses.
 cdef void reset(Program* lp) noexcept nogil
-cdef i32 add_row(Program* lp, f64 rhs, f64 slack_cost, f64 slack_high) noexcept nogil
-cdef void start(Program* lp) noexcept nogil
+cdef i32 add_row(Program* lp, isize key, f64 rhs, f64 slack_cost, f64 slack_high) noexcept nogil
+cdef void start(Program* lp, const u8* is_basic) noexcept nogil
 
 # Later columns need `admit` after their entries.
 cdef void admit(Program* lp, i32 column) noexcept nogil
@@ -87,8 +92,8 @@ cdef void undo(Program* lp) noexcept nogil
 cdef const i32* compact(Program* lp, isize first) noexcept nogil
 
 
-cdef inline i32 add_column(Program* lp, f64 cost, f64 high) noexcept nogil:
-    lp.columns[lp.count] = Column(0, 0, high, cost, -1, 0)
+cdef inline i32 add_column(Program* lp, isize key, f64 cost, f64 high) noexcept nogil:
+    lp.columns[lp.count] = Column(0, 0, high, cost, -1, 0, <i32>key, 1)
     lp.count += 1
     return <i32>lp.count - 1
 

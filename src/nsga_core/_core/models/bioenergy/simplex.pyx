@@ -1,5 +1,6 @@
 from libc.math cimport INFINITY
 
+from nsga_core._core.maths cimport clamp
 from nsga_core._core.models.bioenergy.inverse cimport (
     Sparse, add_eta, add_term, add_to, begin_eta, clear, enlist, has_room, keep_etas, make_identity,
     solve_column, solve_row, take_inverse, take_sparse, term_count,
@@ -24,11 +25,11 @@ cdef enum:
     TRIAL_PIVOTS = 60
     MOST_SUSPECTS = 200  # that are compared for one pivot
 
-cdef f64 LEAST_PIVOT = 1e-8, SAFE_PIVOT = 0.01
+cdef f64 LEAST_PIVOT = 1e-8, SAFE_PIVOT = 0.01, NOISE = 1e-13
 
 
 cdef void take_program(Scratch* scratch, isize rows, isize columns, Program* lp) noexcept nogil:
-    lp.most_columns, lp.logged = columns, 0
+    lp.most_columns, lp.logged, lp.is_trial = columns, 0, False
     if columns > 2147483647 // WIDTH:
         scratch.failed = True
         return
@@ -40,6 +41,7 @@ cdef void take_program(Scratch* scratch, isize rows, isize columns, Program* lp)
     take_inverse(scratch, rows, &lp.inverse)
     take_sparse(scratch, rows, &lp.shifted)
     take_sparse(scratch, rows, &lp.work)
+    take_sparse(scratch, rows, &lp.row)
     take_sparse(scratch, columns, &lp.rates)
     take_sparse(scratch, rows, &lp.suspects)
     lp.candidates = <Candidate*>take(scratch, columns, sizeof(Candidate))
@@ -55,8 +57,8 @@ cdef void reset(Program* lp) noexcept nogil:
     lp.rows = lp.count = 0
 
 
-cdef i32 add_row(Program* lp, f64 rhs, f64 slack_cost, f64 slack_high) noexcept nogil:
-    cdef i32 row = add_column(lp, slack_cost, slack_high)
+cdef i32 add_row(Program* lp, isize key, f64 rhs, f64 slack_cost, f64 slack_high) noexcept nogil:
+    cdef i32 row = add_column(lp, key, slack_cost, slack_high)
     lp.rhs[row], lp.last_entry[row], lp.rows = rhs, -1, row + 1
     add_entry(lp, row, 1)
     return row
@@ -157,7 +159,7 @@ cdef void place_spike(Program* lp, isize column) noexcept nogil:
     cdef i32 row, best = OUT
     cdef f64 largest = LEAST_PIVOT
     add_multiple(lp, column, 1, &lp.work)
-    solve_column(&lp.inverse, &lp.work)
+    solve_column(&lp.inverse, &lp.work, NOISE)
     for i in range(lp.work.count if has_room(&lp.inverse, 4 * WIDTH * lp.rows) else 0):
         row = lp.work.index[i]
         if lp.basic[row] < 0 and abs(lp.work.values[row]) > largest:
@@ -196,7 +198,7 @@ cdef void refresh(Program* lp) noexcept nogil:
     for row in range(lp.rows):
         add_to(&lp.work, row, lp.columns[lp.basic[row]].cost)
         add_to(&lp.shifted, row, lp.rhs[row])
-    solve_row(&lp.inverse, &lp.work)
+    solve_row(&lp.inverse, &lp.work, 0)
     lp.value = 0
     for number in range(lp.count):
         column = &lp.columns[number]
@@ -213,7 +215,7 @@ cdef void refresh(Program* lp) noexcept nogil:
         else:
             column.x = 0
     clear(&lp.work)
-    solve_column(&lp.inverse, &lp.shifted)
+    solve_column(&lp.inverse, &lp.shifted, 1e-5 * lp.tolerance)
     for row in range(lp.rows):
         column = &lp.columns[lp.basic[row]]
         column.x = lp.shifted.values[row]
@@ -223,7 +225,7 @@ cdef void refresh(Program* lp) noexcept nogil:
     clear(&lp.shifted)
 
 
-cdef void start(Program* lp) noexcept nogil:
+cdef void start(Program* lp, const u8* is_basic) noexcept nogil:
     cdef isize number, at
     cdef Column* column
     for number in range(lp.rows):
@@ -231,6 +233,8 @@ cdef void start(Program* lp) noexcept nogil:
     for number in range(lp.count - 1, -1, -1):
         column = &lp.columns[number]
         column.place = 0 if lp.tolerance < column.x < column.high - lp.tolerance else OUT
+        if is_basic:
+            column.place = 0 if is_basic[column.key] else OUT
         for at in range(WIDTH * number, WIDTH * number + column.entries if number >= lp.rows else 0):
             lp.columns[lp.entries[at].row].x -= lp.entries[at].value * column.x
     clear(&lp.suspects)
@@ -238,7 +242,7 @@ cdef void start(Program* lp) noexcept nogil:
 
 
 cdef inline Column* changing(Program* lp, i32 number) noexcept nogil:
-    if not lp.is_logged[number]:
+    if lp.is_trial and not lp.is_logged[number]:
         lp.is_logged[number] = True
         lp.log[lp.logged].column, lp.log[lp.logged].number = lp.columns[number], number
         lp.logged += 1
@@ -286,7 +290,7 @@ cdef inline void move_basics(Program* lp, const Sparse* direction, f64 step) noe
 
 cdef inline void apply_shifts(Program* lp) noexcept nogil:
     if lp.shifted.count:
-        solve_column(&lp.inverse, &lp.shifted)
+        solve_column(&lp.inverse, &lp.shifted, 1e-5 * lp.tolerance)
         move_basics(lp, &lp.shifted, 1)
         clear(&lp.shifted)
 
@@ -295,7 +299,7 @@ cdef i32 worst_row(Program* lp) noexcept nogil:
     cdef Sparse* suspects = &lp.suspects
     cdef isize i, compared = 0
     cdef i32 row, worst = -1
-    cdef f64 fault, largest = 0
+    cdef f64 fault, largest = -1
     for i in range(suspects.count - 1, -1, -1):
         row = suspects.index[i]
         fault = max(-lp.columns[lp.basic[row]].x,
@@ -304,6 +308,7 @@ cdef i32 worst_row(Program* lp) noexcept nogil:
             suspects.count -= 1
             suspects.index[i], suspects.listed[row] = suspects.index[suspects.count], False
             continue
+        fault = fault * fault / lp.columns[lp.basic[row]].weight
         if fault > largest:
             worst, largest = row, fault
         compared += 1
@@ -318,15 +323,16 @@ cdef isize list_candidates(Program* lp, i32 row, f64 sign) noexcept nogil:
     cdef i32 at, number
     cdef f64 weight, rate
     cdef const Column* column
-    add_to(&lp.work, row, sign)
-    solve_row(&lp.inverse, &lp.work)
-    for i in range(lp.work.count):
-        weight, at = lp.work.values[lp.work.index[i]], lp.last_entry[lp.work.index[i]]
+    clear(&lp.row)
+    add_to(&lp.row, row, sign)
+    solve_row(&lp.inverse, &lp.row, NOISE)
+    for i in range(lp.row.count):
+        weight, at = lp.row.values[lp.row.index[i]], lp.last_entry[lp.row.index[i]]
         while at >= 0 and weight != 0:
             if lp.columns[at // WIDTH].place < 0:
                 add_to(&lp.rates, at // WIDTH, weight * lp.entries[at].value)
             at = lp.entries[at].earlier
-    clear(&lp.work)
+    lp.effort += lp.rates.count
     for i in range(lp.rates.count):
         number = lp.rates.index[i]
         column, rate = &lp.columns[number], lp.rates.values[number]
@@ -359,6 +365,23 @@ cdef isize choose_entering(Program* lp, isize count, f64 fault, f64 cutoff) noex
     return -1
 
 
+cdef f64 update_weights(Program* lp, i32 row, f64 sign) noexcept nogil:
+    """Dual steepest edge (Forrest and Goldfarb 1992). Gives the entering column's weight."""
+    cdef isize i
+    cdef i32 other
+    cdef f64 norm = 0, ratio, pivot = lp.work.values[row]
+    cdef Column* column
+    for i in range(lp.row.count):
+        norm += lp.row.values[lp.row.index[i]] * lp.row.values[lp.row.index[i]]
+    solve_column(&lp.inverse, &lp.row, NOISE)
+    for i in range(lp.work.count):
+        other = lp.work.index[i]
+        column, ratio = &lp.columns[lp.basic[other]], lp.work.values[other] / pivot
+        column.weight = <float>clamp(
+            column.weight + ratio * (ratio * norm - 2 * sign * lp.row.values[other]), 1, 1e12)
+    return clamp(norm / (pivot * pivot), 0.1, 1e12)
+
+
 cdef int pivot(Program* lp, f64 cutoff) noexcept nogil:
     apply_shifts(lp)
     cdef i32 row = worst_row(lp), number
@@ -375,12 +398,14 @@ cdef int pivot(Program* lp, f64 cutoff) noexcept nogil:
         return HOPELESS
     cdef Candidate winner = lp.candidates[chosen]
     add_multiple(lp, winner.column, 1, &lp.work)
-    solve_column(&lp.inverse, &lp.work)
+    solve_column(&lp.inverse, &lp.work, NOISE)
     if not abs(sign * lp.work.values[row] - lp.rates.values[winner.column]) < 1e-6 * winner.rate:
         clear(&lp.rates)
         clear(&lp.work)
         return UNSTABLE
 
+    if not lp.is_trial:  # a trial is too short to repay this
+        lp.columns[winner.column].weight = <float>update_weights(lp, row, sign)
     for i in range(chosen):
         number = lp.candidates[i].column
         shift(lp, number, lp.columns[number].high - lp.columns[number].x)
@@ -407,6 +432,7 @@ cdef int optimise(Program* lp, Scratch* scratch, f64 deadline) noexcept nogil:
     cdef isize step
     cdef int outcome = PIVOTED, status = INFEASIBLE
     cdef bint doubted
+    lp.is_trial = False
     for step in range(20 * lp.rows + 200):
         # A failure is believed only if it comes from a fresh factorisation.
         doubted = outcome != PIVOTED
@@ -421,6 +447,7 @@ cdef int optimise(Program* lp, Scratch* scratch, f64 deadline) noexcept nogil:
                 or (step & 63 == 63 and now() > deadline)):
             break
     commit(lp)
+    lp.is_trial = True
     return status
 
 
@@ -466,7 +493,7 @@ cdef const i32* compact(Program* lp, isize first) noexcept nogil:
         column = lp.columns[old]
         if old >= first and column.high == 0 and column.place < 0:
             continue
-        lp.order[old] = add_column(lp, 0, 0)
+        lp.order[old] = add_column(lp, 0, 0, 0)
         for at in range(WIDTH * old, WIDTH * old + column.entries):
             add_entry(lp, lp.entries[at].row, lp.entries[at].value)
         lp.columns[lp.order[old]] = column

@@ -96,7 +96,7 @@ class BioenergyFormulation(Formulation):
         data, program = self._data, self.program
         sites, sizes, periods = len(data.sites), len(data.sizes), len(data.periods)
         room = np.minimum(data.max_delivery, data.demand[:, None])
-        self._links = np.argwhere(room.any(axis=2)[:, None] & data._can_link)
+        self._links = np.argwhere((room.max(axis=2) > 0)[:, None] & data._can_link)
         product, site, market = self._links.T
         most = np.minimum(room[product, market], self._capacity.max(axis=0))
         self._linked = program.binaries("linked", product.shape)
@@ -204,7 +204,7 @@ class BioenergyFormulation(Formulation):
         )
 
     def values(self, plan: BioenergyPlan) -> Floats:
-        data, at, accounts = self._data, self._data._positions, Accounts(self._data, plan)
+        at, accounts = self._data._positions, Accounts(self._data, plan)
         x = np.zeros(self.program.size)
         for site, size in accounts.size_of.items():
             x[self._built[site, size]] = x[self._open[site]] = 1

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core.analysis.plots import BLUE
+from nsga_core.analysis.plots import BLUE, shortened
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.bioenergy.accounts import Accounts
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.plan import BioenergyPlan
-from nsga_core.models.pictures import Layer, draw_layers, shortened
+from nsga_core.models.pictures import Layer, draw_layers
 
 _GREEN, _RED, _GREY = "#1b7837", "#b2182b", "#9a9a9a"
 _MOST_MAPS, _MOST_NAMES = 12, 12
@@ -31,6 +31,7 @@ def draw_plan(data: BioenergyData, plan: BioenergyPlan, figure: Any) -> None:
     costs.barh(list(accounts.costs)[::-1], list(accounts.costs.values())[::-1], color=BLUE)
     costs.set_title("cost by kind", size=9)
     costs.tick_params(labelsize=7)
+    costs.locator_params(axis="x", nbins=4)
     costs.xaxis.get_offset_text().set_size(7)
 
 

@@ -97,5 +97,6 @@ cdef inline f64 haul_value(const Data* data, f64 price, isize period, isize vehi
 
 
 cdef inline f64 link_room(const Data* data, Link link, isize period) noexcept nogil:
-    return min(data.max_delivery[(link.product * data.markets + link.market) * data.periods + period],
-               data.demand[link.product * data.periods + period]) / data.conversion[link.product]
+    cdef isize at = (link.product * data.markets + link.market) * data.periods + period
+    return (min(data.max_delivery[at], data.demand[link.product * data.periods + period])
+            / data.conversion[link.product])

@@ -29,10 +29,10 @@ cdef enum:
     LOST
     MET
     UNMET
-    UNUSED  # biomass at a plant, and the capacity of that plant, a vehicle and a market
-    IDLE
-    EMPTY
-    UNSOLD
+    UNUSED  # biomass at a plant
+    IDLE  # capacity of a plant
+    EMPTY  # of a vehicle
+    UNSOLD  # of a market
     EMITTED  # below the target, or beyond it
     HAULED
     DELIVERED
@@ -163,7 +163,8 @@ cdef inline i32 add_haul(Design* design, isize period, isize site, isize centre,
     if high == 0 or not data.can_haul[centre * data.sites + site]:
         return NONE
     cdef isize key = KINDS * (store * data.sites + site) + HAULED
-    cdef i32 column = add_column(lp, key, jittered(design, cost + design.price * factor, key), high)
+    cost = jittered(design, cost + design.price * factor, key)
+    cdef i32 column = add_column(lp, key, cost, high)
     add_entry(lp, <i32>store, -1)
     add_entry(lp, design.plant_rows[site] + 2 * <i32>period, 1)
     add_entry(lp, vehicle_row, 1)
@@ -238,7 +239,8 @@ cdef inline void add_store_rows(Design* design, f64 total_need) noexcept nogil:
         for period in range(data.periods):
             at = centre * data.periods + period
             add_row(&design.lp, KINDS * at + GATHERED, 0 if period else -stock,
-                    jittered(design, data.price[at], KINDS * at), min(data.available[at], total_need))
+                    jittered(design, data.price[at], KINDS * at),
+                    min(data.available[at], total_need))
             design.on_hand[at] = stock + data.available[at]
             stock = min(design.on_hand[at], data.max_storage[centre])
     for centre in range(data.centres):
@@ -279,10 +281,11 @@ cdef inline void add_emission_row(Design* design, f64 emissions, f64 total_need)
     """Only if the goal's target lies between what the plants emit and the most that is possible."""
     cdef const Data* data = design.data
     cdef Goal goal = design.goal
-    cdef isize i
+    cdef isize i, site
     cdef f64 room = goal.target, unit = design.units.emissions, tonnes = total_need
     for i in range(design.plant_count):
-        room -= data.building_emissions[design.plants[i] * data.sizes + design.size[design.plants[i]]]
+        site = design.plants[i]
+        room -= data.building_emissions[site * data.sizes + design.size[site]]
     for i in range(data.centres):
         tonnes += data.opening_stock[i]
     cdef f64 most = 2 * tonnes * design.units.most_emissions

@@ -20,7 +20,8 @@ cdef struct Estimator:
     i32* sizes  # room for two choices of plants
 
 
-cdef inline void take_estimator(Scratch* scratch, const Data* data, Estimator* guess) noexcept nogil:
+cdef inline void take_estimator(Scratch* scratch, const Data* data,
+                                Estimator* guess) noexcept nogil:
     guess.unit = <f64*>take(scratch, data.centres * data.sites, sizeof(f64))
     guess.order = <u64*>take(scratch, 2 * data.centres * data.sites, sizeof(u64))
     guess.supply = <f64*>take(scratch, data.centres, sizeof(f64))
@@ -89,7 +90,8 @@ cdef inline f64 estimate(const Data* data, Estimator* guess, const i32* sizes) n
         room[site] = 0
         if sizes[site] >= 0 and wanted > 0:
             i, plants = site * data.sizes + sizes[site], plants + 1
-            value += data.plant_cost[i] + guess.price * data.building_emissions[i] + guess.links[site]
+            value += data.plant_cost[i] + guess.price * data.building_emissions[i]
+            value += guess.links[site]
             room[site] = min(guess.outlet[site],
                              data.plant_capacity[sizes[site]] / data.peak_demand * guess.need)
     for i in range(data.centres * data.sites):

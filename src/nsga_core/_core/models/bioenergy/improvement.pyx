@@ -7,7 +7,8 @@ from libc.string cimport memset
 from nsga_core._core.maths cimport clamp, exp_of, log_of
 from nsga_core._core.models.bioenergy.chain cimport Chain, Data, Link, link_of
 from nsga_core._core.models.bioenergy.design cimport (
-    Design, Goal, Units, emission_price, is_short, key_count, load, state_program, store, take_design, value_of,
+    Design, Goal, Units, emission_price, is_short, key_count, load, state_program, store,
+    take_design, value_of,
 )
 from nsga_core._core.models.bioenergy.drafts cimport Draft, take_draft
 from nsga_core._core.models.bioenergy.estimates cimport Estimator, prepare_estimates, take_estimator
@@ -29,10 +30,10 @@ from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_fo
 
 cdef enum Kind:
     SLIDE  # the parent's structure, at another point of the front
-    ANNEAL
-    RESLOPE
-    RUIN
-    REPLANT
+    ANNEAL  # moves that may lose a little
+    RESLOPE  # rebuilt, with fixed charges spread over the tonnes
+    RUIN  # rebuilt after losing some stops or links
+    REPLANT  # rebuilt with other plants
 
 cdef enum:
     MOVES_PER_ITEM = 4  # in a first round, for each stop, link and plant's period
@@ -125,8 +126,9 @@ cdef void ruin(const Data* data, Plan* plan, Stream* stream) noexcept nogil:
 
 
 cdef inline isize round_moves(const Design* design) noexcept nogil:
-    cdef isize items = design.stop_count + design.link_count + design.plant_count * design.data.periods
-    return min(MOVES_PER_ITEM * (items + 10), <isize>MOST_MOVES)
+    cdef isize items = design.stop_count + design.link_count + 10
+    items += design.plant_count * design.data.periods
+    return min(MOVES_PER_ITEM * items, <isize>MOST_MOVES)
 
 
 cdef void read_basis(Design* design, const f64* notes) noexcept nogil:
@@ -166,8 +168,7 @@ cdef void store_regrouped(Child* child) noexcept nogil:
     cdef f64 price = child.price if is_short(design) else emission_price(design)
     cdef isize period
     for period in range(design.data.periods):
-        if now() < design.deadline:
-            regroup(design, &child.draft, period, price, child.fleet.load)
+        regroup(design, &child.draft, period, price, child.fleet.load)
     store(design)
 
 
@@ -214,7 +215,8 @@ cdef void replant(Child* child, bint climbs) noexcept nogil:
         tries = choices * choices * uniform(&design.stream)
     tries = min(tries, 2e7 / (data.centres * data.sites))
     prepare_estimates(data, &child.estimator, child.price)
-    choose_plants(data, &child.estimator, design.plan.size, &design.stream, 1 + <isize>tries, climbs)
+    choose_plants(data, &child.estimator, design.plan.size, &design.stream, 1 + <isize>tries,
+                  climbs)
 
 
 cdef f64 typical_charge(const Design* design) noexcept nogil:
@@ -236,19 +238,19 @@ cdef int refine(Child* child, Kind kind) noexcept nogil:
     cdef Design* design = &child.design
     cdef f64 aim = value_of(design.goal, child.parent) if child.parent.violation == 0 else INFINITY
     cdef f64 value = record(child), gain
-    cdef int status = OK, round
+    cdef int status = OK, turn
     if kind == ANNEAL:
         status = descend(design, &child.draft, 8 * round_moves(design),
                          typical_charge(design) * power_between(&design.stream, -3, -0.5))
-    for round in range(MOST_ROUNDS):
+    for turn in range(MOST_ROUNDS):
         if status == OK:
-            status = descend(design, &child.draft, round_moves(design) * min(round + 1, 3), 0)
+            status = descend(design, &child.draft, round_moves(design) * min(turn + 1, 3), 0)
         if status != OK:
             break
         gain, value = value, record(child)
         gain -= value
         if now() > design.deadline or value - aim > 4 * gain + typical_charge(design) or (
-                gain <= max(design.least_gain, child.worthwhile) and (round or kind == SLIDE)):
+                gain <= max(design.least_gain, child.worthwhile) and (turn or kind == SLIDE)):
             break
     return status
 
@@ -262,7 +264,7 @@ cdef int breed(const Generation* job, Child* child, isize row) noexcept nogil:
     read_genome(data, child.genome, plan)
     read_basis(design, child.genome + plan_genes(data))
     child.parent, child.best = score_plan(data, plan), Score(0, 0, INFINITY)
-    cdef int draw = below(&design.stream, 100), enlargements = 0, status = INFEASIBLE
+    cdef int draw = below(&design.stream, 100), status
     cdef Kind kind = (SLIDE if draw < 35 else ANNEAL if draw < 39 else RESLOPE if draw < 50
                       else RUIN if draw < 62 else REPLANT)
     # Moves alone are too slow to bring many stops to a new goal, and so is a row for the target.

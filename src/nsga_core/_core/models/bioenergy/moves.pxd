@@ -41,9 +41,9 @@ cdef inline isize near_centre(Design* design, isize centre) noexcept nogil:
 
 cdef inline isize near_vehicle(Design* design, isize period, isize centre) noexcept nogil:
     """Often one that calls near the centre, and otherwise any."""
-    cdef isize i, tour, first = below(&design.stream, design.plant_count)
+    cdef isize _plant, tour, first = below(&design.stream, design.plant_count)
     centre = near_centre(design, centre)
-    for i in range(design.plant_count if below(&design.stream, 2) else 0):
+    for _plant in range(design.plant_count if below(&design.stream, 2) else 0):
         first = first + 1 if first + 1 < design.plant_count else 0
         tour = visit_at(design, period, design.plants[first], centre).tour
         if tour >= 0:
@@ -133,7 +133,8 @@ cdef inline bint change_tours(Design* design, Draft* draft, isize period,
         period += 2 * below(&design.stream, 2) - 1
         if not 0 <= period < data.periods:
             return False
-        partner, move = busy_vehicle(design, period, route.site), TRANSFER + below(&design.stream, 2)
+        partner = busy_vehicle(design, period, route.site)
+        move = EXCHANGE if below(&design.stream, 2) else TRANSFER
     elif move == SWAP_VEHICLES:
         partner = below(&design.stream, data.vehicles)
     else:
@@ -196,7 +197,8 @@ cdef inline bint change_links(Design* design, Draft* draft) noexcept nogil:
         second = link_of(data, draft.links[draft.link_count - 1])
         return (build_link(design, draft, second.product, link.site,
                            second.market if kind == 8 else NONE)
-                and build_link(design, draft, link.product, site, link.market if kind == 8 else NONE))
+                and build_link(design, draft, link.product, site,
+                               link.market if kind == 8 else NONE))
     if kind == 5 or kind == 7:
         remove_link(design, draft, link.product, NONE)
     if kind == 6 or kind == 7:

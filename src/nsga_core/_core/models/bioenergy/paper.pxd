@@ -126,7 +126,8 @@ cdef inline void deliver(const Data* data, isize period, isize product, f64 larg
     cdef f64 noise = 1e-12 * data.scale * data.conversion[product]
     cdef i32 link
     for market in range(markets):
-        reader.room[market] = data.max_delivery[(product * markets + market) * data.periods + period]
+        pair = product * markets + market
+        reader.room[market] = data.max_delivery[pair * data.periods + period]
     # Each trade exhausts a node. The count only guards against traces left by rounding.
     cdef isize trades = 2 * (sites + markets)
     rank = sites + markets - 1
@@ -135,7 +136,8 @@ cdef inline void deliver(const Data* data, isize period, isize product, f64 larg
         for site in range(node if node < sites else 0, node + 1 if node < sites else sites):
             if could_make(data, reader, site, product, largest) <= noise:
                 continue
-            for market in range(max(node - sites, 0), markets if node < sites else node - sites + 1):
+            for market in range(max(node - sites, 0),
+                                markets if node < sites else node - sites + 1):
                 pair = site * markets + market
                 if (data.can_link[pair] and reader.room[market] > noise
                         and (best < 0 or data.link_cost[pair] < data.link_cost[best])):
@@ -181,6 +183,7 @@ cdef inline void read_chromosome(const Data* data, const f64* genes, Reader* rea
                                  Plan* plan) noexcept nogil:
     cdef isize nodes = data.sites + data.markets, period, i, site, size, start, best
     cdef f64 largest = 0
+    cdef const f64* cost
     cdef Stop* stop
     for size in range(data.sizes):
         largest = max(largest, data.plant_capacity[size])
@@ -212,9 +215,9 @@ cdef inline void read_chromosome(const Data* data, const f64* genes, Reader* rea
     for i in range(plan.link_count):
         reader.link_place[plan.links[i]] = 0
     for site in range(data.sites):
-        best, start = -1, site * data.sizes
+        best, cost = -1, data.plant_cost + site * data.sizes
         for size in range(data.sizes if plan.size[site] >= 0 else 0):
             if (data.plant_capacity[size] >= min(reader.peak[site] * (1 - 1e-12), largest)
-                    and (best < 0 or data.plant_cost[start + size] < data.plant_cost[start + best])):
+                    and (best < 0 or cost[size] < cost[best])):
                 best = size
         plan.size[site] = <i32>best

@@ -210,7 +210,7 @@ cdef inline void offer_the_obvious(Design* design, Fleet* fleet) noexcept nogil:
 
 cdef inline int relax(Design* design, Fleet* fleet, f64 price, bint has_gaps) noexcept nogil:
     """Solve a program that has just been stated, offering columns until they bring little more."""
-    cdef isize offer, i, count
+    cdef isize _offer, i, count
     cdef f64 before
     if design.plant_count == 0:
         return solve_program(design)
@@ -223,7 +223,7 @@ cdef inline int relax(Design* design, Fleet* fleet, f64 price, bint has_gaps) no
     if has_gaps:
         offer_the_obvious(design, fleet)
     cdef int status = solve_program(design)
-    for offer in range(MOST_OFFERS if status == OK else 0):
+    for _offer in range(MOST_OFFERS if status == OK else 0):
         before, count = design.lp.value, design.lp.count
         offer_links(design, fleet)
         offer_hauls(design, fleet)
@@ -251,7 +251,8 @@ cdef inline isize best_tour(const Design* design, const Fleet* fleet, isize peri
         if not idle:
             best_place(data, route, centre, &added)
         excess = max(fleet.load[vehicle] + tonnes - data.vehicle_capacity[vehicle], 0.0)
-        cost = data.tour_rate * added + tonnes * haul_value(data, price, period, vehicle, centre, site)
+        cost = tonnes * haul_value(data, price, period, vehicle, centre, site)
+        cost += data.tour_rate * added
         if excess < least_excess or (excess == least_excess and cost < least_cost):
             best, least_excess, least_cost = vehicle, excess, cost
     return best
@@ -278,7 +279,8 @@ cdef inline isize free_vehicle(Design* design, Fleet* fleet, isize period,
             continue
         lost = fleet.load[vehicle]
         for other in range(data.vehicles):
-            if other != vehicle and routes[other].length and routes[other].site == routes[vehicle].site:
+            if (other != vehicle and routes[other].length
+                    and routes[other].site == routes[vehicle].site):
                 lost -= max(data.vehicle_capacity[other] - fleet.load[other], 0.0)
         lost = max(lost, 0.0) + 1e-6 * fleet.load[vehicle]
         if lost < least:

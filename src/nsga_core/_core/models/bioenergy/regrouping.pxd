@@ -7,7 +7,7 @@ from nsga_core._core.models.bioenergy.routes cimport (
     Route, copy_route, insert, remove_at, route_distance, shorten,
 )
 from nsga_core._core.random cimport below
-from nsga_core._core.types cimport f64, isize
+from nsga_core._core.types cimport f64, isize, now
 
 
 cdef inline f64 tour_value(const Design* design, const Route* route, isize period, isize vehicle,
@@ -51,7 +51,10 @@ cdef inline void regroup(Design* design, Draft* draft, isize period, f64 price,
     for a in range(data.vehicles):
         values[a] = tour_value(design, &routes[a], period, a, price)
         stops += routes[a].length
-    while stops and failures < 6 * (stops + data.vehicles) and moves < 200 * (stops + data.vehicles):
+    cdef isize patience = 6 * (stops + data.vehicles) if stops else 0
+    while failures < patience and moves < 30 * patience:
+        if moves & 255 == 0 and now() > design.deadline:
+            return
         failures, moves, draft.count = failures + 1, moves + 1, 0
         a = busy_vehicle(design, period, NONE)
         b = (below(&design.stream, data.vehicles) if below(&design.stream, 2)

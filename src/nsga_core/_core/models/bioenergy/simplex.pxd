@@ -71,7 +71,7 @@ cdef struct Program:
 cdef void take_program(Scratch* scratch, isize rows, isize columns, Program* lp) noexcept nogil
 
 # To state a program: `reset`, all rows, columns that each get their entries and a guess in `x`,
-# and then `start`. That takes the basis from `is_basic`, by key, or if that is NULL from the guesses.
+# and then `start`. That takes the basis from `is_basic`, by key, or else from the guesses.
 cdef void reset(Program* lp) noexcept nogil
 cdef i32 add_row(Program* lp, isize key, f64 rhs, f64 slack_cost, f64 slack_high) noexcept nogil
 cdef void start(Program* lp, const u8* is_basic) noexcept nogil

@@ -235,7 +235,9 @@ cdef void start(Program* lp, const u8* is_basic) noexcept nogil:
         column.place = 0 if lp.tolerance < column.x < column.high - lp.tolerance else OUT
         if is_basic:
             column.place = 0 if is_basic[column.key] else OUT
-        for at in range(WIDTH * number, WIDTH * number + column.entries if number >= lp.rows else 0):
+        if number < lp.rows:
+            continue
+        for at in range(WIDTH * number, WIDTH * number + column.entries):
             lp.columns[lp.entries[at].row].x -= lp.entries[at].value * column.x
     clear(&lp.suspects)
     refresh(lp)
@@ -337,7 +339,8 @@ cdef isize list_candidates(Program* lp, i32 row, f64 sign) noexcept nogil:
         number = lp.rates.index[i]
         column, rate = &lp.columns[number], lp.rates.values[number]
         if column.high > 0 and (-rate if column.x > 0 else rate) > LEAST_PIVOT:
-            lp.candidates[count] = Candidate(max(column.reduced_cost / rate, 0.0), abs(rate), number)
+            lp.candidates[count] = Candidate(max(column.reduced_cost / rate, 0.0), abs(rate),
+                                             number)
             count += 1
     return count
 

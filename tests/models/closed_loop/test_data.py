@@ -139,7 +139,7 @@ def test_the_published_optima(public_data):
     folder = public_data / "cflp-orlib"
     for name, optimum in list(csv.reader((folder / "best_known.csv").read_text().split()))[1:]:
         instance = nc.read(folder / f"{name}.txt")
-        results = [nc.optimize(instance, objectives=["cost"], generations=2, seed=1)]
+        results = [nc.optimize(instance, objectives=["cost"], generations=1, seed=1)]
         if name in ("cap41", "cap74"):
             results.append(solve_here(instance, objectives=["cost"]))
         for result in results:

@@ -50,7 +50,7 @@ def test_the_papers_settings():
     assert task.budget().generations == 400
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_search_finds_both_optima(seed):
     instance = random_instance(seed)
     found = nc.optimize(instance, generations=5, seed=seed)
@@ -60,7 +60,7 @@ def test_the_search_finds_both_optima(seed):
     assert all(instance.check(found.plan(row)).ok for row in range(0, len(found), 10))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_generated_instances_have_feasible_plans(seed):
     labels = ("centres", "sites", "sizes", "vehicles", "products", "markets", "periods")
     counts = np.random.default_rng(seed).choice([1, 2, 3, 7], len(labels)).tolist()

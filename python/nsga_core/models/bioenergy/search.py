@@ -25,7 +25,8 @@ from nsga_core.search.variables import Real
 ARCHIVE_GENES = 2_000_000
 # The larger the plans, the fewer share the effort: a population's centres times its periods.
 POPULATION_STORES = 16_000
-_ENDS = "bioenergy ends"
+_ENDS, _TRIALS = "bioenergy ends", "bioenergy trials"
+_TRIAL_SLOTS = 16_384
 
 
 class DefaultSearch(BioenergyTask):
@@ -96,6 +97,7 @@ class DefaultSearch(BioenergyTask):
             context.random.seed(),
             units=self._units,
             ends=ends,
+            trials=context.memory.setdefault(_TRIALS, np.zeros(_TRIAL_SLOTS)),
             seeks_cost="cost" in self.objectives.names,
             seeks_emissions="emissions" in self.objectives.names,
             seconds=pace.deadline - monotonic(),

@@ -10,6 +10,7 @@ def improve(
     *,
     units: tuple[float, float, float, float],
     ends: Floats,
+    trials: Floats,
     seeks_cost: bool,
     seeks_emissions: bool,
     seconds: float,

@@ -2,11 +2,16 @@
 from libc.math cimport INFINITY
 
 from nsga_core._core.models.bioenergy.chain cimport Data, Link, haul_value, link_room
+from nsga_core._core.random cimport mix
 from nsga_core._core.sorting cimport number_items, row_of, sort_items
-from nsga_core._core.types cimport f64, i32, isize, u64
+from nsga_core._core.types cimport bits_of, f64, i32, isize, u64
 from nsga_core._core.workspace cimport Scratch, take
 
 cdef struct Estimator:
+    # Estimates err, so a choice counts as worse each time that it is tried at a similar price.
+    const f64* trials  # by `trial_slot`
+    isize slots
+    f64 boredom  # for each trial
     f64 price
     f64 need
     f64 dearest
@@ -80,6 +85,15 @@ cdef inline void prepare_estimates(const Data* data, Estimator* guess, f64 price
                     data.production_cost[(product * data.sizes + size) * periods + period])
 
 
+cdef inline isize trial_slot(const Data* data, const Estimator* guess,
+                             const i32* sizes) noexcept nogil:
+    cdef u64 key = bits_of(guess.price) >> 53  # a factor of four
+    cdef isize site
+    for site in range(data.sites):
+        key = mix(key + <u64>(sizes[site] + 2))
+    return <isize>(key % <u64>guess.slots)
+
+
 cdef inline f64 estimate(const Data* data, Estimator* guess, const i32* sizes) noexcept nogil:
     cdef isize i, centre, site, pair, plants = 0
     cdef f64 value = 0, wanted = guess.need, tonnes
@@ -105,5 +119,6 @@ cdef inline f64 estimate(const Data* data, Estimator* guess, const i32* sizes) n
             room[site] -= tonnes
             guess.left[centre] -= tonnes
             wanted -= tonnes
-    # Each plant needs a vehicle.
-    return (value + wanted * 3 * guess.dearest) * max(plants - data.vehicles + 1, 1)
+    value += wanted * 1.5 * guess.dearest
+    value += guess.boredom * guess.trials[trial_slot(data, guess, sizes)]
+    return value * max(plants - data.vehicles + 1, 1)  # each plant needs a vehicle

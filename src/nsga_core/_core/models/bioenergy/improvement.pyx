@@ -11,7 +11,9 @@ from nsga_core._core.models.bioenergy.design cimport (
     take_design, value_of,
 )
 from nsga_core._core.models.bioenergy.drafts cimport Draft, take_draft
-from nsga_core._core.models.bioenergy.estimates cimport Estimator, prepare_estimates, take_estimator
+from nsga_core._core.models.bioenergy.estimates cimport (
+    Estimator, prepare_estimates, take_estimator, trial_slot,
+)
 from nsga_core._core.models.bioenergy.genome cimport (
     genome_size, plan_genes, read_genome, tidy_plan, write_genome,
 )
@@ -28,8 +30,11 @@ from nsga_core._core.team cimport Team, claim, run_team
 from nsga_core._core.types cimport INFEASIBLE, INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, now, u64
 from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, release
 
+import numpy as np
+
 cdef enum Kind:
-    SLIDE  # the parent's structure, at another point of the front
+    FILL  # the parent's structure, at another point of the front
+    SLIDE  # the same, and then moves
     ANNEAL  # moves that may lose a little
     RESLOPE  # rebuilt, with fixed charges spread over the tonnes
     RUIN  # rebuilt after losing some stops or links
@@ -40,9 +45,14 @@ cdef enum:
     MOST_MOVES = 400
     MOST_ROUNDS = 8
 
+cdef f64 BOREDOM = 0.15
+
 cdef struct Generation:
     const Data* data
     f64* genomes
+    const f64* trials
+    isize slots
+    i32* tried  # by child: the slot of the plants that it tried, or -1
     u64 seed
     f64 deadline
     Units units
@@ -58,6 +68,7 @@ cdef struct Child:
     Estimator estimator
     f64* genome
     f64 price  # of emissions, near the optimum
+    f64 span  # of the front's costs
     f64 worthwhile  # the least gain for which another round is tried
     Score parent
     Score best  # of what has been written to the genome
@@ -78,7 +89,7 @@ cdef Goal choose_goal(const Generation* job, Child* child, isize row, Kind kind,
         span = job.cheapest.emissions - job.cleanest.emissions
         if span > 0:
             slope = clamp((job.cleanest.cost - job.cheapest.cost) / span, 1e-6 * level, 1e4 * level)
-    child.worthwhile = 0
+    child.worthwhile, child.span = 0, span * slope
     if not (job.seeks_cost and job.seeks_emissions):
         child.price = 1e6 * level if job.seeks_emissions else 0
     elif row < 2:
@@ -94,8 +105,8 @@ cdef Goal choose_goal(const Generation* job, Child* child, isize row, Kind kind,
             bend = 0.4 if kind < RESLOPE else 0 if kind == RUIN else 1
             child.price *= power_between(stream, -bend, bend)
             return Goal(child.price, child.price, 0)
-        bend = power_between(stream, 0, 6 if kind == SLIDE else 3)
-        span *= power_between(stream, -6, -1.5) * (2 * below(stream, 2) - 1)
+        bend = power_between(stream, 0, 6 if kind <= SLIDE else 3)
+        span *= power_between(stream, -6, -2.5 if kind == FILL else -1.5) * (2 * below(stream, 2) - 1)
         return Goal(child.price / bend, child.price * bend,
                     child.parent.emissions + (span if kind <= RESLOPE or below(stream, 2) else 0))
     return Goal(child.price, child.price, 0)
@@ -205,18 +216,20 @@ cdef int rebuild(Child* child, bint has_gaps, int enlargements) noexcept nogil:
     return INFEASIBLE
 
 
-cdef void replant(Child* child, bint climbs) noexcept nogil:
-    """The number of tries varies, since an estimate that always decided would hide good plants."""
+cdef i32 replant(Child* child, bint climbs) noexcept nogil:
+    """Choose other plants, and give their slot among the trials."""
     cdef Design* design = &child.design
     cdef const Data* data = design.data
+    cdef Estimator* guess = &child.estimator
     cdef f64 choices = data.sites * (data.sizes + 1)
-    cdef f64 tries = power_between(&design.stream, 0, log_of(choices * (1 + choices / 20)))
+    cdef f64 tries = power_between(&design.stream, 1, log_of(choices * (2 + choices / 20)))
     if climbs:
         tries = choices * choices * uniform(&design.stream)
     tries = min(tries, 2e7 / (data.centres * data.sites))
-    prepare_estimates(data, &child.estimator, child.price)
-    choose_plants(data, &child.estimator, design.plan.size, &design.stream, 1 + <isize>tries,
-                  climbs)
+    prepare_estimates(data, guess, child.price)
+    guess.boredom = BOREDOM * max(child.span, 0.05 * guess.need * guess.dearest)
+    choose_plants(data, guess, design.plan.size, &design.stream, 1 + <isize>tries, climbs)
+    return <i32>trial_slot(data, guess, design.plan.size)
 
 
 cdef f64 typical_charge(const Design* design) noexcept nogil:
@@ -239,6 +252,8 @@ cdef int refine(Child* child, Kind kind) noexcept nogil:
     cdef f64 aim = value_of(design.goal, child.parent) if child.parent.violation == 0 else INFINITY
     cdef f64 value = record(child), gain
     cdef int status = OK, turn
+    if kind == FILL:
+        return OK
     if kind == ANNEAL:
         status = descend(design, &child.draft, 8 * round_moves(design),
                          typical_charge(design) * power_between(&design.stream, -3, -0.5))
@@ -265,8 +280,8 @@ cdef int breed(const Generation* job, Child* child, isize row) noexcept nogil:
     read_basis(design, child.genome + plan_genes(data))
     child.parent, child.best = score_plan(data, plan), Score(0, 0, INFINITY)
     cdef int draw = below(&design.stream, 100), status
-    cdef Kind kind = (SLIDE if draw < 35 else ANNEAL if draw < 39 else RESLOPE if draw < 50
-                      else RUIN if draw < 62 else REPLANT)
+    cdef Kind kind = (FILL if draw < 25 else SLIDE if draw < 50 else ANNEAL if draw < 52
+                      else RESLOPE if draw < 60 else RUIN if draw < 68 else REPLANT)
     # Moves alone are too slow to bring many stops to a new goal, and so is a row for the target.
     cdef bint is_large = plan.stop_count > below(&design.stream, 300) + 40
     if is_large and kind < RESLOPE and below(&design.stream, 2):
@@ -274,13 +289,13 @@ cdef int breed(const Generation* job, Child* child, isize row) noexcept nogil:
     design.goal = choose_goal(job, child, row, kind, is_large)
     if child.parent.violation > 0:
         if kind == REPLANT or plan.stop_count == 0:
-            replant(child, plan.stop_count == 0)
+            job.tried[row] = replant(child, plan.stop_count == 0)
         elif kind != SLIDE:
             ruin(data, plan, &design.stream)
         cover_demand(data, plan.size, &design.stream)
         status = rebuild(child, True, 4 + <int>data.sites // 2)
     elif kind == REPLANT:
-        replant(child, below(&design.stream, 2 if is_large else 10) == 0)
+        job.tried[row] = replant(child, below(&design.stream, 2 if is_large else 3) == 0)
         if is_large:  # a fresh start takes fewer pivots
             plan.stop_count = plan.link_count = design.basis_size = 0
             memset(plan.gathered, 0, data.centres * data.periods * sizeof(f64))
@@ -309,6 +324,7 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
     child.design.units, child.design.deadline = job.units, job.deadline
+    child.estimator.trials, child.estimator.slots = job.trials, job.slots
     cdef isize row = claim(team)
     while row >= 0 and status == OK and now() < job.deadline:
         status = INTERRUPTED if interrupted(scratch) else breed(job, &child, row)
@@ -317,18 +333,26 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
 
 
 def improve(Workspace workspace not None, Chain chain not None, f64[:, ::1] genomes not None,
-            u64 seed, *, units, const f64[:, ::1] ends not None, bint seeks_cost,
-            bint seeks_emissions, f64 seconds, int threads):
-    """Change the genomes in place. `ends` are the scores of the cheapest and the cleanest plan."""
+            u64 seed, *, units, const f64[:, ::1] ends not None, f64[::1] trials not None,
+            bint seeks_cost, bint seeks_emissions, f64 seconds, int threads):
+    """Change the genomes in place. `ends` are the scores of the cheapest and the cleanest plan.
+
+    `trials` is a hash table, which counts how often each choice of plants has been tried.
+    """
     if genomes.shape[1] != genome_size(&chain.data):
         raise ValueError(f"a genome has {genome_size(&chain.data)} genes, not {genomes.shape[1]}")
     if genomes.shape[0] == 0:
         return
+    cdef i32[::1] tried = np.full(genomes.shape[0], -1, np.int32)
     cdef Generation job = Generation(
-        &chain.data, &genomes[0, 0], seed, now() + seconds,
+        &chain.data, &genomes[0, 0], &trials[0], trials.shape[0], &tried[0], seed, now() + seconds,
         Units(units[0], units[1], units[2], units[3]), Score(ends[0, 0], ends[0, 1], ends[0, 2]),
         Score(ends[1, 0], ends[1, 1], ends[1, 2]), seeks_cost, seeks_emissions)
     cdef int status
+    cdef isize row
     with nogil:
         status = run_team(&workspace.scratch, work, &job, genomes.shape[0], threads)
+        for row in range(genomes.shape[0]):
+            if tried[row] >= 0:
+                trials[tried[row]] += 1
     raise_for(status)

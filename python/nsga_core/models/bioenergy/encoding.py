@@ -1,7 +1,5 @@
 """What both searches share: the instance as the compiled core sees it, and decoded plans."""
 
-from typing import ClassVar
-
 import numpy as np
 
 from nsga_core._core.models.bioenergy import evaluation
@@ -9,7 +7,7 @@ from nsga_core._core.models.bioenergy.chain import Chain
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.plan import AtCentre, BioenergyPlan, Delivery, Link, Plant, Stop
-from nsga_core.models.instance import ModelTask
+from nsga_core.models.searching import ModelTask
 from nsga_core.search.task import Objectives
 
 _NEIGHBOURS = 20
@@ -17,7 +15,6 @@ _NEIGHBOURS = 20
 
 class BioenergyTask(ModelTask):
     _score_names = ("cost", "emissions")
-    _is_paper: ClassVar[bool]
     instance: BioenergyData
 
     def __init__(self, instance: BioenergyData, objectives: Objectives, preset: str) -> None:

@@ -1,6 +1,7 @@
 """The bioenergy model: its data joined to its searches, check, MILP and picture."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +18,6 @@ from nsga_core.models.bioenergy.picture import draw_plan
 from nsga_core.models.bioenergy.plan import BioenergyPlan
 from nsga_core.models.bioenergy.search import DefaultSearch
 from nsga_core.models.checking import Report
-from nsga_core.models.instance import ModelTask
 from nsga_core.models.plan import Tables
 
 
@@ -26,15 +26,10 @@ class Bioenergy(BioenergyData):
     _plan_type = BioenergyPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
+    _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
     def _infeasibility(self) -> str | None:
         return next(reasons(self), None)
-
-    def _default_objectives(self, preset: str) -> Sequence[str]:
-        return ("cost", "emissions")
-
-    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
-        return {"default": DefaultSearch, "paper": PaperSearch}
 
     def _check(self, plan: BioenergyPlan, report: Report) -> None:
         check_plan(self, plan, report)

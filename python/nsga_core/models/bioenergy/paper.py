@@ -11,8 +11,6 @@ from nsga_core.search.variables import Integer, Permutation, Variable
 
 
 class PaperSearch(BioenergyTask):
-    _is_paper = True
-
     def __init__(self, instance: BioenergyData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         vehicles, centres, sites = map(len, (instance.vehicles, instance.centres, instance.sites))
@@ -27,7 +25,7 @@ class PaperSearch(BioenergyTask):
         periods = range(1, len(instance.periods) + 1)
         self._arrays = {f"{name} {t}": array for t in periods for name, array in arrays.items()}
         self.space = Space(self._arrays)
-        self.archive_size = min(200, max(20, 2_000_000 // self.space.size))
+        self.archive_size = self._genomes_within(2_000_000, 200)
 
     def algorithm(self) -> Algorithm:
         moves = (Swap(), Reversal(), Insertion())

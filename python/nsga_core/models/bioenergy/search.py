@@ -15,7 +15,6 @@ from nsga_core.models.bioenergy.plan import BioenergyPlan
 from nsga_core.models.checking import Report
 from nsga_core.search import selection
 from nsga_core.search.algorithms import NSGA2, Algorithm
-from nsga_core.search.budget import Budget
 from nsga_core.search.population import Context, Standing
 from nsga_core.search.space import Space
 from nsga_core.search.task import Objectives
@@ -30,9 +29,6 @@ _TRIAL_SLOTS = 16_384
 
 
 class DefaultSearch(BioenergyTask):
-    _is_paper = False
-    distinct_objectives = True
-
     def __init__(self, instance: BioenergyData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         # The layout is described with the compiled decoder.
@@ -49,7 +45,7 @@ class DefaultSearch(BioenergyTask):
             k: slice(end - n, end) for (k, n), end in zip(sizes.items(), ends, strict=True)
         }
         self.space = Space(Real(-1, 1e60, size=ends[-1]))
-        self.archive_size = min(500, max(20, ARCHIVE_GENES // self.space.size))
+        self.archive_size = self._genomes_within(ARCHIVE_GENES, 500)
         self._pop_size = min(max(POPULATION_STORES // instance.available.size, 8), 150)
         if len(objectives) == 1:
             self._pop_size = max(self._pop_size // 8, 4)
@@ -64,9 +60,6 @@ class DefaultSearch(BioenergyTask):
             mutation_rate=0,
             eliminate_duplicates=False,
         )
-
-    def budget(self) -> Budget:
-        return Budget(seconds=10)
 
     def selection(self) -> selection.Selection:
         def select(standing: Standing, count: int, context: Context) -> Indices:
@@ -109,12 +102,11 @@ class DefaultSearch(BioenergyTask):
         context.memory[_ENDS] = scores[[order[0] for order in orders]]
         return genomes
 
-    def _encode(self, plan: BioenergyPlan) -> Floats:
-        data, at, report = self.instance, self.instance._positions, Report()
-        data._check_records(plan, report)
+    def _check_start(self, plan: BioenergyPlan, report: Report) -> None:
         check_structure(plan, report)
-        if report.violations:
-            raise InputError(f"the starting plan does not fit: {report.violations[0]}")
+
+    def _encode(self, plan: BioenergyPlan) -> Floats:
+        data, at = self.instance, self.instance._positions
         accounts, genome = Accounts(data, plan), np.full(self.space.size, -1.0)
         genes = {name: genome[part] for name, part in self._parts.items()}
         for site, size in accounts.size_of.items():

@@ -106,7 +106,8 @@ cdef Goal choose_goal(const Generation* job, Child* child, isize row, Kind kind,
             child.price *= power_between(stream, -bend, bend)
             return Goal(child.price, child.price, 0)
         bend = power_between(stream, 0, 6 if kind <= SLIDE else 3)
-        span *= power_between(stream, -6, -2.5 if kind == FILL else -1.5) * (2 * below(stream, 2) - 1)
+        span *= power_between(stream, -6, -2.5 if kind == FILL else -1.5)
+        span *= 2 * below(stream, 2) - 1
         return Goal(child.price / bend, child.price * bend,
                     child.parent.emissions + (span if kind <= RESLOPE or below(stream, 2) else 0))
     return Goal(child.price, child.price, 0)

@@ -16,7 +16,9 @@ from nsga_core.models.registry import MODELS, model_named
 
 CACHE = ROOT / "build" / "bench-cache"
 #: The sizes at which an exact front is within reach, where that is not all of them.
-SIZES = {"waste-routing": [1, 2, 3, 4]}
+SIZES = {"waste-routing": [1, 2, 3, 4, 5]}
+#: A weighted sum lets the periods be solved apart, and so proves far more points in the time.
+METHODS = {"closed-loop": "weighted-sum"}
 
 
 def minimised(result):
@@ -27,7 +29,8 @@ def exact_front(instance, points, seconds):
     content = json.dumps([instance.to_dict(), points, seconds]).encode()
     path = CACHE / f"{instance.model}-{hashlib.sha256(content).hexdigest()[:16]}.json"
     if not path.exists():
-        result = nc.solve_exact(instance, points=points, seconds=seconds)
+        method = METHODS.get(instance.model, "epsilon-constraint")
+        result = nc.solve_exact(instance, points=points, seconds=seconds, method=method)
         sign = np.where(result.maximize, -1, 1)
         found = {
             "F": minimised(result).tolist(),
@@ -53,9 +56,9 @@ def compare(instance, exact, **budget):
     ends = minimised(result).argmin(axis=0)
     assert result.feasible.all() and all(instance.check(result.plan(int(r))).ok for r in ends)
     F, reference, bounds = minimised(result), np.array(exact["F"]), np.array(exact["bounds"])
-    ours, theirs = hypervolumes(reference, F, reference)
+    ours, theirs, both = hypervolumes(reference, F, reference, np.vstack((F, reference)))
     gaps = (F.min(axis=0) - bounds) / np.maximum(np.abs(bounds), 1e-9)
-    return result, ours / theirs, gaps
+    return result, (ours / theirs, ours / both), gaps
 
 
 def main():
@@ -66,19 +69,20 @@ def main():
     parser.add_argument("--seconds", type=float, default=10, help="for the search")
     parser.add_argument("--generations", type=int, help="for the search, instead of seconds")
     parser.add_argument("--points", type=int, default=64, help="of the exact method's grid")
-    parser.add_argument("--exact-seconds", type=float, default=60)
+    parser.add_argument("--exact-seconds", type=float, default=60.0)
     parser.add_argument("--publish", action="store_true", help="rewrite docs/benchmarks.md")
     given = parser.parse_args()
     every = range(1, len(model_named(given.model)._paper_sizes) + 1)
     budget = {"generations": given.generations} if given.generations else {"seconds": given.seconds}
-    header = ["Size", "Exact points", "Proven", "Exact time", "Search points", "Hypervolume ratio"]
+    header = ["Size", "Exact points", "Proven", "Exact time", "Search points", "Ratio", "Of both"]
     rows = []
     for size in given.sizes or SIZES.get(given.model, every):
         instance = nc.models.generate(given.model, paper=size, seed=given.seed)
         exact = exact_front(instance, given.points, given.exact_seconds)
-        result, ratio, gaps = compare(instance, exact, **budget)
+        result, ratios, gaps = compare(instance, exact, **budget)
         time = f"{exact['seconds']:.1f} s" + ("" if exact["stop_reason"] == "complete" else ", cut")
-        row = [size, len(exact["F"]), exact["proven"], time, len(result), f"{ratio:.4f}"]
+        row = [size, len(exact["F"]), exact["proven"], time, len(result)]
+        row += [f"{ratio:.4f}" for ratio in ratios]
         rows.append(row + [f"{max(100 * gap, 0):.3f} %" for gap in gaps])
         print(*rows[-1], sep="\t", flush=True)
     text = table(header + [f"`{name}` gap" for name in result.objectives], rows)

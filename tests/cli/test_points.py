@@ -44,6 +44,16 @@ def test_a_fault_names_its_place(text, message, run_cli, tmp_path):
     assert status == 2 and "points.csv: " in error and message in error
 
 
+def test_a_total_and_a_column_with_units_are_pointed_out(run_cli, tmp_path):
+    (tmp_path / "points.csv").write_text("name,a,b\nx,1,3 kg\ny,2,1 kg\nTotal,3,4 kg\n")
+    _, out, notes = run_cli("rank", tmp_path / "points.csv")
+    assert (
+        "2 points" in out
+        and "row 4 is taken for a sum" in notes
+        and "'b' is taken for text" in notes
+    )
+
+
 def test_pick_repeats_the_papers_choice(run_cli, public_data):
     columns = [
         "--columns",

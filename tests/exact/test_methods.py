@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import nsga_core as nc
-from nsga_core.exact import subproblems
-from nsga_core.exact.highs import Answer
+from nsga_core.exact.highs import Answer, Solver
+from nsga_core.exact.parts import SplittingSolver
 from nsga_core.exact.process import run_apart
 from tests.exact.knapsacks import Knapsack, knapsack, solve_here, true_front
 
@@ -70,13 +70,13 @@ def test_the_weighted_sum_is_normalised_by_each_optimum_or_by_the_range_at_zero(
 
 
 def test_a_solve_that_is_cut_short_proves_nothing(monkeypatch):
-    minimise = subproblems.Solver.minimise
+    minimise = Solver.minimise
 
     def cut_short(*arguments, **options):
         answer = minimise(*arguments, **options)
         return Answer(answer.x, min(answer.bound, 1e9) - 1, finished=False)
 
-    monkeypatch.setattr(subproblems.Solver, "minimise", cut_short)
+    monkeypatch.setattr(Solver, "minimise", cut_short)
     result = solve_here(knapsack(1, least=1), ["value", "weight"], points=5)
     assert len(result) > 2 and not result.proven.any() and (result.gap > 0).all()
 
@@ -92,6 +92,24 @@ def test_a_milp_that_flatters_its_plans_proves_nothing(monkeypatch):
     monkeypatch.setattr(Knapsack, "formulate", flattering)
     result = solve_here(instance, ["value", "weight"], points=3)
     assert len(result) and not result.proven.any()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_independent_parts_give_the_optimum_of_the_whole(seed):
+    rng, program = np.random.default_rng(seed), nc.models.Program()
+    chosen = rng.permutation(program.binaries("chosen", (24,))).reshape(3, 8)
+    program.rows("empty", high=1)
+    program.variables("alone", high=2)
+    program.add(program.rows("room", (3,), high=9)[:, None], chosen, rng.integers(1, 6, (3, 8)))
+    program.add(program.rows("chain", (3, 7), high=1), np.stack((chosen[:, 1:], chosen[:, :-1])))
+    costs, solvers = (
+        -rng.random(25),
+        [kind(program._matrix()) for kind in (Solver, SplittingSolver)],
+    )
+    options = {"until": math.inf, "until_any": math.inf, "on_improving": len}
+    whole, split = (solver.minimise(costs, (), None, **options) for solver in solvers)
+    assert len(solvers[1]._parts) == 3 and split.finished
+    assert split.x == pytest.approx(whole.x) and split.bound == pytest.approx(whole.bound)
 
 
 def test_an_infeasible_milp_gives_an_empty_result():

@@ -162,6 +162,17 @@ def test_a_fault_names_its_place(clean, table, old, new, message):
         nc.read(clean[1])
 
 
+def test_split_accents_match_and_a_total_is_pointed_out(clean):
+    instance, folder = clean
+    path = folder / "customers.csv"
+    path.write_text(path.read_text("utf-8").replace("ö", "o\u0308"), "utf-8")
+    assert nc.read(folder).customers == instance.customers
+    with (folder / "depots.csv").open("a") as file:
+        file.write("Total,50,0,,,1201,,\n")
+    with pytest.warns(nc.InputWarning, match="depots.csv, row 4 is read like the others"):
+        nc.read(folder)
+
+
 def test_a_misspelt_optional_table_is_refused(clean):
     (clean[1] / "sites_waste_types.csv").rename(clean[1] / "site_waste_types.csv")
     with pytest.raises(nc.InputError, match="is 'sites_waste_types' meant"):

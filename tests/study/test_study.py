@@ -106,7 +106,13 @@ def test_indicators_share_one_scale_and_match_single_runs(write_study, tmp_path)
 def test_only_unchanged_runs_are_reused(write_study, tmp_path):
     out = tmp_path / "out"
     first = nc.run_study(write_study(), out)
-    again = nc.run_study(write_study(STUDY.replace('"plain"', '"renamed"'), runs=4), out)
+    again = nc.run_study(
+        write_study(
+            STUDY.replace('"plain"', '"renamed"').replace("pop_size = 12", 'Pop-Size = "12"'),
+            runs=4,
+        ),
+        out,
+    )
     assert (first.reused, again.reused) == (0, 6)
     assert again.runs[0]["seconds"] == first.runs[0]["seconds"]
     assert nc.run_study(write_study(STUDY + "mutation_rate = 0.1"), out).reused == 3

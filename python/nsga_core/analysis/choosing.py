@@ -9,17 +9,13 @@ import numpy as np
 
 from nsga_core._errors import InputError, require_choice, require_number
 from nsga_core.analysis.decisions import entropy_weights, knee_scores, saw, topsis
-from nsga_core.io.decimals import Decimals
+from nsga_core.io.decimals import typed_number
 from nsga_core.io.tables import match_title
 from nsga_core.kernels._arrays import Floats
 from nsga_core.search.population import spans
 
 METHODS = ("topsis", "saw", "knee")
 _LIMIT = re.compile(r"(.+?)\s*(<=|>=|≤|≥|\sat most\s|\sat least\s)\s*([^<>=]+)", re.IGNORECASE)
-
-
-def typed_number(text: str) -> float:
-    return Decimals(list, trusts_point=True).read(text.strip())
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from nsga_core._errors import InputError, require_number
-from nsga_core.analysis.choosing import typed_number
 from nsga_core.cli import options, results
 from nsga_core.cli.terminal import complain, deferring_interrupts, percent, say
 from nsga_core.exact.mps import write_mps
 from nsga_core.exact.running import METHODS, POINTS, ExactResult, require_solver, solve_exact
+from nsga_core.io.decimals import typed_number
 from nsga_core.io.documents import or_null
 from nsga_core.models import read
 from nsga_core.models.instance import counted

@@ -7,12 +7,13 @@ import numpy as np
 import typer
 
 from nsga_core._errors import InputError, require_choice, require_count
-from nsga_core.analysis.choosing import Decision, Limit, NothingWithinLimitsError, typed_number
+from nsga_core.analysis.choosing import Decision, Limit, NothingWithinLimitsError
 from nsga_core.analysis.plots import draw_front, draw_fronts, render, shortened
 from nsga_core.cli import options
 from nsga_core.cli.point_source import Source
 from nsga_core.cli.terminal import MOST_ROWS, complain, figures, print_table, say
 from nsga_core.io.atomic import write_bytes
+from nsga_core.io.decimals import typed_number
 from nsga_core.io.sheets import to_csv
 from nsga_core.io.workbooks import to_workbook
 from nsga_core.kernels import crowding_distance, nondominated_rank

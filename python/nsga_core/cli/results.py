@@ -80,7 +80,7 @@ class Folder:
             )
 
     def plan_files(self, instance: Instance, plan: Plan, row: int) -> dict[str, bytes]:
-        files = {f"plans/{row}.json": to_json(plan.to_dict())}
+        files = {f"plans/{row}.json": plan._to_json()}
         if public := instance._public_plan(plan):
             files[f"plans/{row}{public[1]}"] = public[0].encode()
         if self.tables == "xlsx":
@@ -105,8 +105,10 @@ class Folder:
             for file in self.plan_files(instance, result.plan(row), row).items()
         )
         # Other files that a user keeps among the plans stay.
-        ours = [path for path in self.path.glob("plans/*") if path.stem.isdecimal()]
-        earlier = [path for path in ours if path.suffix in (".json", ".sol", ".xlsx")]
+        ours = [
+            path.with_suffix("") for path in self.path.glob("plans/*.json") if path.stem.isdecimal()
+        ]
+        earlier = [path.with_suffix(end) for path in ours for end in (".json", ".sol", ".xlsx")]
         earlier += [table for path in ours for table in path.glob("*.csv")]
         self._require_free()
         obsolete = [*_ENTRIES, *(path.relative_to(self.path).as_posix() for path in earlier)]

@@ -18,6 +18,7 @@ _USUAL_FACTORS = ["pop_size=50,100,200", "crossover_rate=0.5,0.7,0.9", "mutation
 def study(
     file: Annotated[Path, typer.Argument(help="The study, in TOML.")],
     out: Annotated[Path | None, typer.Option(help="By default results/<the file's name>.")] = None,
+    runs: Annotated[int | None, typer.Option(help="Instead of the file's number.")] = None,
     jobs: options.Jobs = -1,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     force: options.Force = False,
@@ -29,7 +30,7 @@ def study(
     folder = out or Path("results", file.stem)
     try:
         result = run_study(
-            file, folder, n_jobs=jobs, scheduler=scheduler, force=force, progress=True
+            file, folder, runs=runs, n_jobs=jobs, scheduler=scheduler, force=force, progress=True
         )
     except KeyboardInterrupt:
         complain(

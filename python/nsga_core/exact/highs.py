@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from time import monotonic
 from typing import Any
 
@@ -12,6 +13,8 @@ from nsga_core._errors import InputError, require_extra
 from nsga_core.exact.program import Matrix
 from nsga_core.kernels._arrays import Floats
 
+#: A limit at a value that has been reached must not shut that solution out by rounding.
+EASE = 1e-10
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-8, "mip_abs_gap": 1e-8}
 # On a small program, these cost more than the search that they are meant to shorten.
 _SMALL = 3000
@@ -26,10 +29,11 @@ _POLISHING = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance"
 
 @dataclass(frozen=True)
 class Limit:
-    """A row: coefficients @ x <= high."""
+    """A row: coefficients @ x <= high. `is_least` says that no solution is below that."""
 
     coefficients: Floats
     high: float
+    is_least: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,10 +85,20 @@ class Solver:
     def __init__(self, matrix: Matrix) -> None:
         self._matrix = matrix
         self._whole = np.flatnonzero(matrix.whole).astype(np.int32)
-        self._mixed = load(matrix)
-        for option in _NOT_WHEN_SMALL if len(matrix.low) < _SMALL else ():
-            self._mixed.setOptionValue(option, False)
-        self._fixed: Any = None
+
+    @cached_property
+    def _mixed(self) -> Any:
+        highs = load(self._matrix)
+        for option in _NOT_WHEN_SMALL if len(self._matrix.low) < _SMALL else ():
+            highs.setOptionValue(option, False)
+        return highs
+
+    @cached_property
+    def _fixed(self) -> Any:
+        highs = load(self._matrix, relaxed=True)
+        for option, value in _POLISHING.items():
+            highs.setOptionValue(option, value)
+        return highs
 
     def minimise(
         self,
@@ -133,10 +147,6 @@ class Solver:
 
     def _polished(self, x: Floats, costs: Floats, limits: Sequence[Limit]) -> Floats:
         """Solve again with the whole variables fixed: a binary of 1e-7 lets real flow through."""
-        if self._fixed is None:
-            self._fixed = load(self._matrix, relaxed=True)
-            for option, value in _POLISHING.items():
-                self._fixed.setOptionValue(option, value)
         highs, whole = self._fixed, self._whole
         highs.changeColsBounds(len(whole), whole, x[whole], x[whole])
         for slack in (0, 1e-8, 1e-6):

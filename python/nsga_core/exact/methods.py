@@ -78,10 +78,8 @@ class Method:
                 if outcome.solution is not None:
                     limits[last] = outcome.solution.values[last]
                     seconds = self._share((self._count - column) * (self._count - 1) + 2)
-                    outcome, last = (
-                        self._problems.best(other, limits, seconds).after(outcome),
-                        other,
-                    )
+                    stage = self._problems.best(other, limits, seconds, ties=outcome.settled)
+                    outcome, last = stage.after(outcome), other
             self._report(column, outcome)
             rows += [] if outcome.solution is None else [outcome.solution.values]
         return np.array(rows) if len(rows) == self._count > 1 else None

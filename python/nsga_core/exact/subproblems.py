@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import monotonic
 
 import numpy as np
 
 from nsga_core._errors import InputError
-from nsga_core.exact.highs import Answer, Limit, Solver
+from nsga_core.exact.highs import EASE, Answer, Limit
+from nsga_core.exact.parts import SplittingSolver
 from nsga_core.exact.program import Program
 from nsga_core.kernels._arrays import Floats, Indices
 from nsga_core.search.task import Objectives
 
 #: The relative gap up to which a solution counts as proven.
 PROVEN_GAP = 1e-6
-# A limit at a value that has been reached must not shut that solution out by rounding.
-_EASE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class Subproblems:
         self.on_improving: Callable[[Floats], None] = lambda x: None
         self.solves = 0
         self.matrix = program._matrix()
-        self._solver = Solver(self.matrix)
+        self._solver = SplittingSolver(self.matrix)
         sums = [program.objective(name) for name in objectives.names]
         self._costs = np.array([s._dense(program.size) for s in sums]) * objectives.signs[:, None]
         self._constants = np.array([s.constant for s in sums]) * objectives.signs
@@ -85,19 +84,25 @@ class Subproblems:
         self._known.append(Solution(used, x[used], values))
         return self._known[-1]
 
-    def best(self, column: int, limits: Floats, seconds: float) -> Outcome:
-        """The least of one objective, with each objective at most its limit."""
+    def best(self, column: int, limits: Floats, seconds: float, *, ties: bool = False) -> Outcome:
+        """The least of one objective, with each objective at most its limit.
+
+        `ties` says that the limits are proven lexicographic optima.
+        """
         if column in self.ratios:
             return self._least_ratio(column, limits, monotonic() + seconds)
-        return self.weighted(np.eye(len(limits))[column], limits, seconds)
+        return self.weighted(np.eye(len(limits))[column], limits, seconds, ties=ties)
 
-    def weighted(self, weights: Floats, limits: Floats, seconds: float) -> Outcome:
+    def weighted(
+        self, weights: Floats, limits: Floats, seconds: float, *, ties: bool = False
+    ) -> Outcome:
         """The least weighted sum, in which ratios can have no part."""
         costs = (self._costs * weights[:, None]).sum(axis=0)
         start = self._start(weights, limits)
         constant = float((self._constants * weights).sum())
         key = weights.tobytes() + limits.tobytes()
-        return self._solve(key, costs, constant, self._rows(limits), start, seconds)
+        rows = [replace(row, is_least=ties and not self.ratios) for row in self._rows(limits)]
+        return self._solve(key, costs, constant, rows, start, seconds)
 
     def _start(self, weights: Floats, limits: Floats) -> Solution | None:
         within = [each for each in self._known if meets(each.values, limits)]
@@ -113,7 +118,7 @@ class Subproblems:
     def _rows(self, limits: Floats) -> list[Limit]:
         rows = []
         for column in np.flatnonzero(limits < math.inf).tolist():
-            limit = limits[column] + _EASE * abs(limits[column])
+            limit = limits[column] + EASE * abs(limits[column])
             if column in self.ratios:
                 coefficients, constant = self._excess(column, limit)
                 coefficients[np.abs(coefficients) <= 1e-9 * np.abs(self._costs[column])] = 0
@@ -203,7 +208,7 @@ class Subproblems:
 
 
 def meets(values: Floats, limits: Floats) -> bool:
-    return bool((values <= limits + 10 * _EASE * np.abs(values)).all())
+    return bool((values <= limits + 10 * EASE * np.abs(values)).all())
 
 
 def require_objectives(program: Program, names: Sequence[str]) -> None:

@@ -75,3 +75,8 @@ class Decimals:
             f"{text!r} may be a little over {int(small)} or {large:.0f}, and the other numbers "
             f"{cause}; write {text}0 or {large:.0f}"
         )
+
+
+def typed_number(text: str) -> float:
+    """A number that stands alone, as in an argument."""
+    return Decimals(list, trusts_point=True).read(text.strip())

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import is_dataclass
 from typing import Any
 
 from nsga_core._errors import InputError
@@ -39,16 +40,36 @@ def or_null(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def to_json(document: dict[str, Any]) -> bytes:
+def _from_numpy(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"JSON cannot hold a {type(value).__name__}")
+    return value.tolist()
+
+
+def _compact_lines(records: list[Any]) -> list[str]:
+    from msgspec.json import Encoder
+
+    return Encoder(enc_hook=_from_numpy).encode_lines(records).decode().split("\n")[:-1]
+
+
+def to_json(document: dict[str, Any], *, compact: bool = False) -> bytes:
+    """With `compact`, records may be dataclasses, and are written much faster, without spaces."""
+
     def one_line(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        return json.dumps(value, ensure_ascii=False, allow_nan=False, default=_from_numpy)
 
     def is_table(value: Any) -> bool:
-        return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
+        return (
+            isinstance(value, list)
+            and bool(value)
+            and (isinstance(value[0], dict | list) or is_dataclass(value[0]))
+        )
 
     def laid_out(value: Any, margin: str) -> str:
         inner = margin + "  "
-        if is_table(value):
+        if is_table(value) and compact:
+            lines, brackets = _compact_lines(value), "[]"
+        elif is_table(value):
             lines, brackets = list(map(one_line, value)), "[]"
         elif isinstance(value, dict) and (not margin or any(map(is_table, value.values()))):
             lines = [f"{one_line(key)}: {laid_out(item, inner)}" for key, item in value.items()]

@@ -12,6 +12,7 @@ from nsga_core.io.sheets import TOP_ROWS, Cell, CsvSheet, Row, Sheet, as_text
 from nsga_core.io.tables import Book, Table, label, match_title
 from nsga_core.io.text import decode, is_json
 
+_WITH_UNIT = re.compile(r"[-+]?([$€£¥] ?[\d.,]+|[\d.,]+ ?[^\d.,]{1,8})")
 _NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*[!?A]", re.IGNORECASE)
 
 
@@ -78,6 +79,9 @@ def read_points(path: Path, sheet_name: str | None = None) -> Table:
     else:
         sheet, delimiter = _from_text(decode(content, path))
     table = Table(sheet, delimiter, _header(sheet.top(delimiter)))
+    if table.ends_in_total():
+        note(f"{path}: row {table.lines[-1]} is taken for a sum, and left out")
+        table.keep(range(len(table) - 1))
     labels = Counter(map(label, table.titles))
     for column, title in enumerate(table.titles):
         if title and labels[label(title)] > 1:
@@ -87,6 +91,8 @@ def read_points(path: Path, sheet_name: str | None = None) -> Table:
         cells = [cell for cell in table.cells(column)[:1000] if cell != ""]
         if 2 * sum(map(_is_value, cells)) >= len(cells) > 0:
             table.numeric.append(column)
+        elif cells and all(_WITH_UNIT.fullmatch(str(cell)) for cell in cells):
+            note(f"{path}: column {table.titles[column]!r} is taken for text; remove any units")
     return table
 
 

@@ -21,6 +21,7 @@ from nsga_core.kernels._arrays import Floats
 Grids: TypeAlias = dict[str, list[list[Cell]]]
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt")
+_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal", "totale")
 _SHEET_ERRORS = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)|=\.\.\.")
 
 
@@ -67,6 +68,9 @@ class Table:
     def fault(self, row: int, column: str | int, message: str) -> InputError:
         title = self.titles[self.columns[column] if isinstance(column, str) else column]
         return InputError(f"{self.place}, row {self.lines[row]}, column {title!r}: {message}")
+
+    def ends_in_total(self) -> bool:
+        return bool(self._rows) and any(label(cell) in _TOTALS for cell in self._rows[-1])
 
     def require(self, *columns: str) -> None:
         for column in (column for column in columns if column not in self.columns):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from nsga_core._errors import InputError, note
 from nsga_core.io.code_pages import guess_code_page
@@ -59,7 +60,7 @@ def decode(content: bytes, path: Path, code_page: str | None = None) -> str:
             f"{path} is not UTF-8, and is read as {code_page}, which gives "
             f"{word and word[0]!r}; if that is wrong, save it as UTF-8"
         )
-    text = text.lstrip("\ufeff").rstrip("\x00")
+    text = normalize("NFC", text).lstrip("\ufeff").rstrip("\x00")  # macOS may split off accents
     if "\x1a" in text[-200:]:
         text = text.rstrip().rstrip("\x1a")
     if "\x00" in text:

@@ -7,10 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from nsga_core._errors import InputError, require_choice
-from nsga_core.io.documents import FORMAT_VERSION, require_version
+from nsga_core.io.decimals import readings, typed_number
+from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
 from nsga_core.io.tables import label
 from nsga_core.io.text import read_text
 
+# The keys whose numbers may stand in quotes.
+_NUMBERS = (
+    *("format_version", "runs", "seed", "paper", "generations", "evaluations", "seconds", "points"),
+    *("pop_size", "crossover_rate", "mutation_rate", "offspring", "epsilon", "epoch", "floor"),
+)
 _HINTS = {
     ",": "; a number takes a decimal point and no thousands separator",
     "\\": "; write a path with / or in single quotes",
@@ -32,7 +38,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError("the TOML is nested too deeply") from None
     except ValueError:
         raise InputError("the TOML holds a number with too many digits") from None
-    require_version({"format_version": FORMAT_VERSION, **document})
+    version = _unquoted("format_version", document.get("format_version", FORMAT_VERSION))
+    require_version({"format_version": version})
     return document
 
 
@@ -53,7 +60,17 @@ def section(given: Any, known: Collection[str]) -> dict[str, Any]:
     values = {require_choice("key", label(str(key)), known): value for key, value in given.items()}
     if len(values) < len(given):
         raise InputError("a key appears twice, in different spellings")
-    return values
+    return {
+        key: _unquoted(key, value) if key in _NUMBERS else value for key, value in values.items()
+    }
+
+
+def _unquoted(key: str, value: Any) -> Any:
+    if not (isinstance(value, str) and readings(value.strip())):
+        return value
+    with naming(key):
+        number = typed_number(value)
+    return int(number) if value.strip().isdecimal() and len(value) < 16 else number
 
 
 def text_of(key: str, value: Any) -> str:

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Mapping
 from typing import Any
+from unicodedata import normalize
 
 from nsga_core._errors import InputError
 from nsga_core.io.sheets import MAX_CELLS, Cell, Row, Sheet, as_text
@@ -80,7 +81,7 @@ def _cell(result: Any, raw: Any) -> Cell:
         return float(value)
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
-    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), str(value)).strip()
+    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), normalize("NFC", str(value))).strip()
 
 
 def to_workbook(tables: Mapping[str, list[list[Cell]]]) -> bytes:

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from nsga_core.kernels._penalties import TOLERANCE
 
@@ -31,36 +34,39 @@ class Report:
     def __bool__(self) -> bool:
         return self.ok
 
-    def _fail(self, message: str, amount: float = 1.0) -> None:
+    def fail(self, message: str, amount: float = 1.0) -> None:
         self.violations.append(message)
         self.violation += amount
 
-    def _at_most(self, what: str, value: float, limit: float, scale: float = 1) -> None:
+    def at_most(self, what: str, value: float, limit: float, scale: float = 1) -> None:
         """`scale` is the size of the terms that were summed, if those may exceed the limit."""
         if exceeds(value, limit, scale):
             message = f"{what} is {number(value)}, above the limit of {number(limit)}"
-            self._fail(message, (value - limit) / (limit or 1))
+            self.fail(message, (value - limit) / (limit or 1))
 
-    def _at_least(self, what: str, value: float, need: float, scale: float = 1) -> None:
+    def at_least(self, what: str, value: float, need: float, scale: float = 1) -> None:
         if exceeds(need, value, scale):
             message = f"{what} is {number(value)}, but must be at least {number(need)}"
-            self._fail(message, (need - value) / (need or 1))
+            self.fail(message, (need - value) / (need or 1))
 
-    def _equal(self, what: str, value: float, target: float, scale: float = 1) -> None:
+    def equal(self, what: str, value: float, target: float, scale: float = 1) -> None:
         if exceeds(value, target, scale) or exceeds(target, value, scale):
             message = f"{what} is {number(value)}, but must be {number(target)}"
-            self._fail(message, abs(value - target) / (target or 1))
-
-    fail, at_most, at_least, equal = _fail, _at_most, _at_least, _equal
+            self.fail(message, abs(value - target) / (target or 1))
 
     def _exist(self, where: str, kind: str, positions: Iterable[int], names: Sequence[str]) -> None:
         for position in positions:
             if not 0 <= position < len(names):
-                self._fail(f"{where} names {kind} {position}, but the instance has {len(names)}")
+                self.fail(f"{where} names {kind} {position}, but the instance has {len(names)}")
 
 
 def exceeds(value: float, limit: float, scale: float = 1) -> bool:
     return value > limit + TOLERANCE * max(limit, scale, 1)
+
+
+def within(values: Any, limits: Any) -> Any:
+    """The opposite of `exceeds`, for arrays."""
+    return values <= limits + TOLERANCE * np.maximum(limits, 1)
 
 
 def number(value: float) -> str:

@@ -1,6 +1,5 @@
 """The protocol that each model implements, as one subclass of Instance."""
 
-import hashlib
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -18,12 +17,11 @@ from nsga_core.io.documents import FORMAT_VERSION, naming, to_json
 from nsga_core.io.settings import Settings, settings_grid
 from nsga_core.io.tables import Book, Grids, grid, is_for_tables, write_tables
 from nsga_core.io.text import decode, is_json, parse_json
-from nsga_core.kernels._arrays import Floats
 from nsga_core.models import instance_tables, plan_tables, records, schema
 from nsga_core.models.checking import Report, number
 from nsga_core.models.plan import Plan, Tables
-from nsga_core.search.population import Members
-from nsga_core.search.task import Objectives, PlanTask
+from nsga_core.models.searching import ModelTask
+from nsga_core.search.task import Objectives
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -36,6 +34,8 @@ class Instance(Formulated):
     _sizes: ClassVar[dict[str, int]]
     #: The sizes of the paper's tests, in the order of `_sizes`.
     _paper_sizes: ClassVar[Sequence[Sequence[int]]]
+    #: The searches, "default" and "paper".
+    _presets: ClassVar[Mapping[str, Callable[[Any, Objectives, str], ModelTask]]]
 
     name: str = ""
 
@@ -152,7 +152,7 @@ class Instance(Formulated):
                         fault = f"is {value}, which is no amount"
                     else:
                         continue
-                    report._fail(f"{table}[{row}]: {column.name} {fault}")
+                    report.fail(f"{table}[{row}]: {column.name} {fault}")
 
     def _as_plan(self, plan: Plan | Mapping[str, Any] | PathLike) -> Plan:
         if isinstance(plan, Plan):
@@ -163,8 +163,8 @@ class Instance(Formulated):
             return self._plan_type._from_dict(dict(plan))
         return self.read_plan(plan)
 
-    def _task(self, objectives: Sequence[str] | None, preset: str | None) -> "ModelTask":
-        presets = self._presets()
+    def _task(self, objectives: Sequence[str] | None, preset: str | None) -> ModelTask:
+        presets = self._presets
         preset = require_choice("preset", "default" if preset is None else preset, presets)
         return presets[preset](self, self._chosen(objectives, preset), preset)
 
@@ -193,12 +193,8 @@ class Instance(Formulated):
     def _infeasibility(self) -> str | None:
         """Why no plan can be feasible, if that is plain to see."""
 
-    @abstractmethod
-    def _default_objectives(self, preset: str) -> Sequence[str]: ...
-
-    @abstractmethod
-    def _presets(self) -> Mapping[str, Callable[[Any, Objectives, str], "ModelTask"]]:
-        """The searches, "default" and "paper"."""
+    def _default_objectives(self, preset: str) -> Sequence[str]:
+        return list(self.objectives)
 
     @abstractmethod
     def _check(self, plan: Any, report: Report) -> None:
@@ -240,59 +236,6 @@ class Instance(Formulated):
     def _public_plan(self, plan: Any) -> tuple[str, str] | None:
         """A plan in a public solution format, with that format's file ending, if one fits."""
         return None
-
-
-class ModelTask(PlanTask):
-    """One search of one instance."""
-
-    archive_size = 200
-    #: The columns of `_scores` before its last, the violation.
-    _score_names: Sequence[str]
-
-    def __init__(self, instance: Any, objectives: Objectives, preset: str) -> None:
-        self.instance = instance
-        self.objectives = objectives
-        self.preset = preset
-        self._columns = [self._score_names.index(name) for name in objectives.names]
-        self._signs = objectives.signs
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.instance, self.objectives, self.preset)
-
-    def evaluate(self, genomes: Floats) -> Members:
-        scores = self._scores(genomes)
-        return Members(genomes, scores.take(self._columns, 1) * self._signs, scores[:, -1].copy())
-
-    def plan(self, genome: Floats) -> Plan:
-        plan = self._decode(genome)
-        plan.details = self.instance._details(plan)
-        values = self.evaluate(genome[None]).F[0] * self.objectives.signs
-        plan.objectives = dict(zip(self.objectives.names, values.tolist(), strict=True))
-        return plan
-
-    def encode(self, initial: Any) -> Floats:
-        plans = initial if isinstance(initial, list | tuple) else [initial]
-        genomes = [self._encode(self.instance._as_plan(plan)) for plan in plans]
-        return np.reshape(genomes, (-1, self.space.size))
-
-    def identity(self) -> dict[str, Any]:
-        content = self.instance.to_dict() | {"name": "", "format_version": 0}
-        return {
-            "problem": self.instance.model,
-            "instance data": hashlib.sha256(to_json(content)).hexdigest()[:16],
-            "objectives": list(self.objectives.names),
-            "preset": self.preset,
-        }
-
-    @abstractmethod
-    def _scores(self, genomes: Floats) -> Floats:
-        """For each genome, every objective in its own sign, and the violation."""
-
-    @abstractmethod
-    def _decode(self, genome: Floats) -> Plan: ...
-
-    def _encode(self, plan: Any) -> Floats:
-        raise InputError(f"the {self.preset} preset cannot start from a given plan")
 
 
 def counted(count: int, plural: str) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core._errors import InputError
+from nsga_core._errors import InputError, note
 from nsga_core.io.settings import Settings, settings_grid
 from nsga_core.io.sheets import Cell
 from nsga_core.io.tables import Book, Grids, Table, name_index, unknown_name
@@ -156,6 +156,8 @@ def _names(table: Table, *, required: bool) -> Names:
     for row, name in enumerate(names):
         if first.setdefault(name, row) != row:
             raise table.fault(row, "name", f"{name!r} repeats row {table.lines[first[name]]}")
+    if table.ends_in_total():
+        note(f"{table.place}, row {table.lines[-1]} is read like the others; delete a sum")
     return tuple(names)
 
 

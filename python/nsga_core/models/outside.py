@@ -16,8 +16,9 @@ from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Program
 from nsga_core.kernels._arrays import Floats, as_shape, refuse, refuse_negative
 from nsga_core.models.checking import Report
-from nsga_core.models.instance import Instance, ModelTask
+from nsga_core.models.instance import Instance
 from nsga_core.models.plan import Plan
+from nsga_core.models.searching import ModelTask
 from nsga_core.search.space import Space, Variables
 from nsga_core.search.task import Objectives
 
@@ -71,12 +72,6 @@ class Model(Instance):
     def _infeasibility(self) -> str | None:
         return self.why_infeasible()
 
-    def _default_objectives(self, preset: str) -> Sequence[str]:
-        return list(self.senses)
-
-    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
-        return {"default": _Search}
-
     def _check(self, plan: Any, report: Report) -> None:
         self.verify(plan, report)
 
@@ -107,7 +102,7 @@ def complete(kind: type[Model]) -> None:
         raise InputError(f"{kind.__name__} lacks {', '.join(missing)}")
     Objectives.parse(kind.senses)
     kind.model, kind._plan_type = kind.plan_type.model, kind.plan_type
-    kind._sizes, kind._paper_sizes = dict(kind.sizes), ()
+    kind._sizes, kind._paper_sizes, kind._presets = dict(kind.sizes), (), {"default": _Search}
     if "__dataclass_fields__" not in vars(kind):
         dataclass(frozen=True, kw_only=True, eq=False, repr=False)(kind)
 

@@ -1,12 +1,13 @@
 """What every model's plan has in common."""
 
-from dataclasses import dataclass, field, fields, is_dataclass
+import json
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeAlias
 
 from nsga_core._errors import InputError
 from nsga_core.io.atomic import PathLike, write_bytes
-from nsga_core.io.documents import FORMAT_VERSION, require_version, to_json
+from nsga_core.io.documents import require_version, to_json
 
 #: Tables by name, each a list of rows, each with its cells by column.
 Tables: TypeAlias = dict[str, list[dict[str, Any]]]
@@ -32,14 +33,19 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the plan's JSON file."""
-        document = {"format_version": FORMAT_VERSION, "model": self.model, **_as_plain(self)}
-        return document | ({"details": self.details} if self.details else {})
+        document: dict[str, Any] = json.loads(self._to_json())
+        return document
+
+    def _to_json(self) -> bytes:
+        shown = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+        details = {"details": self.details} if self.details else {}
+        return to_json({"model": self.model, **shown, **details}, compact=True)
 
     def save(self, path: PathLike) -> None:
         """Write JSON. For a workbook or CSV files, see `Instance.save_plan`."""
         if Path(path).suffix.lower() in (".xlsx", ".csv"):
             raise InputError("tables need the instance's names: use instance.save_plan(plan, path)")
-        write_bytes(path, to_json(self.to_dict()))
+        write_bytes(path, self._to_json())
 
     @classmethod
     def _from_dict(cls, document: Any) -> Self:
@@ -65,12 +71,3 @@ class Plan:
     def _leeway(self) -> float:
         """How far a stated objective may be off, if its file rounds it."""
         return 0.0
-
-
-def _as_plain(value: Any) -> Any:
-    if is_dataclass(value):
-        shown = [each.name for each in fields(value) if each.repr]
-        return {name: _as_plain(getattr(value, name)) for name in shown}
-    if isinstance(value, list) and value and not isinstance(value[0], int | float):
-        return [_as_plain(item) for item in value]
-    return value.copy() if isinstance(value, list | dict) else value

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -110,7 +111,12 @@ def _text(place: str, value: Any) -> str:
         return str(value)
     if not isinstance(value, str):
         raise InputError(f"{place} must be text, not {_shown(value)}")
-    return value.encode(errors="replace").decode().strip()
+    return _tidy(value)
+
+
+def _tidy(name: object) -> str:
+    """A name as a table would give it back."""
+    return normalize("NFC", str(name).encode(errors="replace").decode()).strip()
 
 
 def _shown(value: Any) -> str:
@@ -131,7 +137,7 @@ class _Reader:
 
     def positions(self, given: Sequence[Any], names: Names) -> list[int]:
         index = {name: position for position, name in enumerate(names)}
-        texts = [str(value).strip() if type(value) in (str, int) else None for value in given]
+        texts = [_tidy(value) if type(value) in (str, int) else None for value in given]
         for row, text in enumerate(texts):
             if text not in index:
                 fault = "is missing" if given[row] is None else f"is {_shown(given[row])}"
@@ -151,7 +157,7 @@ class _Reader:
         if isinstance(value, Mapping):
             if len(set(axis)) < len(axis):
                 raise self._fail(index, f"must be a list, since some {label} share a name")
-            by_name = {str(name).strip(): item for name, item in value.items()}
+            by_name = {_tidy(name): item for name, item in value.items()}
             if len(by_name) < len(value):
                 raise self._fail(index, f"names one of the {label} twice")
             for name in by_name.keys() - set(axis):

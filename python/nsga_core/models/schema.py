@@ -19,6 +19,7 @@ Names: TypeAlias = tuple[str, ...]
 LARGEST = 1e15
 #: In all the arrays of one instance together: a gibibyte.
 MAX_VALUES = 2**27
+_MAX_GENERATED = 30_000_000
 NO_LIMIT = math.inf
 ABSENT = None
 REQUIRED: Any = ...
@@ -157,6 +158,12 @@ def checked_names(label: str, given: Sequence[str], spec: NameSet) -> Names:
         rows = [row for row, name in enumerate(given) if name == repeated]
         raise InputError(f"{label}[{rows[1]}]: the name {repeated!r} repeats {label}[{rows[0]}]")
     return tuple(given)
+
+
+def require_generable(values: int) -> None:
+    """Refuse a generator's sizes before it draws that many values."""
+    if values > _MAX_GENERATED:
+        raise InputError(f"these sizes need {values:,} values; the limit is {_MAX_GENERATED:,}")
 
 
 def numbered(prefix: str, count: int) -> Names:

@@ -110,7 +110,7 @@ class Evolution:
         state, task, context = self.state, self.task, self.context
         parents, archive = state.population, state.archive
         if self._archive_size and not self._stage.is_scalar:
-            archive = archive.archived(children, self._archive_size)
+            archive = task.archived(archive, children, self._archive_size)
         if task.distinct_objectives:
             old, new = (np.column_stack((x.F, x.violation)) for x in (parents, children))
             children = children.take(Sieve(context.workspace).find_new(old, new, len(new)))

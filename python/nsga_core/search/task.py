@@ -54,7 +54,7 @@ class Task(ABC):
     #: Whether `evaluate` may mark candidates as failed.
     may_fail: bool = False
     #: Whether a child whose objectives equal a member's is turned away.
-    distinct_objectives: ClassVar[bool] = False
+    distinct_objectives: bool = False
 
     def algorithm(self) -> Algorithm:
         """The default algorithm, whose options also fill those that another leaves open."""
@@ -82,6 +82,9 @@ class Task(ABC):
     def improve(self, genomes: Floats, context: Context) -> Floats:
         """Repair or improve new genomes, which may be changed in place."""
         return genomes
+
+    def archived(self, archive: Members, newcomers: Members, capacity: int) -> Members:
+        return archive.archived(newcomers, capacity)
 
     @abstractmethod
     def evaluate(self, genomes: Floats) -> Members:

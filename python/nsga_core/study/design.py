@@ -59,12 +59,12 @@ class Design:
     ranking: Ranking | None
 
 
-def parse(document: Mapping[str, Any], folder: Path, name: str) -> Design:
+def parse(document: Mapping[str, Any], folder: Path, name: str, runs: int | None = None) -> Design:
     """Paths count from `folder`."""
     top = section(document, [*_TOP, *KEYS])
     require_version({"format_version": FORMAT_VERSION, **top})
     seed = require_count("seed", top.get("seed", 1))
-    runs = require_count("runs", top.get("runs", 10), 1, MAX_RUNS)
+    runs = require_count("runs", top.get("runs", 10) if runs is None else runs, 1, MAX_RUNS)
     if "instances" not in top:
         raise InputError("there are no [[instances]]")
     methods = []

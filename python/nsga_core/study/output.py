@@ -1,5 +1,6 @@
 """The files that a finished study leaves beside its runs."""
 
+from itertools import count, takewhile
 from pathlib import Path
 
 from nsga_core.io.atomic import write_files
@@ -41,7 +42,7 @@ def write_output(result: StudyResult, folder: Path) -> None:
         case, choice = found.case, found.recommendation
         files[f"fronts/{number}.csv"] = to_csv(_front_rows(found))
         if choice and choice.plan:
-            files[f"plans/{number}.json"] = to_json(choice.plan.to_dict())
+            files[f"plans/{number}.json"] = choice.plan._to_json()
             files[f"plans/{number}.xlsx"] = to_workbook(case.problem._plan_book(choice.plan))
         cells = dict(zip(design.algorithms, case.cells, strict=True))
         instances.append(
@@ -58,6 +59,7 @@ def write_output(result: StudyResult, folder: Path) -> None:
     about = {"name": design.name, "seed": design.seed, "runs": len(design.seeds)}
     about |= {"version": own_version(), "notes": result._notes, "instances": instances}
     files[STUDY_FILE] = to_json(about)
-    numbered = (path for part in ("fronts", "plans") for path in folder.glob(f"{part}/*"))
-    earlier = [f"{path.parent.name}/{path.name}" for path in numbered if path.stem.isdecimal()]
+    earlier = []
+    for number in takewhile(lambda n: (folder / f"fronts/{n}.csv").exists(), count(1)):
+        earlier += [f"fronts/{number}.csv", f"plans/{number}.json", f"plans/{number}.xlsx"]
     write_files(folder, files.items(), [*(f"{name}.csv" for name in _TABLES), *earlier])

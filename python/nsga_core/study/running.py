@@ -49,6 +49,7 @@ def run_study(
     study: PathLike | Mapping[str, Any],
     out: PathLike,
     *,
+    runs: int | None = None,
     n_jobs: int = 1,
     scheduler: str | None = None,
     force: bool = False,
@@ -57,6 +58,7 @@ def run_study(
     """Run a study's file, or a dict of the same form, and write its report in the folder `out`.
 
     Runs that are already there are kept, unless something has changed that bears on them.
+    runs: how many to make of each, if not the study's own number.
     n_jobs: local workers; -1 uses all cores.
     scheduler: the address of a Dask scheduler, whose workers are used instead.
     force: replace the report of a study of another name.
@@ -64,10 +66,10 @@ def run_study(
     from nsga_core.study.output import STUDY_FILE, write_output
 
     if isinstance(study, Mapping):
-        design = parse(study, Path(), "study")
+        design = parse(study, Path(), "study", runs)
     else:
         with naming(study):
-            design = parse(read_toml(Path(study)), Path(study).parent, Path(study).stem)
+            design = parse(read_toml(Path(study)), Path(study).parent, Path(study).stem, runs)
     earlier = Path(out, STUDY_FILE)
     if earlier.exists() and not force:
         with naming(earlier):

@@ -51,7 +51,7 @@ class Settings:
 
     @property
     def preset(self) -> str | None:
-        return text_of("preset", self.values["preset"]) if "preset" in self.values else None
+        return text_of("preset", self.values["preset"]).lower() if "preset" in self.values else None
 
     @property
     def is_exact(self) -> bool:

@@ -26,7 +26,8 @@ cdef struct Flows:
     isize next_arc
 
 # Takes 9 buffers; test `scratch.failed` afterwards, then call `forget_basis`. `arcs` and `nodes`
-# may later be lowered, and the arcs changed, if the basis is forgotten again.
+# may later be lowered, and the arcs changed, if the basis is forgotten again. Arcs may be appended
+# without that, each with a `state` of 0.
 cdef void take_flows(Scratch* scratch, isize nodes, isize arcs, Flows* flows) noexcept nogil
 
 # Among equally cheap flows, the one found depends on the basis. An evaluator, which must be a

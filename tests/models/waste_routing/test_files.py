@@ -85,7 +85,7 @@ def test_public_formats_however_they_are_saved(tmp_path, text, cost):
     [
         ("", "is empty"),
         (b"\x89PNG\x00\x00\xff", "not a text file"),
-        ('{"name": "Kö"}'.encode("latin-1"), "line 1: byte 0xf6 is not UTF-8"),
+        (b'\xef\xbb\xbf{"name": "K\xf6"}', "line 1: byte 0xf6 is not UTF-8"),
         ("hello", "none of the formats .* begins 'hello'"),
         ('{"model": "waste-routing",\n', "line 2, column 1: the file ends too early"),
         ('{"a": 1, "a": 2}', "'a' appears twice"),

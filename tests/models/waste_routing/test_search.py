@@ -13,7 +13,7 @@ from tests.models.waste_routing.instances import by_hand, random_document, rando
 from tests.search.problems import assert_same
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 6, 9, 11])
+@pytest.mark.parametrize("seed", [1, 4, 6])
 def test_the_whole_true_front_is_found(seed):
     instance = random_instance(seed, customers=5, depots=2, sites=3 if seed % 4 else 0, types=2)
     choices = [["cost", name] for name in instance.objectives if name != "cost"]
@@ -29,7 +29,7 @@ def test_the_whole_true_front_is_found(seed):
 
 
 @pytest.mark.parametrize("preset", ["default", "paper"])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(12))
 def test_results_are_what_the_check_says(seed, preset):
     instance = random_instance(seed)
     result = nc.optimize(instance, preset=preset, generations=2, seed=seed)

@@ -26,24 +26,24 @@ def check_structure(plan: BioenergyPlan, report: Report) -> None:
     plants = Counter(plant.site for plant in plan.plants)
     for site, count in plants.items():
         if count > 1:
-            report._fail(f"site {site!r} has {count} plants, but may have one")
+            report.fail(f"site {site!r} has {count} plants, but may have one")
     tours = dict.fromkeys((stop.period, stop.vehicle, stop.site) for stop in plan.stops)
     for period, vehicle, site in tours:
         if site not in plants:
-            report._fail(
+            report.fail(
                 f"period {period!r}: vehicle {vehicle!r} starts at {site!r}, which has no plant"
             )
     for (period, vehicle), count in Counter(tour[:2] for tour in tours).items():
         if count > 1:
-            report._fail(f"period {period!r}: vehicle {vehicle!r} drives for {count} plants")
+            report.fail(f"period {period!r}: vehicle {vehicle!r} drives for {count} plants")
     places = Counter((stop.period, stop.vehicle, stop.site, stop.stop) for stop in plan.stops)
     for (period, vehicle, _, place), count in places.items():
         if count > 1:
-            report._fail(f"period {period!r}: vehicle {vehicle!r} has stop {place} {count} times")
+            report.fail(f"period {period!r}: vehicle {vehicle!r} has stop {place} {count} times")
     visits = Counter((stop.period, stop.centre, stop.site) for stop in plan.stops)
     for (period, centre, site), count in visits.items():
         if count > 1:
-            report._fail(
+            report.fail(
                 f"period {period!r}: centre {centre!r} is visited {count} times from {site!r}"
             )
 
@@ -56,7 +56,7 @@ def _check_reach(
         centre, site = at["centres"][stop.centre], at["sites"][stop.site]
         haul, limit = distance(data, "centre", centre, "site", site), data.haul_limit[centre, site]
         if stop.tonnes and haul >= limit:
-            report._fail(
+            report.fail(
                 f"period {stop.period!r}: {stop.centre!r} ships to {stop.site!r} over "
                 f"{number(haul)}, which is not below the haul_limit of {number(limit)}"
             )
@@ -66,9 +66,9 @@ def _check_reach(
         what = f"{product_name!r} goes from {site_name!r} to {market_name!r}"
         way, limit = distance(data, "site", site, "market", market), data.link_limit[site, market]
         if (at["products"][product_name], site, market) not in accounts.links:
-            report._fail(f"{what} without a link")
+            report.fail(f"{what} without a link")
         if way >= limit:
-            report._fail(
+            report.fail(
                 f"{what} over {number(way)}, which is not below the link_limit of {number(limit)}"
             )
 
@@ -78,15 +78,15 @@ def _check_stores(data: BioenergyData, accounts: Accounts, report: Report) -> No
     for store in accounts.stores:
         place = f"period {data.periods[store.period]!r}, centre {data.centres[store.centre]!r}"
         available = data.available[store.centre, store.period]
-        report._at_most(f"{place}: gathering", store.gathered, available, scale)
-        report._at_most(f"{place}: shipping", store.shipped, store.opening + store.gathered, scale)
-        report._at_most(f"{place}: stock", store.stock, store.capacity, scale)
+        report.at_most(f"{place}: gathering", store.gathered, available, scale)
+        report.at_most(f"{place}: shipping", store.shipped, store.opening + store.gathered, scale)
+        report.at_most(f"{place}: stock", store.stock, store.capacity, scale)
         if store.growth:
             most = data.max_storage[store.centre]
-            report._at_most(f"{place}: storage capacity", store.capacity, most, scale)
+            report.at_most(f"{place}: storage capacity", store.capacity, most, scale)
     for tour in accounts.tours:
         place = f"period {data.periods[tour.period]!r}, vehicle {data.vehicles[tour.vehicle]!r}"
-        report._at_most(f"{place}: the load", tour.load, data.vehicle_capacity[tour.vehicle], scale)
+        report.at_most(f"{place}: the load", tour.load, data.vehicle_capacity[tour.vehicle], scale)
 
 
 def _check_plants(data: BioenergyData, accounts: Accounts, report: Report) -> None:
@@ -95,12 +95,12 @@ def _check_plants(data: BioenergyData, accounts: Accounts, report: Report) -> No
         period, site = key
         place = f"period {data.periods[period]!r}, site {data.sites[site]!r}"
         received, consumed = accounts.received[key], accounts.consumed[key]
-        report._equal(f"{place}: the biomass received", received, consumed, data._scale)
+        report.equal(f"{place}: the biomass received", received, consumed, data._scale)
         if site in accounts.size_of:
             capacity = data.plant_capacity[accounts.size_of[site]]
-            report._at_most(f"{place}: output", accounts.output[key], capacity, output_scale)
+            report.at_most(f"{place}: output", accounts.output[key], capacity, output_scale)
         elif accounts.output[key]:
-            report._fail(f"{place}: output is {number(accounts.output[key])} without a plant")
+            report.fail(f"{place}: output is {number(accounts.output[key])} without a plant")
 
 
 def _check_markets(data: BioenergyData, accounts: Accounts, report: Report) -> None:
@@ -109,10 +109,10 @@ def _check_markets(data: BioenergyData, accounts: Accounts, report: Report) -> N
         for product, name in enumerate(data.products):
             what = f"period {period_name!r}: delivery of {name!r}"
             amount = accounts.delivered[period, product]
-            report._equal(what, amount, data.demand[product, period], scales[product])
+            report.equal(what, amount, data.demand[product, period], scales[product])
     for (period, product, market), amount in accounts.to_market.items():
         what = (
             f"period {data.periods[period]!r}: delivery of {data.products[product]!r} "
             f"to {data.markets[market]!r}"
         )
-        report._at_most(what, amount, data.max_delivery[product, market, period], scales[product])
+        report.at_most(what, amount, data.max_delivery[product, market, period], scales[product])

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -11,9 +10,16 @@ from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Flags, Floats
 from nsga_core.models.checking import number
 from nsga_core.models.instance import Instance
+from nsga_core.models.places import (
+    EARTH_RADIUS_KM,
+    GEOGRAPHIC,
+    PLANAR,
+    coordinate,
+    is_located,
+    located,
+)
 from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, names, quantity
 
-EARTH_RADIUS_KM = 6371.0088
 MAX_TABLE = 30_000_000
 # The searches and the MILP hold a number for each combination of these sets.
 _TABLES = (
@@ -33,19 +39,15 @@ def require_manageable(counts: dict[str, int]) -> None:
             raise InputError(f"{' x '.join(sets)} is {size:,}, over the limit of {MAX_TABLE:,}")
 
 
-def _coordinate(owner: str, key: str, reach: float) -> Any:
-    return quantity(owner, key=key, default=ABSENT, low=-reach, high=reach)
-
-
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class BioenergyData(Instance):
     periods: Names = names()
 
     centres: Names = names()
-    centre_x: Floats | None = _coordinate("centres", "x", 1e12)
-    centre_y: Floats | None = _coordinate("centres", "y", 1e12)
-    centre_latitude: Floats | None = _coordinate("centres", "latitude", 90)
-    centre_longitude: Floats | None = _coordinate("centres", "longitude", 360)
+    centre_x: Floats | None = coordinate("centres", "x")
+    centre_y: Floats | None = coordinate("centres", "y")
+    centre_latitude: Floats | None = coordinate("centres", "latitude")
+    centre_longitude: Floats | None = coordinate("centres", "longitude")
     opening_stock: Floats = quantity("centres", default=0)
     min_storage: Floats = quantity("centres", default=0)
     max_storage: Floats = quantity("centres", default=NO_LIMIT)
@@ -59,10 +61,10 @@ class BioenergyData(Instance):
     haul_limit: Floats = quantity("centres", "sites", default=NO_LIMIT)
 
     sites: Names = names()
-    site_x: Floats | None = _coordinate("sites", "x", 1e12)
-    site_y: Floats | None = _coordinate("sites", "y", 1e12)
-    site_latitude: Floats | None = _coordinate("sites", "latitude", 90)
-    site_longitude: Floats | None = _coordinate("sites", "longitude", 360)
+    site_x: Floats | None = coordinate("sites", "x")
+    site_y: Floats | None = coordinate("sites", "y")
+    site_latitude: Floats | None = coordinate("sites", "latitude")
+    site_longitude: Floats | None = coordinate("sites", "longitude")
     investment: Floats = quantity("sites", "sizes", default=0)
     building_emissions: Floats = quantity("sites", "sizes", default=0)
     market_distance: Floats | None = quantity("sites", "markets", default=ABSENT)
@@ -86,10 +88,10 @@ class BioenergyData(Instance):
     max_delivery: Floats = quantity("products", "markets", "periods", default=NO_LIMIT)
 
     markets: Names = names()
-    market_x: Floats | None = _coordinate("markets", "x", 1e12)
-    market_y: Floats | None = _coordinate("markets", "y", 1e12)
-    market_latitude: Floats | None = _coordinate("markets", "latitude", 90)
-    market_longitude: Floats | None = _coordinate("markets", "longitude", 360)
+    market_x: Floats | None = coordinate("markets", "x")
+    market_y: Floats | None = coordinate("markets", "y")
+    market_latitude: Floats | None = coordinate("markets", "latitude")
+    market_longitude: Floats | None = coordinate("markets", "longitude")
 
     tour_rate: float = quantity(default=0)
 
@@ -99,10 +101,9 @@ class BioenergyData(Instance):
 
     def _validate(self) -> None:
         require_manageable({label: len(members) for label, members in self._positions.items()})
-        if self._planar and self._geographic:
-            raise InputError("give x and y or latitude and longitude, not both")
+        has_coordinates = is_located(self, _GROUPS)
         for key in ("centre_distance", "site_distance", "market_distance"):
-            if getattr(self, key) is None and not (self._planar or self._geographic):
+            if getattr(self, key) is None and not has_coordinates:
                 raise InputError(
                     f"{key} is missing; give it, or x and y or latitude and longitude "
                     "for every centre, site and market"
@@ -116,28 +117,13 @@ class BioenergyData(Instance):
                 f"{number(self.max_storage[centre])}"
             )
 
-    def _coordinates(self, *keys: str) -> dict[str, Floats]:
-        """A pair of coordinates for each place, by group. Empty if no place has either."""
-        columns = {
-            (group, key): getattr(self, f"{group}_{key}") for group in _GROUPS for key in keys
-        }
-        missing = [place for place, values in columns.items() if values is None]
-        if len(missing) == len(columns):
-            return {}
-        if missing:
-            raise InputError(
-                f"the {missing[0][0]}s have no {missing[0][1]}; "
-                f"give {' and '.join(keys)} for all places or for none"
-            )
-        return {group: np.column_stack([columns[group, key] for key in keys]) for group in _GROUPS}
-
     @cached_property
     def _planar(self) -> dict[str, Floats]:
-        return self._coordinates("x", "y")
+        return located(self, _GROUPS, PLANAR)
 
     @cached_property
     def _geographic(self) -> dict[str, Floats]:
-        return self._coordinates("longitude", "latitude")
+        return located(self, _GROUPS, GEOGRAPHIC)
 
     def _distances(self, origins: str, targets: str) -> Floats:
         given: Floats | None = getattr(self, f"{targets}_distance")
@@ -148,7 +134,8 @@ class BioenergyData(Instance):
         if self._planar:
             return np.asarray(np.sqrt((x - to_x) ** 2 + (y - to_y) ** 2))
         half = np.sin((y - to_y) / 2) ** 2 + np.cos(y) * np.cos(to_y) * np.sin((x - to_x) / 2) ** 2
-        return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1))))
+        # The last digits of NumPy's sines depend on the processor, and a seed's run must not.
+        return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1)))).round(9)
 
     @cached_property
     def _between_centres(self) -> Floats:

@@ -27,6 +27,7 @@ class Bioenergy(BioenergyData):
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
+    _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
     def _infeasibility(self) -> str | None:
         return next(reasons(self), None)

@@ -26,20 +26,20 @@ class Ledger:
 def check_names(data: LoopData, plan: LoopPlan, report: Report) -> bool:
     def require(where: str, name: str, kind: str) -> None:
         if name not in data._positions[f"{kind}s"]:
-            report._fail(f"{where} {name!r} is not among the {spoken(kind)}s")
+            report.fail(f"{where} {name!r} is not among the {spoken(kind)}s")
 
     for row, opening in enumerate(plan.openings):
         if opening.kind in FACILITIES:
             require(f"openings[{row}]: facility", opening.facility, opening.kind)
         else:
             kinds = ", ".join(FACILITIES)
-            report._fail(f"openings[{row}]: kind {opening.kind!r} is none of {kinds}")
+            report.fail(f"openings[{row}]: kind {opening.kind!r} is none of {kinds}")
     for row, flow in enumerate(plan.flows):
         if flow.link in LINKS:
             require(f"flows[{row}]: origin", flow.origin, LINKS[flow.link].origin)
             require(f"flows[{row}]: destination", flow.destination, LINKS[flow.link].destination)
         else:
-            report._fail(f"flows[{row}]: link {flow.link!r} is none of {', '.join(LINKS)}")
+            report.fail(f"flows[{row}]: link {flow.link!r} is none of {', '.join(LINKS)}")
     return report.feasible
 
 
@@ -139,9 +139,9 @@ def _check_period(data: LoopData, ledger: Ledger, period: int, report: Report) -
     for position, (name, demand) in enumerate(zip(data.customers, demands, strict=True)):
         place, who = (period, "customer", position), f"customer {name!r}"
         returns = demand * _crisp(data, "return_rate", position, period)
-        report._equal(f"{when} the delivery to {who}", ledger.received[place], demand, scale)
+        report.equal(f"{when} the delivery to {who}", ledger.received[place], demand, scale)
         collected = ledger.sent[place, "collection_centre"]
-        report._equal(f"{when} the return from {who}", collected, returns, scale)
+        report.equal(f"{when} the return from {who}", collected, returns, scale)
 
     for kind in FACILITIES:
         onward = [link.destination for link in LINKS.values() if link.origin == kind]
@@ -152,12 +152,12 @@ def _check_period(data: LoopData, ledger: Ledger, period: int, report: Report) -
             if place in ledger.opened:
                 opened += 1
                 capacity = _crisp(data, f"{kind}_capacity", position, period)
-                report._at_most(f"{when} the throughput of {who}", amount, capacity, scale)
+                report.at_most(f"{when} the throughput of {who}", amount, capacity, scale)
             else:
-                report._at_most(f"{when} the throughput of closed {who}", amount, 0, scale)
+                report.at_most(f"{when} the throughput of closed {who}", amount, 0, scale)
             for receiver in onward:
                 share = getattr(data, RATIOS[receiver]).item(period) if receiver in RATIOS else 1
                 what = f"{when} the flow from {who} to {spoken(receiver)}s"
-                report._equal(what, ledger.sent[place, receiver], share * amount, scale)
+                report.equal(what, ledger.sent[place, receiver], share * amount, scale)
         limit = getattr(data, f"max_open_{kind}s")
-        report._at_most(f"{when} the number of open {spoken(kind)}s", opened, limit)
+        report.at_most(f"{when} the number of open {spoken(kind)}s", opened, limit)

@@ -1,7 +1,5 @@
 """What both searches share: the instance as the compiled code sees it, and its evaluator."""
 
-from typing import ClassVar
-
 import numpy as np
 
 from nsga_core._core.models.closed_loop import network
@@ -11,7 +9,7 @@ from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, RATIOS
 from nsga_core.models.closed_loop.numbering import Decisions
 from nsga_core.models.closed_loop.plan import LoopPlan
-from nsga_core.models.instance import ModelTask
+from nsga_core.models.searching import ModelTask
 from nsga_core.search.task import Objectives
 
 
@@ -34,7 +32,6 @@ def compile_network(data: LoopData) -> network.Network:
 
 class LoopTask(ModelTask):
     instance: LoopData
-    _is_paper: ClassVar[bool]
     _score_names = SCORES
 
     def __init__(self, instance: LoopData, objectives: Objectives, preset: str) -> None:

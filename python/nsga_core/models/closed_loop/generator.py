@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core._errors import InputError, require_count
+from nsga_core._errors import require_count
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, POLLUTING, STAFFED, WORK
-from nsga_core.models.schema import numbered
+from nsga_core.models.schema import numbered, require_generable
 
 SIZES = {
     "suppliers": 8,
@@ -31,7 +31,6 @@ PAPER_SIZES = (
     (20, 15, 15, 25, 10, 8, 8, 10, 6),
     (15, 20, 10, 20, 8, 10, 10, 8, 6),
 )
-MAX_VALUES = 50_000_000
 _LETTERS = dict(zip(KINDS, "SPDIMLKC", strict=True))
 _RATIOS = {"recycling_centre": 0.3, "repair_centre": 0.3, "disposal_centre": 0.4}
 # A triangle's crisp value is within 2 % of its likely one, and a return multiplies two of them.
@@ -44,8 +43,7 @@ def random_data(rng: np.random.Generator, **sizes: int) -> dict[str, Any]:
     periods, count = sizes["periods"], {kind: sizes[f"{kind}s"] for kind in KINDS}
     values = 2 * sum(count[a] * count[b] for a, b in LINKS.values())
     values += 6 * periods * sum(count.values())
-    if values > MAX_VALUES:
-        raise InputError(f"these sizes need {values:,} values, over the limit of {MAX_VALUES:,}")
+    require_generable(values)
 
     def draw(low: float, high: float, *shape: int) -> Floats:
         return rng.uniform(low, high, shape).round(2)

@@ -1,7 +1,8 @@
 """The closed-loop model: its data joined to its searches, check, MILP, reader and picture."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -19,7 +20,6 @@ from nsga_core.models.closed_loop.paper import PaperSearch
 from nsga_core.models.closed_loop.picture import draw_plan
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.models.closed_loop.search import DefaultSearch
-from nsga_core.models.instance import ModelTask
 from nsga_core.models.plan import Tables
 
 
@@ -28,6 +28,7 @@ class ClosedLoop(LoopData):
     _plan_type = LoopPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
+    _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
     @cached_property
     def _coefficients(self) -> Coefficients:
@@ -38,9 +39,6 @@ class ClosedLoop(LoopData):
         if preset != "paper":
             return pillars
         return (*pillars, *PRINTED_OBJECTIVES) if self._has_printed_spreads else tuple(OBJECTIVES)
-
-    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
-        return {"default": DefaultSearch, "paper": PaperSearch}
 
     def _check(self, plan: LoopPlan, report: Report) -> None:
         check_plan(self, plan, report)

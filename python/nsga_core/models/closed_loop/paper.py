@@ -33,7 +33,6 @@ class _PeriodReset(Mutation):
 
 
 class PaperSearch(LoopTask):
-    _is_paper = True
     archive_size = 100
 
     def __init__(self, instance: LoopData, objectives: Objectives, preset: str) -> None:

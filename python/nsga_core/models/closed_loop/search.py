@@ -8,7 +8,6 @@ import numpy as np
 
 from nsga_core._core.models.closed_loop import assembly, network
 from nsga_core._core.models.closed_loop.network import WEIGHT_GENES, Network
-from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.checking import Report
 from nsga_core.models.closed_loop.check import check_names
@@ -16,10 +15,8 @@ from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.encoding import LoopTask
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.search.algorithms import NSGA2, Algorithm
-from nsga_core.search.archiving import archived_by_volume
-from nsga_core.search.budget import Budget
 from nsga_core.search.operators import Crossover, Step
-from nsga_core.search.population import Context, Members
+from nsga_core.search.population import Context
 from nsga_core.search.space import Block, Space
 from nsga_core.search.task import Objectives
 from nsga_core.search.variables import Real
@@ -47,9 +44,6 @@ class _PeriodExchange(Crossover):
 
 
 class DefaultSearch(LoopTask):
-    _is_paper = False
-    distinct_objectives = True
-
     def __init__(self, instance: LoopData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         # The layout is described with the compiled evaluator.
@@ -58,9 +52,9 @@ class DefaultSearch(LoopTask):
         block = np.repeat([1, numbering.arcs - 1, self._largest_flow], sizes)
         high = np.append(np.tile(block, len(instance.periods)), np.ones(WEIGHT_GENES))
         self.space = Space(Real(0, high))
-        affordable = max(GENES_KEPT // self.space.size, 30)
-        self.archive_size = min(affordable, (1, 200, ARCHIVE)[min(len(objectives), 3) - 1])
-        self._stock_size = min(affordable, STOCK if len(objectives) > 1 else 4)
+        wanted = (1, 200, ARCHIVE)[min(len(objectives), 3) - 1]
+        self.archive_size = self._genomes_within(GENES_KEPT, wanted, 30)
+        self._stock_size = self._genomes_within(GENES_KEPT, STOCK if len(objectives) > 1 else 4, 30)
 
     def algorithm(self) -> Algorithm:
         size = min(max(self.archive_size // 2, 4), 100)
@@ -72,12 +66,6 @@ class DefaultSearch(LoopTask):
             mutation_rate=0,
             eliminate_duplicates=False,
         )
-
-    def budget(self) -> Budget:
-        return Budget(seconds=10)
-
-    def archived(self, archive: Members, newcomers: Members, capacity: int) -> Members:
-        return archived_by_volume(archive, newcomers, capacity)
 
     def start(self, count: int, context: Context) -> Floats:
         """Only weights. `improve` fills in the periods."""
@@ -132,11 +120,10 @@ class DefaultSearch(LoopTask):
         stock = assembly.Stock(self.network, self._columns, self._signs, blocks, marks, counts)
         return stock, not counts.all()
 
+    def _check_start(self, plan: LoopPlan, report: Report) -> None:
+        check_names(self.instance, plan, report)
+
     def _encode(self, plan: LoopPlan) -> Floats:
-        report = Report()
-        self.instance._check_records(plan, report)
-        if not check_names(self.instance, plan, report):
-            raise InputError(f"the starting plan does not fit: {report.violations[0]}")
         numbering = self.instance._numbering
         decisions = numbering.decisions(plan)
         return network.encode(self.network, decisions.opened, numbering.flows(decisions))

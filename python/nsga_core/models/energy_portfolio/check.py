@@ -36,9 +36,9 @@ def _plant(data: PortfolioData, source: int, area: int, period: int) -> str:
 def _check_plants(data: PortfolioData, accounts: Accounts, report: Report) -> None:
     for place, count in Counter(accounts.plants).items():
         if count > 1:
-            report._fail(f"{_plant(data, *place)} is built {count} times, but may be only once")
+            report.fail(f"{_plant(data, *place)} is built {count} times, but may be only once")
         if data.capacity[place] == 0:
-            report._fail(f"{_plant(data, *place)} cannot be built, since its capacity is 0")
+            report.fail(f"{_plant(data, *place)} cannot be built, since its capacity is 0")
 
 
 def _check_generation(data: PortfolioData, accounts: Accounts, report: Report) -> None:
@@ -51,7 +51,7 @@ def _check_generation(data: PortfolioData, accounts: Accounts, report: Report) -
         supplied[area, period] += energy
         used[source, period] += energy / float(data.efficiency[source, area])
         standing = [earlier for earlier in built[source, area] if earlier <= period]
-        report._at_most(
+        report.at_most(
             f"period {data.periods[period]!r}: generation from {data.sources[source]!r} "
             f"in {data.areas[area]!r}",
             energy,
@@ -60,17 +60,17 @@ def _check_generation(data: PortfolioData, accounts: Accounts, report: Report) -
     for period, label in enumerate(data.periods):
         for area, name in enumerate(data.areas):
             what = f"period {label!r}: generation in {name!r}"
-            report._at_least(what, supplied[area, period], float(data.demand[area, period]))
+            report.at_least(what, supplied[area, period], float(data.demand[area, period]))
         for source, name in enumerate(data.sources):
             what = f"period {label!r}: the use of {name!r}"
-            report._at_most(what, used[source, period], float(data.availability[source, period]))
+            report.at_most(what, used[source, period], float(data.availability[source, period]))
 
 
 def _check_money(
     data: PortfolioData, plan: PortfolioPlan, accounts: Accounts, report: Report
 ) -> None:
     for plant, place in zip(plan.plants, accounts.plants, strict=True):
-        report._at_most(
+        report.at_most(
             f"{_plant(data, *place)}: the money raised",
             plant.bonds + plant.stock + plant.loans,
             data.max_raise * float(data.plant_cost[place]),
@@ -78,14 +78,10 @@ def _check_money(
     limits = data.max_bonds, data.max_stock, data.max_loans
     for period, label in enumerate(data.periods):
         for kind, amount, limit in zip(KINDS, accounts.capital[period], limits, strict=True):
-            report._at_most(
-                f"period {label!r}: the money from {kind}", amount, float(limit[period])
-            )
+            report.at_most(f"period {label!r}: the money from {kind}", amount, float(limit[period]))
     for area, name in enumerate(data.areas):
         raised = spent = 0.0
         for period, label in enumerate(data.periods):
             raised += accounts.raised[area][period]
             spent += accounts.spent[area][period]
-            report._at_least(
-                f"period {label!r}: the money raised so far in {name!r}", raised, spent
-            )
+            report.at_least(f"period {label!r}: the money raised so far in {name!r}", raised, spent)

@@ -1,7 +1,5 @@
 """What both searches share: the compiled evaluator, and the way from a genome to a plan."""
 
-from typing import ClassVar
-
 import numpy as np
 
 from nsga_core._core.models.energy_portfolio import evaluation
@@ -10,7 +8,7 @@ from nsga_core.models.energy_portfolio.coefficients import coefficients_of
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions
 from nsga_core.models.energy_portfolio.plan import PortfolioPlan
-from nsga_core.models.instance import ModelTask
+from nsga_core.models.searching import ModelTask
 from nsga_core.search.task import Objectives
 
 SCORES = ("npv", "emissions", "jobs", "cost_of_capital")
@@ -20,7 +18,6 @@ ARCHIVE_GENES = 4_000_000
 
 class PortfolioTask(ModelTask):
     _score_names = SCORES
-    _is_paper: ClassVar[bool]
 
     def __init__(self, instance: PortfolioData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)

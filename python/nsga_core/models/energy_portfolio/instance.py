@@ -1,6 +1,7 @@
 """The energy-portfolio model: its data joined to its searches, check, MILP and picture."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -16,7 +17,6 @@ from nsga_core.models.energy_portfolio.paper import PaperSearch
 from nsga_core.models.energy_portfolio.picture import draw_plan
 from nsga_core.models.energy_portfolio.plan import PortfolioPlan
 from nsga_core.models.energy_portfolio.search import DefaultSearch
-from nsga_core.models.instance import ModelTask
 from nsga_core.models.plan import Tables
 
 
@@ -25,12 +25,7 @@ class EnergyPortfolio(PortfolioData):
     _plan_type = PortfolioPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
-
-    def _default_objectives(self, preset: str) -> Sequence[str]:
-        return tuple(self.objectives)
-
-    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
-        return {"default": DefaultSearch, "paper": PaperSearch}
+    _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
     def _check(self, plan: PortfolioPlan, report: Report) -> None:
         check_plan(self, plan, report)

@@ -14,8 +14,6 @@ from nsga_core.search.variables import Real
 
 
 class PaperSearch(PortfolioTask):
-    _is_paper = True
-
     def __init__(self, instance: PortfolioData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         cells = instance.capacity.size
@@ -23,7 +21,7 @@ class PaperSearch(PortfolioTask):
             {"generation": Real(0, 1, size=cells), "money": Real(0, 1, size=len(KINDS) * cells)}
         )
         # The paper's archive has no limit, and its runs would not reach this one.
-        self.archive_size = min(2200, max(20, ARCHIVE_GENES // self.space.size))
+        self.archive_size = self._genomes_within(ARCHIVE_GENES, 2200)
 
     def algorithm(self) -> Algorithm:
         # In both arrays a row is a source.

@@ -6,15 +6,12 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.models.energy_portfolio import evaluation, improvement
-from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Floats, Indices
-from nsga_core.models.checking import Report
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions
 from nsga_core.models.energy_portfolio.encoding import ARCHIVE_GENES, SCORES, PortfolioTask
 from nsga_core.models.energy_portfolio.plan import KINDS, PortfolioPlan
 from nsga_core.search.algorithms import NSGA2, Algorithm
-from nsga_core.search.budget import Budget
 from nsga_core.search.operators import UniformMask
 from nsga_core.search.population import Context
 from nsga_core.search.space import Space
@@ -39,9 +36,6 @@ _SIGNS = np.array([-1.0, 1.0, -1.0, 1.0])
 
 
 class DefaultSearch(PortfolioTask):
-    _is_paper = False
-    distinct_objectives = True
-
     def __init__(self, instance: PortfolioData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         terms = self.coefficients
@@ -50,9 +44,8 @@ class DefaultSearch(PortfolioTask):
         raises = np.full(terms.demand.size, instance.max_raise)
         high = np.concatenate((most, raises, np.ones(len(KINDS) * len(instance.periods) + 4)))
         self.space = Space(Real(np.append(-most, np.zeros(len(high) - len(most))), high))
-        room = max(ARCHIVE_GENES // self.space.size, 12)
-        self.archive_size = min(ARCHIVE_SIZES[len(objectives)], room)
-        self._brood = min(max(BROOD_GENES // self.space.size, SMALLEST_BROOD), LARGEST_BROOD)
+        self.archive_size = self._genomes_within(ARCHIVE_GENES, ARCHIVE_SIZES[len(objectives)], 12)
+        self._brood = self._genomes_within(BROOD_GENES, LARGEST_BROOD, SMALLEST_BROOD)
         self._chosen = np.array([name in objectives.names for name in SCORES], np.uint8)
         self._magnitudes = self._rough_magnitudes()
 
@@ -65,9 +58,6 @@ class DefaultSearch(PortfolioTask):
             mutation_rate=0,
             eliminate_duplicates=False,
         )
-
-    def budget(self) -> Budget:
-        return Budget(seconds=10)
 
     def first_size(self, pop_size: int, given: int) -> int:
         return min(pop_size, 8) + given
@@ -145,8 +135,4 @@ class DefaultSearch(PortfolioTask):
         return np.where(magnitudes > 1e-30, magnitudes, 1)
 
     def _encode(self, plan: PortfolioPlan) -> Floats:
-        report = Report()
-        self.instance._check_records(plan, report)
-        if report.violations:
-            raise InputError(f"the starting plan does not fit: {report.violations[0]}")
         return evaluation.encode(self.portfolio, *Decisions.of(self.instance, plan))

@@ -21,7 +21,7 @@ def check_plan(data: TreatmentData, plan: TreatmentPlan, report: Report) -> None
     _check_containers(data, ledger, report)
     _check_shares(data, ledger, report)
     _check_treatment(data, ledger, report)
-    report._at_most("the treatment centres' building cost", costs["treatment centres"], data.budget)
+    report.at_most("the treatment centres' building cost", costs["treatment centres"], data.budget)
     _check_coverage(data, ledger, report)
 
 
@@ -29,13 +29,13 @@ def check_assignments(data: TreatmentData, ledger: Ledger, report: Report) -> No
     served = Counter(source for source, _ in ledger.assignments)
     for source, name in enumerate(data.sources):
         if served[source] != 1:
-            report._fail(f"source {name!r} has {served[source]} collection centres, not 1")
+            report.fail(f"source {name!r} has {served[source]} collection centres, not 1")
 
 
 def _check_containers(data: TreatmentData, ledger: Ledger, report: Report) -> None:
     for source, centre in ledger.assignments:
         if centre not in ledger.centres:
-            report._fail(
+            report.fail(
                 f"source {data.sources[source]!r} is served by "
                 f"{data.collection_centres[centre]!r}, which is not built"
             )
@@ -43,13 +43,13 @@ def _check_containers(data: TreatmentData, ledger: Ledger, report: Report) -> No
         count = ledger.containers.get((centre, kind), 0)
         place, waste = data.collection_centres[centre], data.waste_types[kind]
         if count and centre not in ledger.centres:
-            report._fail(f"{place!r} has containers for {waste!r}, but is not built")
-        report._at_most(
+            report.fail(f"{place!r} has containers for {waste!r}, but is not built")
+        report.at_most(
             f"{place!r}: the number of containers for {waste!r}",
             count,
             data.max_containers.item(centre, kind),
         )
-        report._at_most(
+        report.at_most(
             f"{place!r}: the intake of {waste!r}",
             ledger.intake.get((centre, kind), 0.0),
             count * data.container_size.item(kind),
@@ -63,7 +63,7 @@ def _check_shares(data: TreatmentData, ledger: Ledger, report: Report) -> None:
     for centre, kind in sorted(ledger.intake.keys() | {key[:2] for key in sent}):
         intake = ledger.intake.get((centre, kind), 0.0)
         for group, share in enumerate(data.share.tolist()):
-            report._equal(
+            report.equal(
                 f"{data.collection_centres[centre]!r}: the flow of {data.waste_types[kind]!r} "
                 f"to class {data.classes[group]!r}",
                 sent[centre, kind, group],
@@ -76,9 +76,9 @@ def _check_treatment(data: TreatmentData, ledger: Ledger, report: Report) -> Non
         place, waste = data.treatment_centres[plant], data.waste_types[kind]
         if plant in ledger.plants:
             limit = data.capacity.item(plant, kind)
-            report._at_most(f"{place!r}: the inflow of {waste!r}", amount, limit)
+            report.at_most(f"{place!r}: the inflow of {waste!r}", amount, limit)
         elif amount > 0:
-            report._fail(f"{place!r} receives {number(amount)} of {waste!r}, but is not built")
+            report.fail(f"{place!r} receives {number(amount)} of {waste!r}, but is not built")
 
 
 def _check_coverage(data: TreatmentData, ledger: Ledger, report: Report) -> None:
@@ -95,7 +95,7 @@ def _check_coverage(data: TreatmentData, ledger: Ledger, report: Report) -> None
         }
         for group, name in enumerate(data.classes):
             if group not in covered:
-                report._fail(
+                report.fail(
                     f"{data.collection_centres[centre]!r} has no built treatment centre of class "
                     f"{name!r}{reach}"
                 )

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Flags, Floats
 from nsga_core.kernels._penalties import TOLERANCE
-from nsga_core.models.checking import exceeds, number
+from nsga_core.models.checking import exceeds, number, within
 from nsga_core.models.instance import Instance
 from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, member, names, quantity
 
@@ -88,7 +87,7 @@ class TreatmentData(Instance):
     def _fits(self) -> Flags:
         """Sources by collection centres: whether the containers could hold that source alone."""
         storage = self.max_containers * self.container_size
-        return np.asarray(_within(self._delivered, storage).all(axis=2))
+        return np.asarray(within(self._delivered, storage).all(axis=2))
 
     def _validate(self) -> None:
         if self.amount is None and self.amount_by_centre is None:
@@ -116,7 +115,7 @@ class TreatmentData(Instance):
         fits = self._fits & usable
         for source in np.flatnonzero(~fits.any(axis=1)):
             centre = usable.argmax()
-            kind = _within(self._delivered[source, centre], storage[centre]).argmin()
+            kind = within(self._delivered[source, centre], storage[centre]).argmin()
             return (
                 f"source {self.sources[source]!r} fits no covered collection centre; it brings "
                 f"{self.collection_centres[centre]!r} "
@@ -159,9 +158,4 @@ class TreatmentData(Instance):
 def fewest_to_hold(capacities: Floats, need: float) -> int:
     """A lower bound on how many of the capacities it takes, which is at least one."""
     held = np.cumsum(np.sort(capacities)[::-1] + TOLERANCE)
-    return min(int(np.count_nonzero(~_within(need, held))) + 1, len(held))
-
-
-def _within(values: Any, limits: Floats) -> Flags:
-    within: Flags = values <= limits + TOLERANCE * np.maximum(limits, 1)
-    return within
+    return min(int(np.count_nonzero(~within(need, held))) + 1, len(held))

@@ -6,12 +6,11 @@ import numpy as np
 
 from nsga_core._errors import InputError, require_count
 from nsga_core.kernels._arrays import Floats
-from nsga_core.models.schema import Names, numbered
+from nsga_core.models.schema import Names, numbered, require_generable
 from nsga_core.models.treatment_network import published
 
 SIZES = {"sources": 10, "centres": 8, "treatment_centres": 36, "types": 4, "classes": 3}
 PAPER_SIZES = ((2, 3, 18, 4, 3),)
-_MOST_VALUES = 20_000_000
 #: Limits grow with the waste, so that it fills at most about this share of all centres.
 _FILLED = 0.25
 
@@ -31,11 +30,7 @@ def random_data(
         require_count(name, count, 1)
     if plants < classes:
         raise InputError(f"treatment_centres must be at least {classes}, one for each class")
-    values = max((sources + plants) * centres * types, classes * plants)
-    if values > _MOST_VALUES:
-        raise InputError(
-            f"these sizes need tables of {values:,} values, over the limit of {_MOST_VALUES:,}"
-        )
+    require_generable(2 * (sources + plants) * centres * types + classes * plants)
 
     def draw(low: int, high: int, *shape: int) -> Floats:
         return rng.integers(low, high, shape, endpoint=True).astype(np.float64)

@@ -1,13 +1,13 @@
 """The treatment-network model: its data joined to its searches, check, MILP and picture."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
 
 from nsga_core.exact.formulation import Formulation
 from nsga_core.models.checking import Report
-from nsga_core.models.instance import ModelTask
 from nsga_core.models.plan import Tables
 from nsga_core.models.treatment_network import generator
 from nsga_core.models.treatment_network.check import check_plan
@@ -25,12 +25,7 @@ class TreatmentNetwork(TreatmentData):
     _plan_type = TreatmentPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
-
-    def _default_objectives(self, preset: str) -> Sequence[str]:
-        return tuple(self.objectives)
-
-    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
-        return {"default": DefaultSearch, "paper": PaperSearch}
+    _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
     def _check(self, plan: TreatmentPlan, report: Report) -> None:
         check_plan(self, plan, report)

@@ -7,7 +7,6 @@ import numpy as np
 
 from nsga_core._core import survival
 from nsga_core._core.models.treatment_network import improvement
-from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Floats, Indices
 from nsga_core.models.checking import Report
 from nsga_core.models.treatment_network.check import check_assignments
@@ -23,7 +22,6 @@ from nsga_core.models.treatment_network.ledger import Ledger
 from nsga_core.models.treatment_network.plan import TreatmentPlan
 from nsga_core.search import selection
 from nsga_core.search.algorithms import NSGA2, Algorithm
-from nsga_core.search.budget import Budget
 from nsga_core.search.operators import RandomReset, UniformMask
 from nsga_core.search.population import Context, Standing, spans
 from nsga_core.search.task import Objectives
@@ -40,13 +38,11 @@ MOST_BLENDS, LEAST_GAP = 3, 0.002
 
 
 class DefaultSearch(TreatmentTask):
-    distinct_objectives = True
-
     def __init__(self, instance: TreatmentData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         self._has_curves = {"profit", "emissions"} <= set(objectives.names)
         largest = LARGEST_ARCHIVE if len(objectives) == 3 else LARGEST_ARCHIVE // 2
-        self.archive_size = min(max(ARCHIVE_GENES // self.space.size, 20), largest)
+        self.archive_size = self._genomes_within(ARCHIVE_GENES, largest)
         routes = instance.transport_cost.size + instance.collection_emissions.size
         self._brood = min(max(BROOD_ROUTES // routes, 4), 200)
         # The more sources there are, the shallower are the hollows of the front.
@@ -65,9 +61,6 @@ class DefaultSearch(TreatmentTask):
             mutation_rate=0,
             eliminate_duplicates=False,
         )
-
-    def budget(self) -> Budget:
-        return Budget(seconds=10)
 
     def selection(self) -> selection.Selection:
         def select(standing: Standing, count: int, context: Context) -> Indices:
@@ -119,8 +112,7 @@ class DefaultSearch(TreatmentTask):
     def _ration_blends(self, genomes: Floats, context: Context) -> None:
         """Keep only the blends that fill the widest gaps in the front so far.
 
-        There is no end of them, and a full archive is thinned by crowding, which may cost a plan
-        that stands alone at its number of facilities.
+        There is no end of them, and they would else keep the archive full, and thinning it dear.
         """
         front = context.memory.get("front", np.empty((0, len(self.objectives))))
         children, filled = self.evaluate(genomes), len(front) / self.archive_size
@@ -140,14 +132,11 @@ class DefaultSearch(TreatmentTask):
             )
             context.memory["front"] = front[rows]
 
+    def _check_start(self, plan: TreatmentPlan, report: Report) -> None:
+        check_assignments(self.instance, Ledger(self.instance, plan), report)
+
     def _encode(self, plan: TreatmentPlan) -> Floats:
-        data, report = self.instance, Report()
-        data._check_records(plan, report)
-        if report.feasible:
-            ledger = Ledger(data, plan)
-            check_assignments(data, ledger, report)
-        if report.violations:
-            raise InputError(f"the starting plan does not fit: {report.violations[0]}")
+        data, ledger = self.instance, Ledger(self.instance, plan)
         genome = np.zeros(self.space.size)
         genome[: len(data.sources)] = [centre + 0.5 for _, centre in ledger.assignments]
         genome[self._built_genes] = [plant in ledger.plants for plant in self._plants]

@@ -9,7 +9,8 @@ import numpy as np
 
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.checking import Report
-from nsga_core.models.waste_routing.data import EARTH_RADIUS_KM, RoutingData
+from nsga_core.models.places import EARTH_RADIUS_KM
+from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 
 _ROUNDINGS: dict[str, Callable[[float], float]] = {
@@ -90,10 +91,10 @@ def check_plan(data: RoutingData, plan: RoutingPlan, report: Report) -> None:
     for depot, loads in by_depot.items():
         name = f"depot {data.depots[depot]!r}"
         costs.append(float(data.depot_cost[depot]))
-        report._at_most(f"{name}: the number of vehicles", len(loads), data.max_vehicles[depot])
-        report._at_most(f"{name}: the load", math.fsum(loads), data.max_load[depot])
+        report.at_most(f"{name}: the number of vehicles", len(loads), data.max_vehicles[depot])
+        report.at_most(f"{name}: the load", math.fsum(loads), data.max_load[depot])
     internal = sum(route.fleet == "internal" for route in plan.routes)
-    report._at_most("the number of internal vehicles", internal, data.max_internal_vehicles)
+    report.at_most("the number of internal vehicles", internal, data.max_internal_vehicles)
     for waste, site in enumerate(plan.sites[: len(data.waste_types)]):
         costs.append(float(data.site_cost[site, waste]))
 
@@ -112,24 +113,24 @@ def check_plan(data: RoutingData, plan: RoutingPlan, report: Report) -> None:
 def check_structure(data: RoutingData, plan: RoutingPlan, report: Report) -> None:
     needed = len(data.waste_types) if data.sites else 0
     if len(plan.sites) != needed:
-        report._fail(f"the plan opens {len(plan.sites)} sites, but needs {needed}, one per type")
+        report.fail(f"the plan opens {len(plan.sites)} sites, but needs {needed}, one per type")
     for site, types in Counter(plan.sites).items():
         if types > 1:
-            report._fail(f"site {data.sites[site]!r} takes {types} waste types")
+            report.fail(f"site {data.sites[site]!r} takes {types} waste types")
     visits = Counter(customer for route in plan.routes for customer in route.customers)
     for customer, name in enumerate(data.customers):
         if visits[customer] != 1:
             fault = f"is visited {visits[customer]} times" if visits[customer] else "is on no route"
-            report._fail(f"customer {name!r} {fault}")
+            report.fail(f"customer {name!r} {fault}")
     for number, route in enumerate(plan.routes):
         if not route.customers:
-            report._fail(f"route {number} serves no customer")
+            report.fail(f"route {number} serves no customer")
         if sorted(route.sites) != sorted(plan.sites):
-            report._fail(f"route {number} visits sites {route.sites}, but {plan.sites} are open")
+            report.fail(f"route {number} visits sites {route.sites}, but {plan.sites} are open")
         if route.fleet not in ("internal", "external"):
-            report._fail(f"route {number} has the unknown fleet {route.fleet!r}")
+            report.fail(f"route {number} has the unknown fleet {route.fleet!r}")
         if route.fleet == "external" and data.external_fixed_cost is None:
-            report._fail(f"route {number} is external, but the instance has no external fleet")
+            report.fail(f"route {number} is external, but the instance has no external fleet")
 
 
 def _check_route(
@@ -144,12 +145,12 @@ def _check_route(
         rates = data.loading_time[route.customers, waste].tolist()
         loads.append(math.fsum(amounts))
         loading += math.fsum(amount * rate for amount, rate in zip(amounts, rates, strict=True))
-        report._at_most(f"{name}: the load of {waste_name!r}", loads[-1], data.capacity[waste])
+        report.at_most(f"{name}: the load of {waste_name!r}", loads[-1], data.capacity[waste])
     length, travel = math.fsum(distances), math.fsum(times)
     collection = math.fsum(times[: len(route.customers)]) + loading
     duration = travel + loading + math.fsum(data.service_time[route.customers].tolist())
-    report._at_most(f"{name}: the length", length, data.max_route_length)
-    report._at_most(f"{name}: the collection time", collection, data.max_collection_time)
-    report._at_most(f"{name}: the duration", duration, data.max_route_duration)
+    report.at_most(f"{name}: the length", length, data.max_route_length)
+    report.at_most(f"{name}: the collection time", collection, data.max_collection_time)
+    report.at_most(f"{name}: the duration", duration, data.max_route_duration)
     fixed = data.internal_fixed_cost if route.fleet == "internal" else data.external_fixed_cost
     return (fixed or 0) + data.cost_per_time * travel, length, math.fsum(loads)

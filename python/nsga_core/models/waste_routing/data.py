@@ -10,15 +10,11 @@ from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models.checking import exceeds, number
 from nsga_core.models.instance import Instance, counted
+from nsga_core.models.places import GEOGRAPHIC, PLANAR, coordinate, is_located, located
 from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, names, option, quantity
 
-EARTH_RADIUS_KM = 6371.0088
 MAX_TYPES = 32
 _GROUPS = ("customer", "depot", "site")
-
-
-def _coordinate(owner: str, key: str, reach: float) -> Any:
-    return quantity(owner, key=key, default=ABSENT, low=-reach, high=reach)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -30,28 +26,28 @@ class RoutingData(Instance):
     capacity: Floats = quantity("waste_types", default=NO_LIMIT)
 
     customers: Names = names()
-    customer_x: Floats | None = _coordinate("customers", "x", 1e12)
-    customer_y: Floats | None = _coordinate("customers", "y", 1e12)
-    customer_latitude: Floats | None = _coordinate("customers", "latitude", 90)
-    customer_longitude: Floats | None = _coordinate("customers", "longitude", 360)
+    customer_x: Floats | None = coordinate("customers", "x")
+    customer_y: Floats | None = coordinate("customers", "y")
+    customer_latitude: Floats | None = coordinate("customers", "latitude")
+    customer_longitude: Floats | None = coordinate("customers", "longitude")
     demand: Floats = quantity("customers", "waste_types")
     loading_time: Floats = quantity("customers", "waste_types", default=0)
     service_time: Floats = quantity("customers", default=0)
 
     depots: Names = names()
-    depot_x: Floats | None = _coordinate("depots", "x", 1e12)
-    depot_y: Floats | None = _coordinate("depots", "y", 1e12)
-    depot_latitude: Floats | None = _coordinate("depots", "latitude", 90)
-    depot_longitude: Floats | None = _coordinate("depots", "longitude", 360)
+    depot_x: Floats | None = coordinate("depots", "x")
+    depot_y: Floats | None = coordinate("depots", "y")
+    depot_latitude: Floats | None = coordinate("depots", "latitude")
+    depot_longitude: Floats | None = coordinate("depots", "longitude")
     depot_cost: Floats = quantity("depots", key="opening_cost", default=0)
     max_vehicles: Floats = quantity("depots", default=NO_LIMIT, whole=True)
     max_load: Floats = quantity("depots", default=NO_LIMIT)
 
     sites: Names = names(optional=True)
-    site_x: Floats | None = _coordinate("sites", "x", 1e12)
-    site_y: Floats | None = _coordinate("sites", "y", 1e12)
-    site_latitude: Floats | None = _coordinate("sites", "latitude", 90)
-    site_longitude: Floats | None = _coordinate("sites", "longitude", 360)
+    site_x: Floats | None = coordinate("sites", "x")
+    site_y: Floats | None = coordinate("sites", "y")
+    site_latitude: Floats | None = coordinate("sites", "latitude")
+    site_longitude: Floats | None = coordinate("sites", "longitude")
     site_cost: Floats = quantity("sites", "waste_types", key="opening_cost", default=0)
 
     cost_per_time: float = quantity(default=1)
@@ -77,41 +73,24 @@ class RoutingData(Instance):
         with_sites = {"separation": "max", "total_separation": "max"} if self.sites else {}
         return {"cost": "min", **with_sites, "longest_route": "min"}
 
-    def _coordinates(self, first: str, second: str) -> Floats | None:
-        """A pair of coordinates for every place, or None if no place has either."""
-        columns = {
-            (group, key): getattr(self, f"{group}_{key}")
-            for key in (first, second)
-            for group in _GROUPS
-            if getattr(self, f"{group}s")
-        }
-        missing = [place for place, values in columns.items() if values is None]
-        if len(missing) == len(columns):
-            return None
-        if missing:
-            raise InputError(
-                f"the {missing[0][0]}s have no {missing[0][1]}; "
-                f"give {first} and {second} for all places or for none"
-            )
-        return np.concatenate(list(columns.values())).reshape(2, -1).T
+    def _coordinates(self, keys: tuple[str, str]) -> Floats | None:
+        groups = located(self, _GROUPS, keys)
+        return np.concatenate(list(groups.values())) if groups else None
 
     @property
     def _planar(self) -> Floats | None:
-        return self._coordinates("x", "y")
+        return self._coordinates(PLANAR)
 
     @property
     def _geographic(self) -> Floats | None:
-        return self._coordinates("longitude", "latitude")
+        return self._coordinates(GEOGRAPHIC)
 
     def _validate(self) -> None:
         if len(self.waste_types) > MAX_TYPES:
             raise InputError(
                 f"{len(self.waste_types)} waste types are over the limit of {MAX_TYPES}"
             )
-        located = [points is not None for points in (self._planar, self._geographic)]
-        if all(located):
-            raise InputError("give x and y or latitude and longitude, not both")
-        if not any(located) and self.distance is None:
+        if not is_located(self, _GROUPS) and self.distance is None:
             raise InputError("places need x and y, latitude and longitude, or a distance matrix")
         if self.distance is not None and (self.distance_scale != 1 or self.rounding != "none"):
             raise InputError("distance_scale and rounding do not apply to a distance matrix")

@@ -1,14 +1,14 @@
 """What both searches share: the instance as the compiled code sees it, and its evaluator."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
 
 from nsga_core._core.models.waste_routing import evaluation, network
 from nsga_core.kernels._arrays import Floats
-from nsga_core.models.instance import ModelTask
-from nsga_core.models.waste_routing.data import EARTH_RADIUS_KM, RoutingData
+from nsga_core.models.places import EARTH_RADIUS_KM
+from nsga_core.models.searching import ModelTask
+from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 from nsga_core.search.task import Objectives
 
@@ -66,7 +66,6 @@ def compile_network(data: RoutingData) -> network.Network:
 
 class RoutingTask(ModelTask):
     instance: RoutingData
-    _is_paper: ClassVar[bool]
     _score_names = SCORES
 
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import require_count
-from nsga_core.models.schema import numbered
+from nsga_core.models.schema import numbered, require_generable
 
 SIZES = {"customers": 50, "types": 3, "depots": 10, "sites": 10}
 # Tables 1 and 5.
@@ -23,6 +23,7 @@ def random_data(
 ) -> dict[str, Any]:
     for name, count in (("customers", customers), ("types", types), ("depots", depots)):
         require_count(name, count, 1)
+    require_generable((2 * customers + sites) * types)
 
     def draw(low: float, high: float, *shape: int) -> Any:
         return rng.uniform(low, high, shape).round(2)

@@ -1,6 +1,7 @@
 """The waste-routing model: its data joined to its searches, check, readers and picture."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -8,7 +9,6 @@ import numpy as np
 from nsga_core.exact.formulation import Formulation
 from nsga_core.io.tables import Book, Grids
 from nsga_core.models.checking import Report
-from nsga_core.models.instance import ModelTask
 from nsga_core.models.waste_routing import generator, plan_tables, public_instances, public_plans
 from nsga_core.models.waste_routing.arc_milp import ArcProgram
 from nsga_core.models.waste_routing.check import check_plan
@@ -26,12 +26,10 @@ class WasteRouting(RoutingData):
     _plan_type = RoutingPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
+    _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
     def _default_objectives(self, preset: str) -> Sequence[str]:
         return ("cost", "separation" if self.sites else "longest_route")
-
-    def _presets(self) -> Mapping[str, Callable[..., ModelTask]]:
-        return {"default": DefaultSearch, "paper": PaperSearch}
 
     def _check(self, plan: RoutingPlan, report: Report) -> None:
         check_plan(self, plan, report)

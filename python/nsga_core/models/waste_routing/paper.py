@@ -39,8 +39,6 @@ class _OnStrings(Operator):
 
 
 class PaperSearch(RoutingTask):
-    _is_paper = True
-
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         sizes = {"routes": len(instance.customers) + len(instance.depots) - 1}

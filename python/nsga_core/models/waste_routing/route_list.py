@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from nsga_core.kernels._arrays import Floats
-from nsga_core.models.checking import TOLERANCE
+from nsga_core.models.checking import within
 from nsga_core.models.waste_routing.check import Roads
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
@@ -21,10 +21,6 @@ from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 MOST_CUSTOMERS = 12
 MOST_ROUTES = 60_000
 _MOST_SITE_ORDERS = 3_000_000
-
-
-def _within(values: Any, limit: Any) -> Any:
-    return values <= limit + TOLERANCE * np.maximum(limit, 1)
 
 
 @dataclass
@@ -59,9 +55,9 @@ class RouteList:
             others = np.flatnonzero(~self.members[group])
             onward = self._out[:, group, :, None] + self.time[:n, others]
             self._out[:, group | 1 << others, others] = onward.min(axis=1)
-        fits = _within(self._out + loading[:, None], data.max_collection_time)
-        fits &= _within(self.load, data.capacity).all(axis=1)[:, None]
-        fits &= _within(self.load.sum(axis=1), data.max_load[:, None])[:, :, None]
+        fits = within(self._out + loading[:, None], data.max_collection_time)
+        fits &= within(self.load, data.capacity).all(axis=1)[:, None]
+        fits &= within(self.load.sum(axis=1), data.max_load[:, None])[:, :, None]
         self._feasible_out = np.where(fits, self._out, np.inf)[self.depot_of]
         self._parts = [np.zeros(0, int)]  # for each group, its subgroups with its first customer
         for group in range(1, 2**n):
@@ -101,7 +97,7 @@ class RouteList:
             floor += data.cost_per_time * self._least_tour_of(sites)
         ceiling, kept, count = np.full(len(sites), np.inf), [], 0
         for k in np.argsort(floor, kind="stable").tolist():
-            if not _within(floor[k], ceiling[k]):
+            if not within(floor[k], ceiling[k]):
                 continue
             apartness = {name: float(values[k]) for name, values in scores.items()}
             choice = Choice(sites[k].tolist(), site_cost[k], apartness, *self._routes(sites[k]))
@@ -158,8 +154,8 @@ class RouteList:
             home = self.time[:n, n + self.depot_of].T[:, :, None]
         times = self._feasible_out + home.min(axis=2)[:, None]
         time = times.min(axis=2)
-        fits = _within(time * data.speed, data.max_route_length)
-        fits &= _within(time + self._stopped, data.max_route_duration)
+        fits = within(time * data.speed, data.max_route_length)
+        fits &= within(time + self._stopped, data.max_route_duration)
         cost = self._priced(np.where(fits, time, np.inf))
         return cost, time * data.speed, times.argmin(axis=2), orders[home.argmin(axis=2)]
 
@@ -191,7 +187,7 @@ class RouteList:
         if ceiling < math.inf:
             others = self._cheapest_covers(choice.cost.min(axis=0)[None])[0, ::-1]
             opening = choice.site_cost + self.data.depot_cost[self.depot_of, None]
-            choice.cost[~_within(opening + choice.cost + others, ceiling)] = np.inf
+            choice.cost[~within(opening + choice.cost + others, ceiling)] = np.inf
 
     def route(self, choice: Choice, base: int, group: int) -> Route:
         depot, n = int(self.depot_of[base]), len(self.data.customers)

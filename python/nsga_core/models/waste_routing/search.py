@@ -11,7 +11,6 @@ import numpy as np
 
 from nsga_core._core.models.waste_routing import exchange, genome, improvement
 from nsga_core._core.models.waste_routing.network import Network
-from nsga_core._errors import InputError
 from nsga_core.kernels._arrays import Floats, Indices
 from nsga_core.models.checking import Report
 from nsga_core.models.waste_routing.check import check_positions, check_structure
@@ -20,7 +19,6 @@ from nsga_core.models.waste_routing.encoding import SCORES, RoutingTask
 from nsga_core.models.waste_routing.plan import RoutingPlan
 from nsga_core.search import selection
 from nsga_core.search.algorithms import NSGA2, Algorithm
-from nsga_core.search.budget import Budget
 from nsga_core.search.operators import Crossover, Step
 from nsga_core.search.population import Context, Standing
 from nsga_core.search.space import Block, Space
@@ -52,9 +50,6 @@ class _RouteExchange(Crossover):
 
 
 class DefaultSearch(RoutingTask):
-    _is_paper = False
-    distinct_objectives = True
-
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         n, weights = len(instance.customers), genome.WEIGHT_RANGE
@@ -79,9 +74,6 @@ class DefaultSearch(RoutingTask):
             mutation_rate=0,
             eliminate_duplicates=False,
         )
-
-    def budget(self) -> Budget:
-        return Budget(seconds=10)
 
     def _cheap_children(self, count: int) -> int:
         """How many of a generation's children, the first ones, seek the least cost alone."""
@@ -144,13 +136,12 @@ class DefaultSearch(RoutingTask):
         _share_out(generation, generation.route, pace.jobs, moves * (1 - share), to_route)
         return genomes
 
-    def _encode(self, plan: RoutingPlan) -> Floats:
-        report, n = Report(), len(self.instance.customers)
+    def _check_start(self, plan: RoutingPlan, report: Report) -> None:
         if check_positions(self.instance, plan, report):
             check_structure(self.instance, plan, report)
-        if report.violations:
-            raise InputError(f"the starting plan does not fit: {report.violations[0]}")
-        genes = np.zeros(self.space.size)
+
+    def _encode(self, plan: RoutingPlan) -> Floats:
+        genes, n = np.zeros(self.space.size), len(self.instance.customers)
         genes[[c for route in plan.routes for c in route.customers]] = np.linspace(1, 0, n)
         genes[n : 2 * n] = -1
         for route in plan.routes:

@@ -1,5 +1,6 @@
 # An instance's numbers. A tour is numbered period * vehicles + vehicle, and a link
 # (product * sites + site) * markets + market.
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.types cimport f64, i32, isize
 
 cdef struct Data:
@@ -59,10 +60,8 @@ cdef struct Link:
     isize market
 
 
-cdef class Chain:
+cdef class Chain(Holder):
     cdef Data data
-    cdef list arrays
-    cdef const f64* hold(self, values) except? NULL
 
 
 cdef inline Link link_of(const Data* data, i32 number) noexcept nogil:

@@ -1,15 +1,14 @@
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.types cimport f64, i32, isize
 
-import numpy as np
 
-
-cdef class Chain:
+cdef class Chain(Holder):
     """Keeps the arrays that `data` points into."""
 
     def __init__(self, arrays, const i32[:, ::1] near not None, *, f64 tour_rate, f64 scale,
                  isize stop_slots, isize link_slots):
         cdef Data* data = &self.data
-        self.arrays = [near]
+        self.arrays.append(near)
         data.centres, data.periods = arrays["available"].shape
         data.sites, data.sizes = arrays["plant_cost"].shape
         data.products, data.markets = arrays["max_delivery"].shape[:2]
@@ -47,13 +46,6 @@ cdef class Chain:
         data.demand = self.hold(arrays["demand"])
         data.production_cost = self.hold(arrays["production_cost"])
         data.max_delivery = self.hold(arrays["max_delivery"])
-
-    cdef const f64* hold(self, values) except? NULL:
-        if values is None:
-            return NULL
-        cdef const f64[::1] flat = np.ascontiguousarray(values, np.float64).ravel()
-        self.arrays.append(flat)
-        return &flat[0]
 
     @property
     def stop_slots(self):

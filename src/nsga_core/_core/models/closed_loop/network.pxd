@@ -3,6 +3,7 @@
 # Places are numbered kind by kind, and arcs link by link and row by row. The paper's genome is
 # every arc's flow, period by period. The default one has a block for each period, and then a weight
 # for each score. A block holds a flag for each facility, `slots` arc numbers, and their amounts.
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.types cimport f64, i32, isize
 
@@ -48,9 +49,8 @@ cdef struct Data:
     const f64* ratio
 
 
-cdef class Network:
+cdef class Network(Holder):
     cdef Data data
-    cdef list arrays
 
 
 cdef inline isize count_of(const Data* data, int kind) noexcept nogil:

@@ -2,6 +2,7 @@
 from libc.math cimport fabs
 from libc.string cimport memset
 
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.maths cimport without_noise
 from nsga_core._core.models.closed_loop.thinning cimport Thinning, thin_link
 from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, i64, isize, u8
@@ -12,14 +13,7 @@ import numpy as np
 WEIGHT_GENES = SCORES
 
 
-cdef const f64* hold(list arrays, values) except NULL:
-    array = np.append(np.asarray(values, np.float64), 0.0)  # flat, and never empty
-    cdef const f64[::1] view = array
-    arrays.append(array)
-    return &view[0]
-
-
-cdef class Network:
+cdef class Network(Holder):
     def __init__(self, *, counts, links, most_open, transport, fixed, unit, capacity, demand,
                  returns, need, ratio):
         cdef Data* data = &self.data
@@ -45,13 +39,13 @@ cdef class Network:
             inlets.append(start + np.tile(np.arange(link.columns), link.rows))
         data.block = data.facilities + 2 * data.slots
         cdef i32[:, ::1] ends = np.array([np.hstack(outlets), np.hstack(inlets)], np.int32)
-        self.arrays = [ends]
+        self.arrays.append(ends)
         data.outlet, data.inlet = &ends[0, 0], &ends[1, 0]
-        data.cost, data.impact = hold(self.arrays, transport[0]), hold(self.arrays, transport[1])
-        data.fixed, data.unit = hold(self.arrays, fixed), hold(self.arrays, unit)
-        data.demand, data.returns = hold(self.arrays, demand), hold(self.arrays, returns)
-        data.need, data.ratio = hold(self.arrays, need), hold(self.arrays, ratio)
-        data.capacity = hold(self.arrays, capacity)
+        data.cost, data.impact = self.hold(transport[0]), self.hold(transport[1])
+        data.fixed, data.unit = self.hold(fixed), self.hold(unit)
+        data.demand, data.returns = self.hold(demand), self.hold(returns)
+        data.need, data.ratio = self.hold(need), self.hold(ratio)
+        data.capacity = self.hold(capacity)
 
     @property
     def slots(self):

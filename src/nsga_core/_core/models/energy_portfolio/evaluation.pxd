@@ -1,7 +1,6 @@
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.models.energy_portfolio.portfolio cimport Data
 
 
-cdef class Portfolio:
+cdef class Portfolio(Holder):
     cdef Data data
-    cdef list arrays
-    cdef const double* hold(self, values, Py_ssize_t size) except NULL

@@ -1,4 +1,5 @@
 # Decode and score a whole population, in either encoding.
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.maths cimport without_noise
 from nsga_core._core.models.energy_portfolio.chromosome cimport chromosome_size, read_chromosome
 from nsga_core._core.models.energy_portfolio.genome cimport genome_size, read_genome, write_genome
@@ -12,13 +13,12 @@ from nsga_core._core.workspace cimport Workspace, raise_for, take
 import numpy as np
 
 
-cdef class Portfolio:
+cdef class Portfolio(Holder):
     """An instance's data, from arrays whose axes go period, area, source or kind."""
 
     def __init__(self, *, plant_cost, capacity, plant_npv, energy_npv, usage, demand, availability,
                  emissions, jobs, money_npv, money_cost, money_limit, f64 max_raise, f64 sales_npv):
         cdef Data* data = &self.data
-        self.arrays = []
         data.periods, data.areas, data.sources = np.shape(plant_cost)
         data.sites = data.areas * data.sources
         data.cells = data.periods * data.sites
@@ -35,11 +35,6 @@ cdef class Portfolio:
         data.money_cost = self.hold(money_cost, data.periods * KINDS)
         data.money_limit = self.hold(money_limit, data.periods * KINDS)
         data.max_raise, data.sales_npv = max_raise, sales_npv
-
-    cdef const double* hold(self, values, Py_ssize_t size) except NULL:
-        cdef const f64[::1] flat = np.ascontiguousarray(values, np.float64).reshape(size)
-        self.arrays.append(flat)
-        return &flat[0]
 
 
 cdef inline f64 shortfall(f64 value, f64 need) noexcept nogil:

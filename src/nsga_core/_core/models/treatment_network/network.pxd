@@ -1,5 +1,6 @@
 # An instance as the compiled code sees it, and the layout of a genome.
 # Here a "centre" collects and a "plant" treats. Plants are numbered class by class.
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.types cimport f64, i32, isize
 
@@ -84,9 +85,6 @@ cdef inline isize routes_to(const Data* data, isize kind, isize plant) noexcept 
     return (kind * data.plants + plant) * data.centres
 
 
-cdef class Network:
+cdef class Network(Holder):
     cdef Data data
-    cdef list arrays
-    cdef const f64* hold(self, values) except NULL
-    cdef const i32* hold_whole(self, values) except NULL
     cdef int require_width(self, isize width) except -1

@@ -1,18 +1,18 @@
-from nsga_core._core.types cimport f64, i32, isize
+from nsga_core._core.holding cimport Holder
+from nsga_core._core.types cimport f64, isize
 
 import numpy as np
 
 EXTRA_GENES = LAST_GENES
 
 
-cdef class Network:
+cdef class Network(Holder):
     """Takes validated arrays, laid out as the fields of Data."""
 
     def __init__(self, *, amount, direct_cost, direct_emissions, centre_cost, container_size,
                  container_cost, max_containers, share, revenue, class_of, plant_cost, capacity,
                  covers, route_cost, route_emissions, f64 budget, volume, typical, most):
         cdef Data* data = &self.data
-        self.arrays = []
         data.sources, data.centres, data.types = amount.shape
         data.classes, data.plants = len(share), len(class_of)
         data.amount, data.volume = self.hold(amount), self.hold(volume)
@@ -31,16 +31,6 @@ cdef class Network:
         data.dirtiest = self.hold(greatest_by_class(route_emissions, starts))
         data.typical_cost, data.typical_emissions = typical
         data.most_cost, data.most_emissions = most
-
-    cdef const f64* hold(self, values) except NULL:
-        cdef const f64[::1] flat = np.ascontiguousarray(values, np.float64).reshape(-1)
-        self.arrays.append(flat)
-        return &flat[0]
-
-    cdef const i32* hold_whole(self, values) except NULL:
-        cdef const i32[::1] flat = np.ascontiguousarray(values, np.int32).reshape(-1)
-        self.arrays.append(flat)
-        return &flat[0]
 
     cdef int require_width(self, isize width) except -1:
         cdef isize genes = self.data.sources + self.data.plants + LAST_GENES

@@ -1,6 +1,7 @@
 # An instance as flat arrays. Nodes are numbered customers first, then depots, then sites.
 from libc.math cimport asin, sqrt
 
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.types cimport f64, i32, i64, isize
 
 cpdef enum:
@@ -92,8 +93,6 @@ cdef inline isize site_node(const Data* data, isize site) noexcept nogil:
     return data.customers + data.depots + site
 
 
-cdef class Network:
+cdef class Network(Holder):
     cdef Data data
-    cdef list arrays
     cdef readonly f64 typical_arc
-    cdef const f64* hold(self, values) except? NULL

@@ -1,5 +1,6 @@
 from libc.math cimport INFINITY
 
+from nsga_core._core.holding cimport Holder
 from nsga_core._core.types cimport f64, i32, isize
 
 import numpy as np
@@ -10,7 +11,7 @@ cdef enum:
     SPHERE_MATRIX_NODES = 3000
 
 
-cdef class Network:
+cdef class Network(Holder):
     """Takes validated arrays. With `on_sphere`, the points lie on the unit sphere."""
 
     def __init__(self, *, points, bint on_sphere, int rounding, f64 scale, distances, times,
@@ -18,7 +19,6 @@ cdef class Network:
                  depot_load, site_cost, f64 cost_per_time, fixed_costs, f64 max_internal,
                  f64 max_length, f64 max_collection, f64 max_duration):
         cdef Data* data = &self.data
-        self.arrays = []
         data.customers, data.types = demand.shape
         data.depots, data.sites = len(depot_cost), len(site_cost)
         data.visits = data.types if data.sites else 0
@@ -50,13 +50,6 @@ cdef class Network:
         data.max_collection, data.max_duration = max_collection, max_duration
         measure_sites(self)
         find_neighbours(self, None if times is not None or data.distances else points)
-
-    cdef const f64* hold(self, values) except? NULL:
-        if values is None or values.size == 0:
-            return NULL
-        cdef const f64[::1] flat = np.ascontiguousarray(values, np.float64).reshape(-1)
-        self.arrays.append(flat)
-        return &flat[0]
 
 
 cdef measure_all(Network network):

@@ -31,6 +31,7 @@ set(CYTHON "${Python_EXECUTABLE}" -m cython -3)
 set(DIRECTIVES "boundscheck=${BOUNDS_CHECKS},initializedcheck=${BOUNDS_CHECKS}")
 string(APPEND DIRECTIVES ",wraparound=False,cdivision=True,auto_pickle=False")
 
+# Further arguments are targets that must be built first.
 function(add_extension module c_file)
   string(REPLACE "." "_" target "${module}")
   string(REPLACE "." "/" path "${module}")
@@ -39,6 +40,9 @@ function(add_extension module c_file)
   python_add_library(${target} MODULE WITH_SOABI "${c_file}")
   set_target_properties(${target} PROPERTIES OUTPUT_NAME "${name}"
                         LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${folder}")
+  if(ARGN)
+    add_dependencies(${target} ${ARGN})
+  endif()
   install(TARGETS ${target} DESTINATION "${folder}")
 endfunction()
 
@@ -47,17 +51,29 @@ add_custom_command(OUTPUT _cyutility.c VERBATIM
                    COMMAND ${CYTHON} "--generate-shared=${PROJECT_BINARY_DIR}/_cyutility.c")
 add_extension(nsga_core._core._cyutility _cyutility.c)
 
-# Every .pyx under src/ becomes the module of the same path.
+# Every .pyx under src/ becomes the module of the same path. A folder is translated in one process,
+# which takes half as long as one for each file.
 file(GLOB_RECURSE PYX_FILES CONFIGURE_DEPENDS RELATIVE "${SOURCES}" "${SOURCES}/*.pyx")
-foreach(pyx IN LISTS PYX_FILES)
-  string(REGEX REPLACE "\\.pyx$" "" module "${pyx}")
-  string(REPLACE "/" "." module "${module}")
-  set(c_file "${PROJECT_BINARY_DIR}/${module}.c")
+file(GLOB SHARED_PXD CONFIGURE_DEPENDS "${SOURCES}/nsga_core/_core/*.pxd")
+list(TRANSFORM PYX_FILES REPLACE "/[^/]*$" "" OUTPUT_VARIABLE FOLDERS)
+list(REMOVE_DUPLICATES FOLDERS)
+foreach(folder IN LISTS FOLDERS)
+  file(GLOB pyx_files "${SOURCES}/${folder}/*.pyx")
+  file(GLOB pxd_files CONFIGURE_DEPENDS "${SOURCES}/${folder}/*.pxd")
+  set(output "${PROJECT_BINARY_DIR}/c/${folder}")
+  file(MAKE_DIRECTORY "${output}")
+  list(TRANSFORM pyx_files REPLACE "^.*/([^/]*)\\.pyx$" "\\1" OUTPUT_VARIABLE names)
+  list(TRANSFORM names REPLACE "^(.+)$" "${output}/\\1.c" OUTPUT_VARIABLE c_files)
   add_custom_command(
-    OUTPUT "${c_file}" DEPENDS "${SOURCES}/${pyx}" DEPFILE "${c_file}.dep" VERBATIM
-    COMMAND ${CYTHON} -X "${DIRECTIVES}" -I "${SOURCES}" --module-name "${module}" --depfile
-            --shared nsga_core._core._cyutility "${SOURCES}/${pyx}" -o "${c_file}")
-  add_extension("${module}" "${c_file}")
+    OUTPUT ${c_files} DEPENDS ${pyx_files} ${pxd_files} ${SHARED_PXD} VERBATIM
+    COMMAND ${CYTHON} -X "${DIRECTIVES}" -I "${SOURCES}" --shared nsga_core._core._cyutility
+            ${pyx_files} -o "${output}")
+  string(REPLACE "/" "." package "${folder}")
+  string(REPLACE "/" "_" translation "translate/${folder}")
+  add_custom_target(${translation} DEPENDS ${c_files})
+  foreach(name IN LISTS names)
+    add_extension("${package}.${name}" "${output}/${name}.c" ${translation})
+  endforeach()
 endforeach()
 
 install(FILES "${SOURCES}/nsga_core/capi.pxd" DESTINATION nsga_core)

@@ -17,6 +17,7 @@ POINTS = [[1.5, 2000], [2.5, 1000.25], [3, 3000]]
         "1,5 2000\n2,5 1000,25\n3 3000\n",
         "1.5,2000\n2.5,1000.25\n3,3000\n",
         'first name\tcost\tjobs\na b\t1.5\t"2,000"\nc, d\t2.5\t1,000.25\ne\t3\t3,000\n',
+        "name,cost,jobs,note\n#1 North,1.5,2000,now\nB,2.5,1000.25\nC,3,3000\n",
         ",cost,jobs\nx,1.5,2000\ny,2.5,1000.25\nz,3,3000\n",
     ],
 )
@@ -34,6 +35,7 @@ def test_any_table_gives_the_same_points(text, tmp_path):
         ("1 2\n3\n4 5\n6 7\n", "row 2, column 'f2': is empty"),
         ("1 2\n3 4 5\n4 5\n6 7\n", "row 2 has 3 cells"),
         ("a;b\n1,234;2\n", "row 2, column 'a': '1,234' may be"),
+        ("Cost (EUR)  CO2\n1 2\n3 4\n", "more words than row 2"),
         ("a,A\n1,2\n", "appears twice"),
         ("a,b\n", "no rows of numbers"),
     ],
@@ -52,6 +54,16 @@ def test_a_total_and_a_column_with_units_are_pointed_out(run_cli, tmp_path):
         and "row 4 is taken for a sum" in notes
         and "'b' is taken for text" in notes
     )
+
+
+def test_decimal_commas_between_spaces_are_not_delimiters(tmp_path):
+    (tmp_path / "points").write_text("1234,5 678,25\n2234,5 578,25\n")
+    assert read_points(tmp_path / "points").numbers(1).tolist() == [678.25, 578.25]
+
+
+def test_pick_passes_over_violations_and_dominated_ties(run_cli, tmp_path):
+    (tmp_path / "points.csv").write_text(",a,b,violation\nx,0,0,5\ny,1,9,0\nz,1,1,0\n")
+    assert "Pick index z." in run_cli("pick", tmp_path / "points.csv", "--weights", "a=1")[1]
 
 
 def test_pick_repeats_the_papers_choice(run_cli, public_data):

@@ -2,6 +2,7 @@ import json
 import math
 import os
 import time
+from dataclasses import replace
 
 import highspy
 import numpy as np
@@ -64,9 +65,12 @@ def test_the_weighted_sum_is_normalised_by_each_optimum_or_by_the_range_at_zero(
     assert (ideal[1] == 0) == (least == 0)
     scale = np.where(ideal == 0, np.ptp(truth, axis=0), np.abs(ideal))
     for weights in ([1, 1], [5, 1], [9, 1]):
-        found = minimised(solve_here(instance, objectives, method="weighted-sum", weights=weights))
-        assert len(found) <= 3
-        assert (found / scale @ weights).min() == pytest.approx((truth / scale @ weights).min())
+        result = solve_here(instance, objectives, method="weighted-sum", weights=weights)
+        (row,) = result.weighted.values()
+        assert len(result) <= 3
+        assert minimised(result)[row] / scale @ weights == pytest.approx(
+            (truth / scale @ weights).min()
+        )
 
 
 def test_a_solve_that_is_cut_short_proves_nothing(monkeypatch):
@@ -110,6 +114,46 @@ def test_independent_parts_give_the_optimum_of_the_whole(seed):
     whole, split = (solver.minimise(costs, (), None, **options) for solver in solvers)
     assert len(solvers[1]._parts) == 3 and split.finished
     assert split.x == pytest.approx(whole.x) and split.bound == pytest.approx(whole.bound)
+
+
+def test_a_coarse_grid_lies_between_the_extremes():
+    result = solve_here(knapsack(3, items=12, most=12), ["value", "weight", "risk"], points=4)
+    assert len(result) > 3
+
+
+@pytest.mark.parametrize("unit", [1e-5, 1e6, 1e9])
+def test_the_optimum_does_not_depend_on_units(unit):
+    instance = nc.models.generate("bioenergy", paper=1, seed=1)
+    scaled = {
+        n: getattr(instance, n) * unit
+        for n in ("conversion", "demand", "max_delivery", "plant_capacity")
+    }
+    other = replace(instance, **scaled, production_cost=instance.production_cost / unit)
+    plain, result = (solve_here(each, ["cost"]) for each in (instance, other))
+    assert pytest.approx(plain.F) == result.F and result.proven.all()
+
+
+@pytest.mark.parametrize(("amount", "containers"), [(6.6666667, 3), (66.666667, 21), (20 / 3, 2)])
+def test_the_solver_is_as_strict_as_the_check(amount, containers):
+    instance = nc.models.from_dict(
+        {
+            "model": "treatment-network",
+            "waste_types": [{"container_size": 10}],
+            "classes": [{"share": 1}],
+            "sources": [{"amount": amount}] * 3,
+            "collection_centres": [{"container_cost": 1}],
+            "treatment_centres": [{"class": 1}],
+        }
+    )
+    assert solve_here(instance, ["profit"]).F.tolist() == [[-containers]]
+
+
+def test_a_bound_that_a_plan_beats_certifies_nothing(monkeypatch):
+    instance = knapsack(0)
+    found = nc.optimize(instance, objectives=["value"], generations=3, seed=1)
+    wrong = replace(solve_here(instance, ["value"]), bounds={"value": found.F[0, 0] - 1})
+    monkeypatch.setattr("nsga_core.exact.running._run", lambda *_, **__: wrong)
+    assert nc.certify(instance, found)["value"].gap == math.inf
 
 
 def test_an_infeasible_milp_gives_an_empty_result():

@@ -95,6 +95,10 @@ def test_arbitrary_chromosomes_are_safe(model, preset):
         spoilt = rng.random(genomes.shape) < rng.choice([0.05, 0.3, 1], (len(genomes), 1))
         genomes = np.where(spoilt, rng.choice(wild, genomes.shape), genomes)
         genomes = np.vstack((genomes, np.outer(wild, np.ones(task.space.size))))
+        if model == "waste-routing":  # which refuses NaN outright
+            with pytest.raises(FloatingPointError):
+                task.evaluate(genomes)
+            genomes[np.isnan(genomes)] = 0
         scored = task.evaluate(genomes)
         assert not np.isnan(scored.F).any() and (scored.violation >= 0).all()
         for genome in genomes[scored.violation == 0]:

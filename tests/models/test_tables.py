@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 import zipfile
+from dataclasses import dataclass
 
 import numpy as np
 import openpyxl
@@ -12,6 +13,7 @@ import pytest
 
 import nsga_core as nc
 from nsga_core.models.registry import MODELS
+from tests.exact.knapsacks import Knapsack, Packing
 from tests.models.test_agreement import small_instance
 from tests.models.waste_routing.instances import by_hand
 
@@ -132,6 +134,8 @@ def test_files_as_people_save_them(clean, mess):
             "row 1: unknown column 'capacty'; is 'capacity' meant",
         ),
         ("waste_types", "capacity", "Name", "the column 'Name' appears twice"),
+        ("waste_types", "name,capacity", "name,", "column 2 holds numbers, but has no title"),
+        ("waste_types", "name,capacity\nglass,10", "glass,10\nname,capacity", "row 1 holds data"),
         ("depots", "max_load", "max load (t)", "is 'max_load' meant"),
         ("customers", "C,0,4", "C,,4", "row 4, column 'x': is empty"),
         (
@@ -243,6 +247,33 @@ def test_a_routing_plan_shows_loads_times_and_costs(tmp_path):
     with (tmp_path / "costs.csv").open() as file:
         total = sum(float(row["amount"]) for row in csv.DictReader(file))
     assert total == pytest.approx(instance.check(plan).objectives["cost"])
+
+
+def test_a_misspelt_key_in_a_plan_is_refused():
+    instance = nc.models.from_dict(by_hand())
+    plan = {"format_version": 1, "model": "waste-routing", "routes": [], "author": "planning"}
+    assert not instance.check(plan).feasible
+    for slip in ({"objective": {}}, {"routes": [{"depot": 0, "customers": [], "Fleet": "x"}]}):
+        with pytest.raises(nc.InputError, match=r"unknown key .* meant"):
+            instance.check(plan | slip)
+
+
+def test_capitals_in_an_outside_models_names_survive(tmp_path):
+    @dataclass(kw_only=True)
+    class Capitals(Packing):
+        model = "capitals"
+
+    @nc.models.register
+    class Loud(Knapsack):
+        plan_type, senses = Capitals, dict.fromkeys(["CO2", "b", "c", "d"], "min")
+        NOx: np.ndarray = nc.models.quantity("items", default=0)
+        VAT: float = nc.models.quantity(default=0)
+
+    instance = Loud(items=["a"], value=1, weight=1, risk=1, NOx=3, VAT=4)
+    instance.save(tmp_path / "data")
+    instance.save_plan(Capitals(packed=[]), tmp_path / "plan")
+    assert nc.read(tmp_path / "data").to_dict() == instance.to_dict() | {"name": "data"}
+    assert "CO2" in instance.read_plan(tmp_path / "plan").objectives
 
 
 def test_convert_keeps_earlier_files_unless_forced(run_cli, examples, tmp_path):

@@ -13,8 +13,10 @@ import pytest
 from markdown_it import MarkdownIt
 
 import nsga_core as nc
-from nsga_core.study import output, report, tuning
+from nsga_core.analysis.choosing import Decision
+from nsga_core.study import comparisons, output, report, tuning
 from nsga_core.study.records import Record
+from tests.exact.knapsacks import Knapsack, knapsack
 
 STUDY = """
 runs = {runs}
@@ -271,6 +273,36 @@ def test_a_faulty_study_is_refused_before_any_run(write_study, tmp_path, old, ne
     with pytest.raises(nc.InputError, match=f"study.toml: .*{message}"):
         nc.run_study(write_study(STUDY.replace(old, new)), tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_files_that_no_study_wrote_are_kept(write_study, tmp_path):
+    (tmp_path / "ranking.csv").write_text("mine")
+    with pytest.raises(nc.InputError, match=r"ranking\.csv is no part of a study"):
+        nc.run_study(write_study(), tmp_path)
+
+
+def test_a_changed_outside_model_is_not_reused_and_a_dead_solver_has_failed(tmp_path, monkeypatch):
+    study = {"runs": 1, "generations": 1, "instances": {"problem": knapsack(0)}}
+    nc.run_study(study, tmp_path)
+    evaluate = Knapsack.evaluate
+    monkeypatch.setattr(Knapsack, "evaluate", lambda self, X: evaluate(self, 1 - X))
+    monkeypatch.setattr("nsga_core.exact.running.run_apart", lambda *_: "error")
+    result = nc.run_study(study | {"algorithms": [{}, {"algorithm": "exact"}]}, tmp_path)
+    assert result.reused == 0 and "ended early" in result.failures[0]["error"]
+
+
+def test_a_mean_of_a_few_lucky_runs_wins_nothing():
+    samples = {"x": {"cost": {"lucky": np.array([1, np.nan]), "steady": np.array([2.0, 2.0])}}}
+    ranked = comparisons.ranking(samples, Decision(), ["cost"], "algorithms", {"cost": False})
+    assert [row["algorithm"] for row in ranked] == ["steady"]
+    assert [row["missing"] for row in comparisons.summary(samples)] == [1, 0]
+
+
+def test_one_name_cannot_have_two_senses(tmp_path):
+    problems = [nc.Problem(np.abs, nc.Real(0, 1), objectives={"a": s}) for s in ("min", "max")]
+    instances = [{"name": str(n), "problem": each} for n, each in enumerate(problems)]
+    with pytest.raises(nc.InputError, match="minimised in one instance and maximised"):
+        nc.run_study({"instances": instances, "algorithm": "NSGA-II"}, tmp_path)
 
 
 def test_a_newer_run_file_is_refused_and_not_replaced(tmp_path):

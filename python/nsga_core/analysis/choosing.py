@@ -11,6 +11,7 @@ from nsga_core._errors import InputError, require_choice, require_number
 from nsga_core.analysis.decisions import entropy_weights, knee_scores, saw, topsis
 from nsga_core.io.decimals import typed_number
 from nsga_core.io.tables import match_title
+from nsga_core.kernels import nondominated_rank
 from nsga_core.kernels._arrays import Floats
 from nsga_core.search.population import spans
 
@@ -83,7 +84,8 @@ class Decision:
             scores, words = knee_scores(A, maximize=maximize), "the knee"
         else:
             scores, words = self._weighted_scores(A, criteria, maximize)
-        order = np.argsort(-scores, kind="stable")
+        # A criterion without weight still breaks ties.
+        order = np.lexsort((nondominated_rank(A, maximize=maximize), -scores))
         return Choice(rows[order].tolist(), scores[order].tolist(), words)
 
     def _weighted_scores(
@@ -116,7 +118,12 @@ class Decision:
             weights = [named.get(name, 0) for name in criteria]
         if not isinstance(weights, Sequence) or len(weights) != len(criteria):
             raise InputError(f"there must be a weight for each of {', '.join(criteria)}")
-        values = np.array([require_number("a weight", weight) for weight in weights])
+        values = np.array(
+            [
+                require_number("a weight", typed_number(w) if isinstance(w, str) else w)
+                for w in weights
+            ]
+        )
         if not values.any():
             raise InputError("at least one of the weights must be above zero")
         return values

@@ -84,6 +84,9 @@ def exact(
                 for row, (proven, gap) in enumerate(proofs)
             ],
         }
+        if result.weighted:
+            answers = result.weighted.items()
+            run["weighted_sums"] = [{"weights": list(w), "plan": row} for w, row in answers]
         try:
             if folder:
                 folder.write(data, result, run, "highspy")
@@ -95,6 +98,9 @@ def exact(
                 f"{_ENDINGS[str(result.stop_reason)]} after {run['seconds']:.1f} s and "
                 f"{counted(result.evaluations, 'solves')}."
             )
+    if vector and result.weighted:
+        (row,) = result.weighted.values()
+        say(f"Plan {row} answers these weights; the others are extremes.")
     if result._rejected:
         complain(
             f"note: {result.failures} of the solver's plans were dropped: {result._rejected[0]}"
@@ -115,5 +121,7 @@ def _why_nothing(result: ExactResult) -> str:
         return "No plan is feasible: the MILP proves it."
     if result._rejected:
         return f"The solver's plans fail the check, probably by rounding: {result._rejected[0]}."
+    if result.stop_reason == "complete":
+        return "HiGHS fails on this instance's numbers. Try `nsga-core solve`."
     ending = _ENDINGS[str(result.stop_reason)].rstrip(",")
     return f"No plan was found: {ending}. Try `nsga-core solve`."

@@ -75,7 +75,9 @@ class Source:
 
     def feasible(self) -> Flags:
         if (title := self._titled(["feasible"])) is None:
-            return np.ones(len(self._table), bool)
+            title = self._titled(["violation"])
+            is_unused = title is None or title in self.names
+            return np.ones(len(self._table), bool) if is_unused else self.values(str(title)) <= 0
         with naming(self._path):
             words = [label(text) for text in self._table.texts(title)]
             for row in (row for row, word in enumerate(words) if word not in _TRUTH):

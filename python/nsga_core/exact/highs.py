@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from time import monotonic
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 
 from nsga_core._errors import InputError, require_extra
 from nsga_core.exact.program import Matrix
+from nsga_core.exact.scaling import scaled
 from nsga_core.kernels._arrays import Floats
 
 #: A limit at a value that has been reached must not shut that solution out by rounding.
@@ -43,6 +44,8 @@ class Answer:
     x: Floats | None
     bound: float
     finished: bool
+    #: For numerical reasons, so that more time would not help.
+    failed: bool = False
 
 
 def load(matrix: Matrix, *, relaxed: bool = False) -> Any:
@@ -82,20 +85,27 @@ def _unit(coefficients: Floats) -> float:
 
 
 class Solver:
+    """Takes and gives the user's units, and works in the program's own."""
+
     def __init__(self, matrix: Matrix) -> None:
-        self._matrix = matrix
+        self._given = matrix
         self._whole = np.flatnonzero(matrix.whole).astype(np.int32)
+        self._is_strict = False
+
+    @cached_property
+    def _scaled(self) -> tuple[Matrix, Floats]:
+        return scaled(self._given)
 
     @cached_property
     def _mixed(self) -> Any:
-        highs = load(self._matrix)
-        for option in _NOT_WHEN_SMALL if len(self._matrix.low) < _SMALL else ():
+        highs = load(self._scaled[0])
+        for option in _NOT_WHEN_SMALL if len(self._given.low) < _SMALL else ():
             highs.setOptionValue(option, False)
         return highs
 
     @cached_property
     def _fixed(self) -> Any:
-        highs = load(self._matrix, relaxed=True)
+        highs = load(self._scaled[0], relaxed=True)
         for option, value in _POLISHING.items():
             highs.setOptionValue(option, value)
         return highs
@@ -111,41 +121,59 @@ class Solver:
         on_improving: Callable[[Floats], None],
     ) -> Answer:
         """Stop at the time `until` with a solution, and at `until_any` even without one."""
-        highs, unit = self._mixed, _unit(costs)
-        self._pose(highs, costs / unit, limits)
-        if start is not None and len(self._whole):
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        highs, units = self._mixed, self._scaled[1]
+        unit = _unit(costs * units)
+        costs = costs * units / unit
+        limits = [replace(limit, coefficients=limit.coefficients * units) for limit in limits]
 
         def stop_if_found(event: Any) -> None:
             event.interrupt(monotonic() > until and event.data_out.mip_primal_bound < 1e300)
 
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: on_improving(self._rounded(np.array(event.data_out.mip_solution)))
-        )
-        if until_any > until:
-            highs.cbMipInterrupt.subscribe(stop_if_found)
-        try:
-            status = _run(highs, until_any)
-        finally:
-            highs.clearCallbacks()
-        if status in ("kUnbounded", "kUnboundedOrInfeasible") and start is not None:
-            raise InputError("an objective of the MILP is unbounded")
+        while True:
+            self._pose(highs, costs, limits)
+            if start is not None and len(self._whole):
+                highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start / units)
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: on_improving(self._rounded(event.data_out.mip_solution) * units)
+            )
+            if until_any > until:
+                highs.cbMipInterrupt.subscribe(stop_if_found)
+            try:
+                status = _run(highs, until_any)
+            finally:
+                highs.clearCallbacks()
+            if status in ("kUnbounded", "kUnboundedOrInfeasible") and start is not None:
+                raise InputError("an objective of the MILP is unbounded")
+            if answer := self._answer(status, costs, limits):
+                x = None if answer.x is None else answer.x * units
+                return replace(answer, x=x, bound=answer.bound * unit)
+            if self._is_strict:
+                return Answer(None, -math.inf, finished=False, failed=True)
+            # The usual tolerance is quicker, but takes 3 * 6.6666667 for 20, and `check` does not.
+            self._is_strict = True
+            highs.setOptionValue("mip_feasibility_tolerance", 1e-10)
+
+    def _answer(self, status: str, costs: Floats, limits: Sequence[Limit]) -> Answer | None:
+        """None if rounding error has spoilt the solve."""
         if status == "kInfeasible":
             return Answer(None, math.inf, finished=True)
-        info, finished = highs.getInfo(), status == "kOptimal"
+        if status not in ("kOptimal", "kTimeLimit", "kInterrupt"):
+            return None
+        info, finished = self._mixed.getInfo(), status == "kOptimal"
         bound = info.objective_function_value if finished else -math.inf
-        if len(self._whole) and status in ("kOptimal", "kTimeLimit", "kInterrupt"):
-            bound = info.mip_dual_bound if info.mip_node_count >= 0 else bound
+        if len(self._whole) and info.mip_node_count >= 0 and info.mip_dual_bound < math.inf:
+            bound = info.mip_dual_bound
         if not finished and info.primal_solution_status != 2:
-            return Answer(None, bound * unit if bound < math.inf else -math.inf, finished=False)
-        x = self._rounded(np.array(highs.getSolution().col_value))
-        return Answer(self._polished(x, costs / unit, limits), bound * unit, finished)
+            return Answer(None, bound, finished=False)
+        x = self._polished(self._rounded(self._mixed.getSolution().col_value), costs, limits)
+        return None if x is None else Answer(x, bound, finished)
 
-    def _rounded(self, x: Floats) -> Floats:
+    def _rounded(self, values: Any) -> Floats:
+        x, matrix = np.array(values), self._scaled[0]
         x[self._whole] = np.round(x[self._whole])
-        return np.asarray(np.clip(x, self._matrix.low, self._matrix.high) + 0.0)
+        return np.asarray(np.clip(x, matrix.low, matrix.high) + 0.0)
 
-    def _polished(self, x: Floats, costs: Floats, limits: Sequence[Limit]) -> Floats:
+    def _polished(self, x: Floats, costs: Floats, limits: Sequence[Limit]) -> Floats | None:
         """Solve again with the whole variables fixed: a binary of 1e-7 lets real flow through."""
         highs, whole = self._fixed, self._whole
         highs.changeColsBounds(len(whole), whole, x[whole], x[whole])
@@ -156,11 +184,11 @@ class Solver:
             ]
             self._pose(highs, costs, eased)
             if _run(highs, math.inf) == "kOptimal":
-                return self._rounded(np.array(highs.getSolution().col_value))
-        return x
+                return self._rounded(highs.getSolution().col_value)
+        return x if self._is_strict else None
 
     def _pose(self, highs: Any, costs: Floats, limits: Sequence[Limit]) -> None:
-        extra = np.arange(len(self._matrix.row_low), highs.getNumRow(), dtype=np.int32)
+        extra = np.arange(len(self._given.row_low), highs.getNumRow(), dtype=np.int32)
         highs.deleteRows(len(extra), extra)
         highs.clearSolver()
         highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)

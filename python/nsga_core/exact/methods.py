@@ -127,16 +127,17 @@ class Method:
 
     def _grid(self, payoff: Floats, main: int, points: int) -> Floats:
         """Limits from loose to tight; under a time limit, a coarse grid comes before a fine one."""
-        steps = max(round(points ** (1 / (self._count - 1))), 2)
-        axes = np.linspace(payoff.max(axis=0), payoff.min(axis=0), steps)
+        steps = points - 1 if self._count == 2 else max(round(points ** (1 / (self._count - 1))), 2)
+        # The table's own rows stand at the best values, so no limit need.
+        axes = np.linspace(payoff.max(axis=0), payoff.min(axis=0), max(steps, 1), endpoint=False)
         # With three objectives or more, efficient points may lie beyond the table's worst values.
         axes[0] = math.inf
-        places = np.indices([1 if c == main else steps for c in range(self._count)])
+        places = np.indices([1 if c == main else len(axes) for c in range(self._count)])
         cells = places.reshape(self._count, -1).T
         if self._count == 2:
-            cells = cells[1:-1]  # the table's own rows
+            cells = cells[1:]  # without a limit, the answer is the first of those rows
         if self._problems.deadline < math.inf:
-            stride = np.where(cells > 0, cells & -cells, 2 * steps).min(axis=1)
+            stride = np.where(cells > 0, cells & -cells, 2 * len(axes)).min(axis=1)
             cells = cells[np.argsort(-stride, kind="stable")]
         return np.take_along_axis(axes, cells, axis=0)
 
@@ -168,7 +169,7 @@ class Method:
                 if outcome.solution is not None:
                     tried.append((outcome.solution, outcome))
                     scores = [(solution.values * weights).sum() for solution, _ in tried]
-                    self._on_point(vector.tobytes(), tried[int(np.argmin(scores))][1])
+                    self._on_point(tuple(vector.tolist()), tried[int(np.argmin(scores))][1])
 
 
 def _ranges(payoff: Floats) -> Floats:

@@ -4,6 +4,7 @@ Branching on them together multiplies their trees, and HiGHS does not take them 
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from time import monotonic
 
 import numpy as np
@@ -82,7 +83,7 @@ class SplittingSolver(Solver):
             return super().minimise(
                 costs, limits, start, until=until, until_any=until_any, on_improving=on_improving
             )
-        x, bound, finished = np.zeros(len(costs)), 0.0, True
+        x, bound, finished, failed = np.zeros(len(costs)), 0.0, True, False
         for done, (columns, solver) in enumerate(self._parts):
             own = None if start is None else start[columns]
             share = monotonic() + max(until - monotonic(), 0) / (len(self._parts) - done)
@@ -95,7 +96,9 @@ class SplittingSolver(Solver):
                 on_improving=lambda _: None,
             )
             if (found := own if answer.x is None else answer.x) is None:
-                return Answer(None, np.inf if answer.finished else -np.inf, answer.finished)
-            x[columns], bound = found, bound + answer.bound
+                return replace(answer, bound=np.inf if answer.finished else -np.inf)
+            # A part that is called infeasible in spite of its start has no bound to trust.
+            x[columns], bound = found, bound + (answer.bound if answer.bound < np.inf else -np.inf)
+            failed |= answer.failed
             finished &= answer.finished
-        return Answer(x, bound, finished)
+        return Answer(x, bound, finished, failed)

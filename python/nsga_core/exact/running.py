@@ -20,12 +20,12 @@ from nsga_core._errors import (
 from nsga_core.exact.formulation import Formulated, require_instance
 from nsga_core.exact.methods import Method
 from nsga_core.exact.process import run_apart
-from nsga_core.exact.subproblems import relative_gap
+from nsga_core.exact.subproblems import PROVEN_GAP, relative_gap
 from nsga_core.exact.work import Findings, Work
 from nsga_core.io.progress import progress_bar
 from nsga_core.kernels._arrays import Flags, Floats
 from nsga_core.search.algorithms import lattice, weight_rows
-from nsga_core.search.population import Members
+from nsga_core.search.population import Members, spans
 from nsga_core.search.result import Interrupted, Points, Result, StoredPlans
 from nsga_core.search.task import Objectives
 
@@ -38,13 +38,15 @@ class ExactResult(Result):
     """A Result whose plans came from the MILP. It is empty if none was found.
 
     `proven` marks the points that are proven Pareto-optimal, and `gap` is the relative gap of the
-    solve behind each point. No plan is better than `bounds`, which may be infinite. `evaluations`
-    counts solves. `stop_reason` is "complete", "infeasible", "seconds", "interrupted" or "error".
+    solve behind each point. No plan is better than `bounds`, which may be infinite. `weighted` has
+    the row that answers each weight vector, scaled to sum to 1. `evaluations` counts solves.
+    `stop_reason` is "complete", "infeasible", "seconds", "interrupted" or "error".
     """
 
     proven: Flags
     gap: Floats
     bounds: dict[str, float]
+    weighted: dict[tuple[float, ...], int]
     _rejected: list[str] = field(default_factory=list)
 
 
@@ -96,7 +98,10 @@ def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dic
         raise Interrupted(result)
     certificates = {}
     for name, best, sign in zip(chosen.names, F.min(axis=0), chosen.signs, strict=True):
-        bound = min(found.bounds[name] * sign, best)
+        bound = found.bounds[name] * sign
+        # A bound that a checked plan beats is wrong, and proves nothing.
+        is_refuted = bound > best + PROVEN_GAP * max(abs(best), 1)
+        bound = -math.inf if is_refuted else min(bound, best)
         gap = float(relative_gap(best, bound))
         certificates[name] = Certificate(float(best * sign), float(bound * sign) + 0.0, gap)
     return certificates
@@ -175,5 +180,12 @@ def as_result(instance: Formulated, objectives: Objectives, findings: Findings) 
         proven=np.array([point.proven for point in front], bool),
         gap=np.array([point.gap for point in front]),
         bounds=dict(zip(objectives.names, (bounds * objectives.signs + 0.0).tolist(), strict=True)),
+        weighted={
+            key: int(
+                ((F - point.values) / spans(0 * F[0], np.abs(F).max(axis=0))).max(axis=1).argmin()
+            )
+            for key, point in findings.points.items()
+            if isinstance(key, tuple) and point is not None
+        },
         _rejected=findings.rejected,
     )

@@ -164,7 +164,7 @@ class Subproblems:
             outcome = Outcome(
                 solution, min(bound, value), gap, answer.finished and gap <= PROVEN_GAP
             )
-        if answer.finished:
+        if answer.finished or answer.failed:
             self._settled[key] = outcome
         return outcome
 

@@ -7,12 +7,11 @@ from itertools import accumulate, islice
 from pathlib import Path
 
 from nsga_core._errors import InputError, note
-from nsga_core.io.decimals import readings
 from nsga_core.io.sheets import TOP_ROWS, Cell, CsvSheet, Row, Sheet, as_text
-from nsga_core.io.tables import Book, Table, label, match_title
+from nsga_core.io.tables import Book, Table, is_number, label, match_title
 from nsga_core.io.text import decode, is_json
 
-_WITH_UNIT = re.compile(r"[-+]?([$€£¥] ?[\d.,]+|[\d.,]+ ?[^\d.,]{1,8})")
+_WITH_UNIT = re.compile(r"[-+]?([$€£¥]\s?\d[\d.,\s]*|\d[\d.,\s]*[^\d.,\s]{1,8})")
 _NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*[!?A]", re.IGNORECASE)
 
 
@@ -33,12 +32,8 @@ class _Words(CsvSheet):
         return (numbered[0], words) if words else None
 
 
-def _is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(readings(cell))
-
-
 def _is_value(cell: Cell) -> bool:
-    return _is_number(cell) or bool(_NO_NUMBER.fullmatch(str(cell)))
+    return is_number(cell) or bool(_NO_NUMBER.fullmatch(str(cell)))
 
 
 def _likeness(rows: list[Row]) -> float:
@@ -52,11 +47,12 @@ def _from_text(text: str) -> tuple[Sheet, str]:
     if is_json(text):
         raise InputError("is JSON, and not a table of points")
     # A line that begins with # is a remark, unless that is a cell, such as a column's title.
-    text = re.sub(r"(?m)^[ ]*#(?![,;\t]|\w+[,;\t]).*", "", text)
+    text = re.sub(r"(?m)^[ ]*#(?![,;\t]|\w[^,;\t\n]*[,;\t]).*", "", text)
     table = CsvSheet("the table", [], text)
     options: list[tuple[Sheet, str]] = [(table, mark) for mark in table.delimiters()]
     if len(options) > 1:
-        options.append((_Words("the table", [], text), " "))
+        # Of equally likely ones the first is taken, and 1234,5 678,25 is two numbers.
+        options.insert(options.index((table, ",")), (_Words("the table", [], text), " "))
         # One column of decimal commas has a header without a comma, and no table has that.
         single = [row for _, row in table.top(options[0][1])]
         if len(single) > 1 and re.fullmatch(r"[^\d,;\t|]\w*", str(single[0][0])):
@@ -79,6 +75,13 @@ def read_points(path: Path, sheet_name: str | None = None) -> Table:
     else:
         sheet, delimiter = _from_text(decode(content, path))
     table = Table(sheet, delimiter, _header(sheet.top(delimiter)))
+    if delimiter == " " and len(table) and not table.cells(len(table.titles) - 1)[0]:
+        raise InputError(
+            f"row {table.header_line} has more words than row {table.lines[0]}; "
+            "write titles without spaces, or put commas between the columns"
+        )
+    for column in (c for c in table.untitled() if c < len(table.titles)):
+        table.titles[column] = f"column {column + 1}" if column else "index"
     if table.ends_in_total():
         note(f"{path}: row {table.lines[-1]} is taken for a sum, and left out")
         table.keep(range(len(table) - 1))
@@ -98,7 +101,7 @@ def read_points(path: Path, sheet_name: str | None = None) -> Table:
 
 def _header(top: list[Row]) -> Row:
     """The row above the first that has a number where the rows mostly do."""
-    with_numbers = [row for row in top if any(map(_is_number, row[1]))]
+    with_numbers = [row for row in top if any(map(is_number, row[1]))]
     if not with_numbers:
         raise InputError("holds no rows of numbers")
     patterns = (tuple(map(_is_value, cells)) for _, cells in reversed(with_numbers))
@@ -107,9 +110,7 @@ def _header(top: list[Row]) -> Row:
     above: list[Row] = []
     for line, cells in top:
         numbers = sum(_is_value(c) for c, wanted in zip(cells, pattern, strict=False) if wanted)
-        is_title = (
-            line < with_numbers[-1][0] and not _is_value(cells[0]) and len(cells) != len(pattern)
-        )
+        is_title = numbers < sum(pattern) and len(cells) != len(pattern) and not _is_value(cells[0])
         if numbers and not is_title:
             break
         above.append((line, cells))

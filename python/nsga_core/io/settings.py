@@ -31,21 +31,23 @@ class Settings:
         if not self.text("model"):
             raise InputError(f"{table.place}: the setting 'model' is missing")
 
-    def names(self) -> list[str]:
-        return list(self._rows)
+    def among(self, names: Collection[str]) -> list[str]:
+        """Those that are set, in the table's order."""
+        spelt = {label(name): name for name in names}
+        return [spelt[word] for word in self._rows if word in spelt]
 
     def expect(self, known: Collection[str]) -> None:
         for word, row in self._rows.items():
             try:
-                require_choice("setting", word, ["format_version", "model", *known])
+                require_choice("setting", word, ["format_version", "model", *map(label, known)])
             except InputError as error:
                 raise self._table.fault(row, "setting", str(error)) from None
 
     def fault(self, name: str, message: str) -> InputError:
-        return self._table.fault(self._rows[name], "value", message)
+        return self._table.fault(self._rows[label(name)], "value", message)
 
     def text(self, name: str) -> str:
-        return as_text(self._cells[self._rows[name]]) if name in self._rows else ""
+        return as_text(self._cells[self._rows[label(name)]]) if label(name) in self._rows else ""
 
     def choice(self, name: str, choices: Collection[str]) -> str:
         spelt = {label(choice): choice for choice in choices}.get(label(self.text(name)))
@@ -57,4 +59,6 @@ class Settings:
     def number(self, name: str) -> float | None:
         if not self.text(name):
             return None
-        return self._table.number(self._rows[name], "value", self._cells[self._rows[name]])
+        return self._table.number(
+            self._rows[label(name)], "value", self._cells[self._rows[label(name)]]
+        )

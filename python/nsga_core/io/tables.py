@@ -10,9 +10,9 @@ import numpy as np
 
 from nsga_core._errors import InputError, note, require_choice
 from nsga_core.io.atomic import PathLike, write_bytes, write_files
-from nsga_core.io.decimals import Decimals
+from nsga_core.io.decimals import Decimals, readings
 from nsga_core.io.documents import naming
-from nsga_core.io.sheets import Cell, CsvSheet, Row, Sheet, as_text, to_csv
+from nsga_core.io.sheets import TOP_ROWS, Cell, CsvSheet, Row, Sheet, as_text, to_csv
 from nsga_core.io.text import decode, read_bytes, shared_code_page
 from nsga_core.io.workbooks import is_workbook, read_workbook, to_workbook
 from nsga_core.kernels._arrays import Floats
@@ -30,6 +30,10 @@ def label(title: Cell) -> str:
     return re.sub(r"[\s_-]+", "_", as_text(title).strip().casefold())
 
 
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(readings(cell))
+
+
 def misspelt(word: str, known: Collection[str]) -> str | None:
     """The known word that this one was probably meant to be."""
     bare = re.sub(r"_?[(\[].*|[^\w]", "", word)
@@ -44,7 +48,9 @@ class Table:
     ) -> None:
         self.place = sheet.place
         self.header_line, self.titles = header[0], [as_text(title) for title in header[1]]
-        body = [row for row in sheet.rows(delimiter) if row[0] > header[0]]
+        rows = sheet.rows(delimiter)
+        self.above = [row for row in rows[:TOP_ROWS] if row[0] < header[0]]
+        body = [row for row in rows if row[0] > header[0]]
         sheet.require_whole(header, body)
         self.lines, self._rows = [row[0] for row in body], [row[1] for row in body]
         self.columns: dict[str, int] = {}
@@ -68,6 +74,12 @@ class Table:
     def fault(self, row: int, column: str | int, message: str) -> InputError:
         title = self.titles[self.columns[column] if isinstance(column, str) else column]
         return InputError(f"{self.place}, row {self.lines[row]}, column {title!r}: {message}")
+
+    def untitled(self) -> list[int]:
+        """The columns that have cells but no title."""
+        width = max(map(len, self._rows), default=0)
+        blank = (c for c in range(width) if c >= len(self.titles) or not self.titles[c])
+        return [c for c in blank if any(cell != "" for cell in self.cells(c))]
 
     def ends_in_total(self) -> bool:
         return bool(self._rows) and any(label(cell) in _TOTALS for cell in self._rows[-1])
@@ -154,10 +166,10 @@ class Book:
         return Book(sheets)
 
     def __contains__(self, name: str) -> bool:
-        return name in self._sheets
+        return label(name) in self._sheets
 
     def sheet(self, name: str) -> Sheet:
-        if name not in self._sheets:
+        if (name := label(name)) not in self._sheets:
             close = misspelt(name, self._sheets)
             hint = f"; is {self._sheets[close].place} meant?" if close else ""
             raise InputError(f"the table {name!r} is missing{hint}")
@@ -168,6 +180,7 @@ class Book:
 
     def expect(self, names: Collection[str]) -> None:
         """Any other table is ignored aloud, or refused if it looks like a slip for one of these."""
+        names = list(map(label, names))
         absent = [name for name in names if name not in self._sheets]
         for name, sheet in self._sheets.items():
             if name not in names:
@@ -182,23 +195,32 @@ class Book:
         self, name: str, texts: Sequence[str], numbers: Sequence[str], *, quiet: bool = False
     ) -> Table:
         """Other columns are ignored aloud, or refused if one looks like a slip for one of these."""
-        known = [*texts, *numbers]
+        known = {label(word): word for word in (*texts, *numbers)}
         table = self.under_header(name, known)
-        labels = [label(title) for title in table.titles]
+        labels = [known.get(label(title), "") for title in table.titles]
         where = f"{table.place}, row {table.header_line}"
         for column, word in enumerate(labels):
             if word in table.columns:
                 raise InputError(f"{where}: the column {table.titles[column]!r} appears twice")
-            if word in known:
+            if word:
                 table.columns[word] = column
-        absent = [word for word in known if word not in table.columns]
+        absent = [word for word in known if known[word] not in table.columns]
         others = [title for title in table.titles if title and label(title) not in known]
         for title in others:
             if meant := misspelt(label(title), absent):
                 raise InputError(f"{where}: unknown column {title!r}; is {meant!r} meant?")
+        for column in table.untitled():
+            if absent and any(map(is_number, table.cells(column))):
+                raise InputError(f"{where}: column {column + 1} holds numbers, but has no title")
+            others.append(f"column {column + 1}")
         if others and not quiet:
             note(f"{where}: ignored, as no part of this model: {', '.join(map(repr, others))}")
         table.numeric = [table.columns[word] for word in numbers if word in table.columns]
+        for line, cells in table.above:
+            filled = [cells[c] for c in table.columns.values() if c < len(cells) and cells[c] != ""]
+            has_numbers = any(is_number(cells[c]) for c in table.numeric if c < len(cells))
+            if has_numbers and len(filled) > 1:
+                raise InputError(f"{table.place}, row {line} holds data, but is above the header")
         own = zip(*map(table.cells, table.columns), strict=True)
         table.keep([row for row, cells in enumerate(own) if any(cell != "" for cell in cells)])
         return table
@@ -253,7 +275,9 @@ def write_tables(path: PathLike, tables: Grids, replaced: Collection[str] = ()) 
         write_bytes(target, to_workbook(tables))
         return
     earlier = table_files(target) if target.is_dir() else []
-    obsolete = [file.name for file in earlier if label(file.stem) in {*tables, *replaced}]
+    obsolete = [
+        file.name for file in earlier if label(file.stem) in map(label, {*tables, *replaced})
+    ]
     write_files(target, ((f"{name}.csv", to_csv(rows)) for name, rows in tables.items()), obsolete)
 
 

@@ -4,6 +4,8 @@ import codecs
 import json
 import re
 from collections.abc import Iterable
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
@@ -12,6 +14,7 @@ from nsga_core._errors import InputError, note
 from nsga_core.io.code_pages import guess_code_page
 
 MAX_BYTES = 2**30
+_PIECE = 2**20
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -27,7 +30,9 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > MAX_BYTES
-            content = b"" if too_large else file.read(MAX_BYTES + 1)
+            # In pieces, since a pipe has no size and one large read reserves all that it asks for.
+            pieces = iter(partial(file.read, _PIECE), b"")
+            content = b"" if too_large else b"".join(islice(pieces, MAX_BYTES // _PIECE + 1))
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from error
     if too_large or len(content) > MAX_BYTES:

@@ -70,7 +70,7 @@ def _unquoted(key: str, value: Any) -> Any:
         return value
     with naming(key):
         number = typed_number(value)
-    return int(number) if value.strip().isdecimal() and len(value) < 16 else number
+    return int(number) if number % 1 == 0 and abs(number) < 2**53 else number
 
 
 def text_of(key: str, value: Any) -> str:

@@ -117,9 +117,7 @@ class Instance(Formulated):
             summary = Settings(book, plan_tables.SUMMARY)
             summary.choice("model", [self.model])
             summary.expect(self.objectives)
-            stated = {
-                name: summary.number(name) for name in summary.names() if name in self.objectives
-            }
+            stated = {name: summary.number(name) for name in summary.among(self.objectives)}
         plan = self._read_plan_tables(book)
         plan.objectives = {name: value for name, value in stated.items() if value is not None}
         return plan

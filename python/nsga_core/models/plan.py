@@ -1,13 +1,14 @@
 """What every model's plan has in common."""
 
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias, get_args
 
 from nsga_core._errors import InputError
 from nsga_core.io.atomic import PathLike, write_bytes
 from nsga_core.io.documents import require_version, to_json
+from nsga_core.io.tables import label, misspelt
 
 #: Tables by name, each a list of rows, each with its cells by column.
 Tables: TypeAlias = dict[str, list[dict[str, Any]]]
@@ -16,6 +17,21 @@ Tables: TypeAlias = dict[str, list[dict[str, Any]]]
 def one_of(members: str) -> Any:
     """A field of a plan's record that holds a name from one of the instance's sets."""
     return field(metadata={"set": members})
+
+
+def _refuse_slips(record: Any, kind: Any, place: str) -> None:
+    """A plan may carry other keys, but not one that is nearly that of an absent field."""
+    if not (isinstance(record, dict) and is_dataclass(kind)):
+        return
+    known = {each.name: each.type for each in fields(kind)}
+    absent = [name for name in known if name not in record]
+    for key in record.keys() - known.keys():
+        if meant := misspelt(label(str(key)), absent):
+            raise InputError(f"{place}unknown key {key!r}; is {meant!r} meant?")
+    for name, hint in known.items():
+        if isinstance(rows := record.get(name), list) and (inner := get_args(hint)):
+            for number, row in enumerate(rows if is_dataclass(inner[0]) else ()):
+                _refuse_slips(row, inner[0], f"{name}[{number}]: ")
 
 
 @dataclass(kw_only=True)
@@ -54,6 +70,7 @@ class Plan:
         require_version(document)
         if document.get("model") != cls.model:
             raise InputError(f"the plan's model is {document.get('model')!r}, not {cls.model!r}")
+        _refuse_slips(document, cls, "")
         try:
             decisions = {key: value for key, value in document.items() if key != "details"}
             return msgspec.convert(decisions, cls, strict=False)  # takes 3.0 for 3

@@ -163,7 +163,8 @@ def checked_names(label: str, given: Sequence[str], spec: NameSet) -> Names:
 def require_generable(values: int) -> None:
     """Refuse a generator's sizes before it draws that many values."""
     if values > _MAX_GENERATED:
-        raise InputError(f"these sizes need {values:,} values; the limit is {_MAX_GENERATED:,}")
+        limit = f"over the limit of {_MAX_GENERATED:,}"
+        raise InputError(f"these sizes need {values:,} values, {limit}")
 
 
 def numbered(prefix: str, count: int) -> Names:

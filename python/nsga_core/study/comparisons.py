@@ -31,10 +31,6 @@ def _known(values: Floats) -> Floats:
     return np.asarray(values[~np.isnan(values)])
 
 
-def _mean(values: Floats) -> float:
-    return float(known.mean()) if len(known := _known(values)) else np.nan
-
-
 def summary(samples: Samples) -> Rows:
     rows = []
     for instance, indicators in samples.items():
@@ -44,17 +40,22 @@ def summary(samples: Samples) -> Rows:
                 row = {"instance": instance, "algorithm": algorithm, "indicator": indicator}
                 found = {k: float(f(values)) if len(values) else None for k, f in _FIGURES.items()}
                 deviation = float(values.std(ddof=1)) if len(values) > 1 else None
-                rows.append(row | {"runs": len(values)} | found | {"sd": deviation})
+                rows.append(
+                    row
+                    | {"runs": len(values), "missing": len(every) - len(values)}
+                    | found
+                    | {"sd": deviation}
+                )
     return rows
 
 
 def _means(samples: Samples) -> dict[str, dict[str, Floats]]:
-    """By indicator and algorithm: a mean for each instance that has that indicator."""
+    """By indicator and algorithm: a mean for each instance, or NaN where a run has no value."""
     means: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for indicators in samples.values():
         for indicator, algorithms in indicators.items():
             for algorithm, values in algorithms.items():
-                means[indicator][algorithm].append(_mean(values))
+                means[indicator][algorithm].append(float(values.mean()))
     return {name: {a: np.array(v) for a, v in each.items()} for name, each in means.items()}
 
 
@@ -112,7 +113,8 @@ def ranking(
     groups: dict[str, list[tuple[str, str, list[float]]]] = defaultdict(list)
     for instance, indicators in samples.items():
         for algorithm in indicators[criteria[0]]:
-            means = [_mean(indicators[name][algorithm]) for name in criteria]
+            # A mean of the feasible runs alone would favour an algorithm that seldom has any.
+            means = [float(indicators[name][algorithm].mean()) for name in criteria]
             if not np.isnan(means).any():
                 group = instance if among == "algorithms" else algorithm
                 groups[group].append((instance, algorithm, means))

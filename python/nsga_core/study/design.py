@@ -84,6 +84,10 @@ def parse(document: Mapping[str, Any], folder: Path, name: str, runs: int | None
             raise InputError(f"the study has over {MAX_RUNS:,} runs")
     _require_distinct("instances", [case.name for case in cases])
 
+    senses = {pair for case in cases for pair in case.objectives.senses.items()}
+    for objective in (name for name, sense in senses if sense == "min" and (name, "max") in senses):
+        raise InputError(f"{objective!r} is minimised in one instance and maximised in another")
+
     tests = list_of("tests", top.get("tests", ["mann-whitney", "friedman"]))
     with naming("decision"):
         decision = _decision(
@@ -188,8 +192,10 @@ def _decision(entry: Mapping[str, Any]) -> Decision:
     if not isinstance(by_range := entry.get("by_range", False), bool):
         raise InputError("by_range must be true or false")
     return Decision(
-        entry.get("method", "topsis"),
-        entry.get("weights", "equal"),
+        str(entry.get("method", "topsis")).strip().lower(),
+        weights.strip().lower()
+        if isinstance(weights := entry.get("weights", "equal"), str)
+        else weights,
         [Limit.parse(text_of("a limit", limit)) for limit in limits],
         by_range,
     )

@@ -18,6 +18,7 @@ from nsga_core._errors import InputError
 from nsga_core.exact.formulation import require_instance
 from nsga_core.exact.running import method_steps, require_solver, solve_exact
 from nsga_core.kernels._arrays import Floats
+from nsga_core.models import Model
 from nsga_core.search.budget import Budget
 from nsga_core.search.checkpoint import describe
 from nsga_core.search.optimizer import Optimizer, as_task
@@ -90,8 +91,8 @@ class Cell:
 
 
 def _sample_values(task: Task) -> list[str]:
-    """A function may change under the same name, which only its values can show."""
-    if not isinstance(task, PlanTask):
+    """A user's function or model may change under the same name, which only its values can show."""
+    if not isinstance(task, PlanTask) or isinstance(getattr(task, "instance", None), Model):
         with suppress(Exception):  # the runs will fail too, and be reported
             members = task.evaluate(task.space.sample(8, np.random.default_rng(0)))
             return [f"{value:.9g}" for value in (*members.F.flat, *members.violation)]
@@ -136,6 +137,8 @@ class Job:
     def _solve_exactly(self) -> Record:
         options = self.cell.settings.exact_options()
         result = solve_exact(self.cell.problem, objectives=self.cell.objectives, **options)
+        if result.stop_reason == "error":
+            raise RuntimeError("the solver's process ended early, perhaps for want of memory")
         plans = [replace(result.plan(row), details={}).to_dict() for row in range(len(result))]
         return replace(_record(result, []), plans=plans)
 

@@ -71,20 +71,25 @@ def indicator_tables(result: StudyResult) -> list[Display]:
         table = Display(title, ["instance", *algorithms], [], set(range(1, len(algorithms) + 1)))
         for number, (instance, cells) in enumerate(instances.items()):
             table.rows.append([instance, *map(_mean_and_deviation, cells)])
-            means = [cell["mean"] for cell in cells if cell["mean"] is not None]
-            if len(means) > 1:
+            means = [cell["mean"] for cell in cells if not cell["missing"]]
+            if means and len(cells) > 1:
                 best = max(means) if up else min(means)
                 table.bold |= {
-                    (number, c) for c, cell in enumerate(cells, 1) if cell["mean"] == best
+                    (number, c)
+                    for c, cell in enumerate(cells, 1)
+                    if cell["mean"] == best and not cell["missing"]
                 }
         tables.append(table)
     return tables
 
 
 def _mean_and_deviation(cell: dict[str, Any]) -> str:
-    if cell["sd"] is None:
-        return shown(cell["mean"]) or "none"
-    return f"{shown(cell['mean'])} \N{PLUS-MINUS SIGN} {shown(float(format(cell['sd'], '.2g')))}"
+    text = shown(cell["mean"]) or "none"
+    if cell["sd"] is not None:
+        text += f" \N{PLUS-MINUS SIGN} {shown(float(format(cell['sd'], '.2g')))}"
+    if cell["missing"] and cell["runs"]:
+        text += f" ({cell['runs']} of {cell['runs'] + cell['missing']} runs)"
+    return text
 
 
 def tests_table(result: StudyResult, instance: str) -> list[Display]:

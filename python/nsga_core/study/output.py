@@ -27,6 +27,12 @@ def _front_rows(found: Assessment) -> list[list[Cell]]:
     return rows
 
 
+def own_files(folder: Path) -> list[Path]:
+    """What a study may write over or remove."""
+    names = [*(f"{name}.csv" for name in _TABLES), "report.html", "tables.md", "tables.tex"]
+    return [folder / name for name in (*names, "fronts", "plans")]
+
+
 def write_output(result: StudyResult, folder: Path) -> None:
     """Files go by an instance's number, since its name could be any text."""
     design, tables = result._design, layout.all_tables(result)

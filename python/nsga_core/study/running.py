@@ -63,7 +63,7 @@ def run_study(
     scheduler: the address of a Dask scheduler, whose workers are used instead.
     force: replace the report of a study of another name.
     """
-    from nsga_core.study.output import STUDY_FILE, write_output
+    from nsga_core.study.output import STUDY_FILE, own_files, write_output
 
     if isinstance(study, Mapping):
         design = parse(study, Path(), "study", runs)
@@ -77,6 +77,8 @@ def run_study(
         if stored.get("name") != design.name:
             other = stored.get("name")
             raise InputError(f"{out} holds the study {other!r}; add --force to replace its report")
+    elif not force and (taken := next((p for p in own_files(Path(out)) if p.exists()), None)):
+        raise InputError(f"{taken} is no part of a study; add --force to replace it")
     result = carry_out(design, Path(out), n_jobs, scheduler, progress=progress)
     write_output(result, Path(out))
     return result

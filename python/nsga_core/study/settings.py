@@ -1,5 +1,6 @@
 """A method in plain values: what a settings file, a study's entry and a tuning run all hold."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -26,6 +27,11 @@ _SEARCH_OPTIONS = (
 )
 _EXACT_OPTIONS = ("points", "method", "weights")
 KEYS = ("preset", "algorithm", *BUDGETS, *_SEARCH_OPTIONS, "points", "method")
+
+
+def _plain(name: object) -> str:
+    """NSGA-II is NSGA2."""
+    return re.sub("[ _-]", "", str(name).lower()).replace("iii", "3").replace("ii", "2")
 
 
 def read_settings(path: Path) -> dict[str, Any]:
@@ -70,7 +76,7 @@ class Settings:
         if isinstance(named, Algorithm):
             base = named
         elif named is not None:
-            spelt = {name.lower(): name for name in ALGORITHMS}.get(str(named).lower(), named)
+            spelt = {name.lower(): name for name in ALGORITHMS}.get(_plain(named), named)
             kind = getattr(algorithms, require_choice("algorithm", spelt, ALGORITHMS))
             own = {f.name for f in fields(kind)} - {f.name for f in fields(Algorithm)}
             base = kind(**{name: getattr(base, name) for name in own if hasattr(base, name)})

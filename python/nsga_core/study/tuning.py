@@ -73,10 +73,9 @@ def tune(
         to_toml(fixed | dict(factors))
     except TypeError:
         raise InputError("settings and levels must be numbers, text or lists of them") from None
-    if (folder / SETTINGS_FILE).exists() and not force:
-        raise InputError(
-            f"{out} holds earlier results ({SETTINGS_FILE}); add --force to replace them"
-        )
+    for name in (SETTINGS_FILE, "trials.csv", "effects.csv", "main-effects.png"):
+        if (folder / name).exists() and not force:
+            raise InputError(f"{out} holds earlier results ({name}); add --force to replace them")
     trials = [{name: factors[name][k] for name, k in zip(factors, row, strict=False)} for row in L9]
     given = problems if isinstance(problems, list | tuple) else [problems]
     instances = [

@@ -27,7 +27,6 @@ class Bioenergy(BioenergyData):
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
-    _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
     def _infeasibility(self) -> str | None:
         return next(reasons(self), None)

@@ -17,6 +17,8 @@ _COLUMNS = ["route", "fleet", "stop", "kind", "place"]
 
 
 def to_tables(data: RoutingData, plan: RoutingPlan) -> Grids:
+    if len(plan.sites) > len(data.waste_types):
+        raise InputError(f"the plan has {len(plan.sites)} sites, more than there are waste types")
     roads, stops, routes = Roads(data), [], []
     for number, route in enumerate(plan.routes, 1):
         own = _stops(data, roads, plan, route)

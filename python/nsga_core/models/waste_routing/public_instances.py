@@ -28,7 +28,15 @@ def read(content: Any) -> dict[str, Any] | None:
         return None
     if len(header) == 4:
         return _read_cordeau(lines)
-    return _read_prodhon(lines) if len(header) == 1 else None
+    return _read_prodhon(lines) if len(header) == 1 or _has_prodhons_count(lines) else None
+
+
+def _has_prodhons_count(lines: list[tuple[int, list[str]]]) -> bool:
+    """With both counts on its first line, only its length tells it from an OR-Library file."""
+    if len(lines[0][1]) != 2:
+        return False
+    (n, m), count = map(float, lines[0][1]), sum(len(words) for _, words in lines)
+    return count == 5 + 3 * n + 4 * m != 2 + 2 * n + m * (n + 1)
 
 
 def _fields(customers: Floats, demand: Any, depots: Floats, capacity: Any) -> dict[str, Any]:

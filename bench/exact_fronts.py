@@ -7,11 +7,12 @@ change to a MILP.
 import argparse
 import hashlib
 import json
+from bisect import bisect_left
 
 import numpy as np
 
 import nsga_core as nc
-from bench.report import ROOT, machine, publish, table
+from bench.report import ROOT, duration, machine, publish, table
 from nsga_core.models.registry import MODELS, model_named
 
 CACHE = ROOT / "build" / "bench-cache"
@@ -25,23 +26,41 @@ def minimised(result):
     return result.F * np.where(result.maximize, -1, 1)
 
 
-def exact_front(instance, points, seconds):
-    content = json.dumps([instance.to_dict(), points, seconds]).encode()
+def cached(instance, settings, compute):
+    content = json.dumps([instance.to_dict(), *settings]).encode()
     path = CACHE / f"{instance.model}-{hashlib.sha256(content).hexdigest()[:16]}.json"
     if not path.exists():
+        CACHE.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(compute()))
+    return json.loads(path.read_text())
+
+
+def exact_front(instance, points, seconds):
+    def solve():
         method = METHODS.get(instance.model, "epsilon-constraint")
         result = nc.solve_exact(instance, points=points, seconds=seconds, method=method)
         sign = np.where(result.maximize, -1, 1)
-        found = {
+        return {
             "F": minimised(result).tolist(),
             "proven": int(result.proven.sum()),
             "bounds": (list(result.bounds.values()) * sign).tolist(),
             "seconds": result.seconds,
             "stop_reason": result.stop_reason,
         }
-        CACHE.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(found))
-    return json.loads(path.read_text())
+
+    return cached(instance, [points, seconds], solve)
+
+
+def best_bounds(instance, exact, result, seconds):
+    """Where the exact method left a gap, `certify` gets twice its time to narrow it."""
+
+    def certified():
+        found = nc.certify(instance, result, seconds=2 * seconds).values()
+        return ([each.bound for each in found] * np.where(result.maximize, -1, 1)).tolist()
+
+    if np.allclose(np.min(exact["F"], axis=0), exact["bounds"], rtol=1e-5):
+        return np.array(exact["bounds"])
+    return np.maximum(exact["bounds"], cached(instance, ["certify", seconds], certified))
 
 
 def hypervolumes(reference, *fronts):
@@ -51,14 +70,21 @@ def hypervolumes(reference, *fronts):
     return [nc.analysis.hypervolume((F - ideal) / span, 1.1) if len(F) else 0 for F in fronts]
 
 
-def compare(instance, exact, **budget):
-    result = nc.optimize(instance, seed=1, **budget)
-    ends = minimised(result).argmin(axis=0)
-    assert result.feasible.all() and all(instance.check(result.plan(int(r))).ok for r in ends)
-    F, reference, bounds = minimised(result), np.array(exact["F"]), np.array(exact["bounds"])
+def search(instance, reference, **budget):
+    """The result, its two ratios, and when it first had 0.99 of the reference's hypervolume."""
+    fronts = []
+
+    def note(run):
+        archive = run._evolution.state.archive
+        fronts.append((run._evolution.seconds, archive.F[archive.violation == 0]))
+
+    result = nc.optimize(instance, seed=1, callback=note, **budget)
+    F = minimised(result)
+    assert all(instance.check(result.plan(int(row))).ok for row in F.argmin(axis=0))
     ours, theirs, both = hypervolumes(reference, F, reference, np.vstack((F, reference)))
-    gaps = (F.min(axis=0) - bounds) / np.maximum(np.abs(bounds), 1e-9)
-    return result, (ours / theirs, ours / both), gaps
+    first = bisect_left(fronts, 0.99 * theirs, key=lambda at: hypervolumes(reference, at[1])[0])
+    reached = duration(fronts[first][0]) if first < len(fronts) else "never"
+    return result, (ours / theirs, ours / both), reached
 
 
 def main():
@@ -74,18 +100,22 @@ def main():
     given = parser.parse_args()
     every = range(1, len(model_named(given.model)._paper_sizes) + 1)
     budget = {"generations": given.generations} if given.generations else {"seconds": given.seconds}
-    header = ["Size", "Exact points", "Proven", "Exact time", "Search points", "Ratio", "Of both"]
+    header = ["Size", "Exact points", "Proven", "Exact time", "Search points", "Time to 0.99"]
     rows = []
     for size in given.sizes or SIZES.get(given.model, every):
         instance = nc.models.generate(given.model, paper=size, seed=given.seed)
         exact = exact_front(instance, given.points, given.exact_seconds)
-        result, ratios, gaps = compare(instance, exact, **budget)
+        result, ratios, reached = search(instance, np.array(exact["F"]), **budget)
+        bounds = best_bounds(instance, exact, result, given.exact_seconds)
+        gaps = (minimised(result).min(axis=0) - bounds) / np.maximum(np.abs(bounds), 1e-9)
+        assert (gaps > -1e-6).all(), "the search beats a proven bound"
         time = f"{exact['seconds']:.1f} s" + ("" if exact["stop_reason"] == "complete" else ", cut")
-        row = [size, len(exact["F"]), exact["proven"], time, len(result)]
+        row = [size, len(exact["F"]), exact["proven"], time, len(result), reached]
         row += [f"{ratio:.4f}" for ratio in ratios]
         rows.append(row + [f"{max(100 * gap, 0):.3f} %" for gap in gaps])
         print(*rows[-1], sep="\t", flush=True)
-    text = table(header + [f"`{name}` gap" for name in result.objectives], rows)
+    gap_titles = [f"`{name}` gap" for name in result.objectives]
+    text = table([*header, "Ratio", "Of both", *gap_titles], rows)
     if given.publish:
         publish(f"exact-{given.model}", text, machine("highspy"))
     else:

@@ -19,14 +19,14 @@ SEED = 101
 
 def ten_times(model, kept):
     kind = model_named(model)
-    sizes = zip(kind._sizes, kind._paper_sizes[-1], strict=True)
+    sizes = zip(kind._sizes, max(kind._paper_sizes, key=sum), strict=True)
     return {name: count * (1 if name in kept else 10) for name, count in sizes}
 
 
 def large_sizes(model):
     return {
         "closed-loop": lambda: ten_times(model, ["periods"]),
-        "treatment-network": lambda: ten_times(model, ["types", "waste_types", "classes"]),
+        "treatment-network": lambda: ten_times(model, ["types", "classes"]),
         "bioenergy": lambda: {"centres": 100, "sites": 20, "vehicles": 30, "periods": 12},
         "energy-portfolio": lambda: {"sources": 8, "areas": 30, "periods": 25},
     }[model]()

@@ -27,7 +27,7 @@ print(took, inside, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").rea
 
 def overhead():
     rows = []
-    for runs, workers in ((1000, 1), (1000, 2), (4000, 1)):
+    for runs, workers in ((1000, 1), (1000, 2), (3000, 1)):
         with TemporaryDirectory() as folder:
             command = [sys.executable, "-c", TINY, str(runs), str(workers), folder]
             took, inside, peak = map(float, subprocess.check_output(command).split())

@@ -176,6 +176,6 @@ def test_absurd_sizes_are_refused_under_a_cap_on_memory_and_time(tmp_path):
         [sys.executable, "-c", CAPPED, *paths, *MODELS], capture_output=True, text=True
     )
     assert run.returncode == 0, run.stderr
-    causes = [*files, "larger than the limit", "unpacks to more", *["limit"] * len(MODELS)]
+    causes = [*files, "larger than the limit", "unpacks to more", *["limit"] * 4, "must be between"]
     for cause, message in zip(causes, run.stdout.splitlines(), strict=True):
         assert cause in message.replace(",", "")

@@ -145,10 +145,10 @@ def test_a_killed_study_goes_on_where_it_was(write_study, tmp_path):
     path, out = write_study(runs=12, generations=60), tmp_path / "out"
     command = [sys.executable, "-m", "nsga_core.cli", "study", path, "--out", out, "--jobs", "1"]
     with subprocess.Popen(command) as process:
-        while len(list(out.glob("runs/*.npz"))) < 2 and process.poll() is None:
+        while len(list(out.glob("runs/*.run"))) < 2 and process.poll() is None:
             time.sleep(0.002)
         process.kill()
-    kept = {file: file.stat().st_mtime_ns for file in out.glob("runs/*.npz")}
+    kept = {file: file.stat().st_mtime_ns for file in out.glob("runs/*.run")}
     resumed = nc.run_study(path, out)
     assert resumed.reused == len(kept) >= 2
     assert kept == {file: file.stat().st_mtime_ns for file in kept}
@@ -306,10 +306,9 @@ def test_one_name_cannot_have_two_senses(tmp_path):
 
 
 def test_a_newer_run_file_is_refused_and_not_replaced(tmp_path):
-    header = np.frombuffer(b'{"format_version": 2}', np.uint8)
-    np.savez(tmp_path / "run.npz", header=header)
+    (tmp_path / "a.run").write_text('{"format_version": 2}\n')
     with pytest.raises(nc.InputError, match="format_version 2 is newer"):
-        Record.load(tmp_path / "run.npz")
+        Record.load(tmp_path / "a.run")
 
 
 def test_the_l9_array_is_orthogonal_and_the_ratio_is_taguchis():

@@ -25,7 +25,8 @@ def _temporary_in(folder: Path) -> Path:
     return folder / f".partial-{secrets.token_hex(6)}"
 
 
-def write_bytes(path: PathLike, content: bytes) -> None:
+def write_bytes(path: PathLike, content: bytes, *, sync: bool = True) -> None:
+    """Without `sync`, a power cut may leave the new file damaged."""
     target = Path(path)
     with _reporting(target):
         if target.exists() and not target.is_file():
@@ -38,8 +39,9 @@ def write_bytes(path: PathLike, content: bytes) -> None:
         try:
             with temporary.open("wb") as file:
                 file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+                if sync:
+                    file.flush()
+                    os.fsync(file.fileno())
             temporary.replace(final)
         finally:
             temporary.unlink(missing_ok=True)

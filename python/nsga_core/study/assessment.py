@@ -20,6 +20,8 @@ from nsga_core.study.records import Record, record_path
 
 #: Merged fronts are thinned to this by crowding, so that memory does not grow with the runs.
 MOST_POINTS = 2000
+#: The plot of convergence shows the quartiles of this many runs at most.
+PLOTTED_RUNS = 30
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,8 @@ def _measure(
     for indicator in dict.fromkeys([*case.indicators, "seconds"]):
         found.samples[indicator] = {name: np.full(size, np.nan) for name, size in sizes.items()}
     found.convergence = {
-        n: np.full((size, len(MILESTONES) + 1, 2), np.nan) for n, size in sizes.items()
+        n: np.full((min(size, PLOTTED_RUNS), len(MILESTONES) + 1, 2), np.nan)
+        for n, size in sizes.items()
     }
     for algorithm, run, record in _records(design, case, folder):
         if record is None:
@@ -124,6 +127,8 @@ def _measure(
         for indicator, values in found.samples.items():
             values[name][run] = np.nan if row[indicator] is None else row[indicator]
         found.runs.append(row)
+        if run >= PLOTTED_RUNS:
+            continue
         steps = [*record.milestones, (record.seconds, record.F)]
         volumes = [
             (t, measures.measure("hypervolume", (F - ideal) / scale, reference)) for t, F in steps

@@ -5,6 +5,7 @@ import json
 import os
 import threading
 import time
+from bisect import bisect_right
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
@@ -125,8 +126,8 @@ class Job:
         passed: list[tuple[float, Floats]] = []
 
         def note_front(run: Optimizer) -> None:
-            while len(passed) < len(MILESTONES) and run.progress >= MILESTONES[len(passed)]:
-                passed.append((run._evolution.seconds, _feasible(run._evolution.front()).F))
+            if due := bisect_right(MILESTONES, run.progress) - len(passed):
+                passed.extend([(run._evolution.seconds, _feasible(run._evolution.front()).F)] * due)
 
         budget = asdict(settings.budget(task))
         result = optimize(
@@ -145,7 +146,7 @@ class Job:
 
 def _feasible(members: Members) -> Members:
     usable = (members.violation <= 0) & np.isfinite(members.F).all(axis=1)
-    return members.take(np.flatnonzero(usable).astype(np.int32))
+    return members if usable.all() else members.take(np.flatnonzero(usable).astype(np.int32))
 
 
 def _record(result: Result, passed: list[tuple[float, Floats]]) -> Record:

@@ -1,8 +1,9 @@
-"""A finished run on disk: a NumPy .npz of arrays with a JSON header, and no pickle."""
+"""A finished run on disk: a line of JSON, then its fronts and its genomes, each packed by zlib.
 
-import io
+The arrays are little-endian doubles. A zip archive of them would cost more than a short run.
+"""
+
 import json
-import zipfile
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,16 +15,14 @@ from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
 from nsga_core.kernels._arrays import Floats
 
 _HEADER = ("plans", "seconds", "generations", "evaluations", "stop_reason")
-_DAMAGE = (
-    OSError,
-    ValueError,
-    LookupError,
-    TypeError,
-    EOFError,
-    RuntimeError,
-    zipfile.BadZipFile,
-    zlib.error,
-)
+
+
+def _packed(values: Floats) -> bytes:
+    return zlib.compress(values.astype("<f8").tobytes(), 1)
+
+
+def _unpacked(content: bytes, shape: list[int]) -> Floats:
+    return np.frombuffer(zlib.decompress(content), "<f8").reshape(shape).astype(np.float64)
 
 
 @dataclass(frozen=True)
@@ -41,30 +40,31 @@ class Record:
     stop_reason: str
 
     def to_bytes(self) -> bytes:
+        fronts = np.concatenate([*(F for _, F in self.milestones), self.F])
+        parts = [_packed(fronts), _packed(self.genomes)]
         header = {"format_version": FORMAT_VERSION} | {n: getattr(self, n) for n in _HEADER}
         header["milestones"] = [(seconds, len(F)) for seconds, F in self.milestones]
-        fronts = np.concatenate([*(F for _, F in self.milestones), self.F])
-        file, save = io.BytesIO(), np.savez_compressed if self.genomes.size > 20_000 else np.savez
-        text = np.frombuffer(json.dumps(header).encode(), np.uint8)
-        save(file, header=text, fronts=fronts, genomes=self.genomes)
-        return file.getvalue()
+        header |= {"shapes": [fronts.shape, self.genomes.shape], "bytes": list(map(len, parts))}
+        return b"".join([json.dumps(header).encode(), b"\n", *parts])
 
     @staticmethod
     def load(path: Path, *, with_genomes: bool = False) -> "Record | None":
         """None if the file is absent or damaged, so that the run is made again."""
         try:
-            with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as stored:
-                header = json.loads(stored["header"].tobytes())
+            with path.open("rb") as file:
+                header = json.loads(file.readline())
                 if header["format_version"] == FORMAT_VERSION:
-                    times, sizes = [[m[part] for m in header["milestones"]] for part in (0, 1)]
-                    *earlier, F = np.split(stored["fronts"], np.cumsum(sizes, dtype=int))
-                    return Record(
-                        F=F,
-                        genomes=stored["genomes"] if with_genomes else np.empty((0, 0)),
-                        milestones=list(zip(times, earlier, strict=True)),
-                        **{name: header[name] for name in _HEADER},
-                    )
-        except _DAMAGE:
+                    sizes, shapes = header["bytes"], header["shapes"]
+                    if file.tell() + sum(sizes) != path.stat().st_size:
+                        return None
+                    F, milestones = _unpacked(file.read(sizes[0]), shapes[0]), []
+                    for seconds, count in header["milestones"]:
+                        milestones.append((seconds, F[:count]))
+                        F = F[count:]
+                    genomes = _unpacked(file.read(), shapes[1]) if with_genomes else F[:0]
+                    stored = {name: header[name] for name in _HEADER}
+                    return Record(F=F, genomes=genomes, milestones=milestones, **stored)
+        except (OSError, ValueError, LookupError, TypeError, zlib.error):
             return None
         with naming(path):
             require_version(header)
@@ -72,4 +72,4 @@ class Record:
 
 
 def record_path(folder: Path, key: str) -> Path:
-    return folder / "runs" / f"{key}.npz"
+    return folder / "runs" / f"{key}.run"

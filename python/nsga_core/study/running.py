@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from nsga_core._errors import InputError, require_installed
@@ -95,6 +96,7 @@ def carry_out(
     errors: dict[str, str] = {}
     notes: list[str] = []
     made = reused = 0
+    last_synced = monotonic()
 
     def missing() -> Iterator[Job]:
         nonlocal reused
@@ -110,12 +112,15 @@ def carry_out(
     with progress_bar("Running", enabled=progress) as show:
 
         def on_done(key: str, outcome: bytes | str) -> None:
-            nonlocal made
+            nonlocal made, last_synced
             made += 1
             if isinstance(outcome, str):
                 errors[key] = outcome
             else:
-                write_bytes(record_path(folder, key), outcome)
+                # Waiting for the disk would cost more than to repeat a short run after a power cut.
+                sync = monotonic() > last_synced + 1
+                write_bytes(record_path(folder, key), outcome, sync=sync)
+                last_synced = monotonic() if sync else last_synced
             if show:
                 show((made + reused) / total, f"{made + reused} of {total} runs")
 

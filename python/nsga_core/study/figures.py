@@ -13,7 +13,7 @@ BOXES_IN_A_ROW = 4
 
 def draw_convergence(figure: Any, curves: Mapping[str, Floats]) -> None:
     """The median over the runs at each milestone, in a band from one quartile to the other."""
-    from matplotlib.ticker import FuncFormatter, NullFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     axes, ends = figure.add_subplot(), []
     for k, every in enumerate(curves.values()):
@@ -25,6 +25,7 @@ def draw_convergence(figure: Any, curves: Mapping[str, Floats]) -> None:
             ends += [seconds[0], seconds[-1]]
     if ends and max(ends) > 20 * min(ends) > 0:
         axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set(xlabel="seconds", ylabel="hypervolume")

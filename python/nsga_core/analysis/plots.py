@@ -33,7 +33,8 @@ def render(
         if draw(figure) is False:
             return None
         if title:
-            figure.suptitle(title, wrap=False)
+            longest = max(map(len, title.split("\n")))
+            figure.suptitle(title, wrap=False, size=min(12, 110 * size[0] / longest))
         image = io.BytesIO()
         figure.savefig(image, format=kind)
     return image.getvalue()

@@ -46,10 +46,10 @@ def _from_numpy(value: Any) -> Any:
     return value.tolist()
 
 
-def _compact_lines(records: list[Any]) -> list[str]:
+def _compact_lines(records: list[Any], between: str) -> str:
     from msgspec.json import Encoder
 
-    return Encoder(enc_hook=_from_numpy).encode_lines(records).decode().split("\n")[:-1]
+    return Encoder(enc_hook=_from_numpy).encode_lines(records)[:-1].decode().replace("\n", between)
 
 
 def to_json(document: dict[str, Any], *, compact: bool = False) -> bytes:
@@ -68,7 +68,7 @@ def to_json(document: dict[str, Any], *, compact: bool = False) -> bytes:
     def laid_out(value: Any, margin: str) -> str:
         inner = margin + "  "
         if is_table(value) and compact:
-            lines, brackets = _compact_lines(value), "[]"
+            lines, brackets = [_compact_lines(value, f",\n{inner}")], "[]"
         elif is_table(value):
             lines, brackets = list(map(one_line, value)), "[]"
         elif isinstance(value, dict) and (not margin or any(map(is_table, value.values()))):

@@ -12,6 +12,7 @@ from nsga_core.cli import options, results
 from nsga_core.cli.terminal import complain, deferring_interrupts, percent, say
 from nsga_core.exact.mps import write_mps
 from nsga_core.exact.running import METHODS, POINTS, ExactResult, require_solver, solve_exact
+from nsga_core.exact.subproblems import PROVEN_GAP
 from nsga_core.io.decimals import typed_number
 from nsga_core.io.documents import or_null
 from nsga_core.models import read
@@ -56,9 +57,8 @@ def exact(
     settings |= {"weights": vector, "seconds": seconds}
     call = dict(settings)
     if seconds is not None:
-        closing = results.closing_seconds(folder)
-        spent = monotonic() - context.obj
-        call["seconds"] = max(require_number("seconds", seconds) - closing - spent, seconds / 10)
+        limit = require_number("seconds", seconds)
+        call["seconds"] = results.seconds_left(limit, context.obj, folder)
     try:
         result = solve_exact(data, objectives=objectives, progress=True, **call)
     except Interrupted as interruption:
@@ -111,7 +111,7 @@ def exact(
 
 def _verdicts(result: ExactResult) -> list[str]:
     return [
-        "yes" if proven else "no" if not 1e-6 < gap < math.inf else f"no, gap {percent(gap)}"
+        "yes" if proven else "no" if not PROVEN_GAP < gap < math.inf else f"no, gap {percent(gap)}"
         for proven, gap in zip(result.proven, result.gap, strict=True)
     ]
 

@@ -122,7 +122,13 @@ class Folder:
         say(f"Wrote {self.path}.{hint}")
 
 
-def closing_seconds(folder: Folder | None) -> float:
+def seconds_left(limit: float, started: float, folder: Folder | None) -> float:
+    """What remains of a whole command's limit for its solving, and at least a tenth."""
+    closing = _closing_seconds(folder)
+    return max(started + limit - closing - monotonic(), limit / 10)
+
+
+def _closing_seconds(folder: Folder | None) -> float:
     """The time to keep back from a limit for pictures, and to exit."""
     if folder is None or not can_draw():
         return _TO_EXIT

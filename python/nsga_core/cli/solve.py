@@ -156,8 +156,7 @@ def _run_once(
     """A time limit covers the whole command, so the search leaves time to write its plans."""
     limit, seconds_a_plan, timed_at = search["seconds"], 0.0, -1
     if limit is not None:
-        closing = results.closing_seconds(folder)
-        left = max(started + limit - closing - monotonic(), limit / 10)
+        left = results.seconds_left(limit, started, folder)
         search = search | {"seconds": left}
 
     def is_time_to_write(run: Optimizer) -> bool:
@@ -165,7 +164,8 @@ def _run_once(
         plans = len(run._evolution.state.archive)
         if plans and run.generations > 4 * timed_at:
             began, timed_at = monotonic(), run.generations
-            plan = run.result().plan(plans // 2 if plans == len(run.result()) else 0)
+            front = run.result()
+            plan = front.plan(plans // 2 if plans == len(front) else 0)
             if folder:
                 folder.plan_files(data, plan, 0)
             seconds_a_plan = monotonic() - began + _TO_STORE_A_PLAN

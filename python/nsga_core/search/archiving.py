@@ -1,7 +1,4 @@
-"""Thin an archive by hypervolume.
-
-In three objectives this covers a front as well as crowding does with three times the points.
-"""
+"""Thin an archive by hypervolume, which covers a front of three objectives better than crowding."""
 
 import numpy as np
 
@@ -19,9 +16,10 @@ _MOST_AT_ONCE = 64
 
 def archived_by_volume(archive: Members, newcomers: Members, capacity: int) -> Members:
     """As `Members.archived`, but of three objectives the points that add least volume go."""
-    F, violation = stack(archive.F, newcomers.F), stack(archive.violation, newcomers.violation)
-    if F.shape[1] != 3 or capacity < 3 or not np.isfinite(F).all():
+    parts = archive.F, newcomers.F
+    if archive.F.shape[1] != 3 or capacity < 3 or not all(np.isfinite(F).all() for F in parts):
         return archive.archived(newcomers, capacity)
+    F, violation = stack(*parts), stack(archive.violation, newcomers.violation)
     rows = survival.archive(Workspace(), F, violation, len(F))
     if len(rows) > capacity:
         rows = rows[_most_voluminous(F[rows], capacity)]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core.analysis.choosing import Decision, NothingWithinLimitsError
+from nsga_core.analysis.choosing import NothingWithinLimitsError
 from nsga_core.kernels._arrays import Floats
 from nsga_core.models import Plan
 from nsga_core.search.population import Members, spans
@@ -87,7 +87,7 @@ def assess(design: Design, cases: Sequence[Case], folder: Path) -> list[Assessme
             signs = each.case.objectives.signs
             each.ideal, each.nadir = ideal * signs, nadir * signs
             try:
-                each.recommendation = _recommend(design, design.decision, each.case, front, folder)
+                each.recommendation = _recommend(design, each.case, front, folder)
             except NothingWithinLimitsError as error:
                 each.why_none = f"Nothing is recommended: {error}."
     return assessments
@@ -136,12 +136,10 @@ def _measure(
         found.convergence[name][run] = volumes + volumes[-1:] * (len(MILESTONES) + 1 - len(steps))
 
 
-def _recommend(
-    design: Design, decision: Decision, case: Case, front: Members, folder: Path
-) -> Recommendation:
+def _recommend(design: Design, case: Case, front: Members, folder: Path) -> Recommendation:
     objectives, F = case.objectives, front.F * case.objectives.signs
     columns = dict(zip(objectives.names, F.T, strict=True))
-    choice = decision.choose(columns, objectives.names, objectives.maximize)
+    choice = design.decision.choose(columns, objectives.names, objectives.maximize)
     algorithm, run, row = map(int, front.genomes[choice.rows[0]])
     cell, plan, variables = case.cells[algorithm], None, None
     key = cell.run_key(cell.seeds(design.seeds)[run])

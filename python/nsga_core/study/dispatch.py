@@ -73,8 +73,8 @@ def dispatch(
                 except Exception as error:
                     if not under_way:
                         raise
-                    cause = f"{type(error).__name__}: {str(error).strip().splitlines()[:1]}"
-                    return list(under_way.values()), cause.replace("['", "").replace("']", "")[:200]
+                    first_line = str(error).strip().partition("\n")[0]
+                    return list(under_way.values()), f"{type(error).__name__}: {first_line}"[:200]
                 on_done(key, outcome)
                 del under_way[key]
         finally:

@@ -54,7 +54,8 @@ add_extension(nsga_core._core._cyutility _cyutility.c)
 # Every .pyx under src/ becomes the module of the same path. A folder is translated in one process,
 # which takes half as long as one for each file.
 file(GLOB_RECURSE PYX_FILES CONFIGURE_DEPENDS RELATIVE "${SOURCES}" "${SOURCES}/*.pyx")
-file(GLOB SHARED_PXD CONFIGURE_DEPENDS "${SOURCES}/nsga_core/_core/*.pxd")
+file(GLOB SHARED_PXD CONFIGURE_DEPENDS "${SOURCES}/nsga_core/_core/*.pxd"
+     "${SOURCES}/nsga_core/_core/solvers/*.pxd" "${SOURCES}/nsga_core/_core/models/*.pxd")
 list(TRANSFORM PYX_FILES REPLACE "/[^/]*$" "" OUTPUT_VARIABLE FOLDERS)
 list(REMOVE_DUPLICATES FOLDERS)
 foreach(folder IN LISTS FOLDERS)

@@ -11,7 +11,7 @@ import numpy as np
 import nsga_core as nc
 from bench.exact_fronts import hypervolumes, minimised
 from bench.report import DATA, machine, publish, table
-from nsga_core.models import schema
+from nsga_core.models.base import schema
 from nsga_core.models.registry import model_named
 
 SEED = 101

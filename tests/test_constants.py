@@ -4,8 +4,6 @@ import re
 from pathlib import Path
 
 from nsga_core.embed import ctypes
-from nsga_core.kernels._penalties import TOLERANCE
-from nsga_core.models.waste_routing.data import MAX_TYPES
 
 ROOT = Path(__file__).parent.parent
 
@@ -22,11 +20,3 @@ def test_status_codes():
     )
     for name in set(ctypes.__all__) - {"api"}:
         assert {value(path, rf"{name} = (\d+)") for path in files} == {getattr(ctypes, name)}
-
-
-def test_limits():
-    assert value("src/nsga_core/_core/penalties.pxd", r"limit \+ (\S+) \*") == TOLERANCE
-    assert (
-        value("src/nsga_core/_core/models/waste_routing/network.pxd", r"MAX_TYPES = (\d+)")
-        == MAX_TYPES
-    )

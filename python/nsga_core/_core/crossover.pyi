@@ -1,7 +1,7 @@
-from nsga_core._core._arrays import Floats, Indices
 from nsga_core._core.genes import Genes, Spread
 from nsga_core._core.random import Random
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Floats, Indices
 
 def sbx(
     random: Random, genes: Genes, spread: Spread, line: float, children: Floats, chosen: Indices

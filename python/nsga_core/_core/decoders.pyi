@@ -1,5 +1,5 @@
-from nsga_core._core._arrays import Floats, Indices
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Floats, Indices
 
 def keys_to_orders(workspace: Workspace, keys: Floats, out: Indices) -> None: ...
 def split(

@@ -1,4 +1,4 @@
-from nsga_core._core._arrays import Floats
+from nsga_core._typing import Floats
 
 class Genes:
     start: int

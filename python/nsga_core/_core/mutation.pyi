@@ -1,6 +1,6 @@
-from nsga_core._core._arrays import Floats, Indices
 from nsga_core._core.genes import Genes, Spread
 from nsga_core._core.random import Random
+from nsga_core._typing import Floats, Indices
 
 POLYNOMIAL: int
 RESET: int

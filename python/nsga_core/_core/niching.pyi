@@ -1,6 +1,6 @@
-from nsga_core._core._arrays import Floats, Indices
 from nsga_core._core.random import Random
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Floats, Indices
 
 def associate(points: Floats, directions: Floats, niche: Indices, distance: Floats) -> None: ...
 def fill_niches(

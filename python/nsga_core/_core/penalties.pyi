@@ -1,4 +1,6 @@
-from nsga_core._core._arrays import Floats
+from nsga_core._typing import Floats
+
+TOLERANCE: float
 
 def violations(G: Floats, H: Floats, tolerance: float, out: Floats) -> None: ...
 def penalize(F: Floats, violation: Floats, weight: Floats, out: Floats) -> None: ...

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nsga_core._core._arrays import Indices
+from nsga_core._typing import Indices
 
 class Random:
     def __init__(self, state: Sequence[int]) -> None: ...

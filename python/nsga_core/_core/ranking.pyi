@@ -1,5 +1,5 @@
-from nsga_core._core._arrays import Flags, Floats, Indices
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Flags, Floats, Indices
 
 def force(sweeps: bool = ..., large_from: int = ...) -> None: ...
 def rank(workspace: Workspace, F: Floats, violation: Floats | None, threads: int) -> Indices: ...

@@ -1,5 +1,5 @@
-from nsga_core._core._arrays import Floats, Indices
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Floats, Indices
 
 class Sieve:
     def __init__(self, workspace: Workspace) -> None: ...

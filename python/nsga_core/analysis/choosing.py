@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice, require_number
+from nsga_core._typing import Floats
 from nsga_core.analysis.decisions import entropy_weights, knee_scores, saw, topsis
 from nsga_core.io.decimals import typed_number
 from nsga_core.io.tables import match_title
 from nsga_core.kernels import nondominated_rank
-from nsga_core.kernels._arrays import Floats
 from nsga_core.search.population import spans
 
 METHODS = ("topsis", "saw", "knee")

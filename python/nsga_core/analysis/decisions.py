@@ -6,16 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nsga_core._errors import InputError, require_choice
+from nsga_core._typing import Floats, Maximize
 from nsga_core.kernels import is_nondominated
-from nsga_core.kernels._arrays import (
-    Floats,
-    Maximize,
-    as_floats,
-    as_shape,
-    refuse,
-    refuse_negative,
-    signs,
-)
+from nsga_core.kernels._arrays import as_floats, as_shape, refuse, refuse_negative, signs
 
 
 def _alternatives(A: ArrayLike) -> Floats:

@@ -6,17 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nsga_core._errors import InputError, require_choice, require_extra
+from nsga_core._typing import Floats, Maximize
 from nsga_core.analysis import neighbours
 from nsga_core.kernels import is_nondominated
-from nsga_core.kernels._arrays import (
-    Floats,
-    Maximize,
-    as_points,
-    one_or_each,
-    refuse,
-    refuse_nan,
-    signs,
-)
+from nsga_core.kernels._arrays import as_points, one_or_each, refuse, refuse_nan, signs
 
 Spacing: TypeAlias = Literal["euclidean", "city-block", "city-block-n", "absolute", "consecutive"]
 

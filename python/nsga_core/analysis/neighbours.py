@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 
 #: Takes the queries' low and high corners, then the points'. Coordinates are on the first axis.
 BoxDistance: TypeAlias = Callable[[Floats, Floats, Floats, Floats], Floats]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import require_extra
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 
 BLUE = "#2166ac"
 _MARKERS = "os^DvP<X>"
@@ -21,16 +21,17 @@ _STYLE = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right
 
 def render(
     title: str,
-    draw: Callable[[Any], bool | None],
+    draw: Callable[[Any], None],
     kind: str = "png",
     size: tuple[float, float] = (7.5, 5.6),
 ) -> bytes | None:
-    """An image of what `draw` puts on a figure, or None if it returns False."""
+    """An image of what `draw` puts on a figure, or None if it draws nothing."""
     figures = require_extra("matplotlib.figure", "plot")
     with require_extra("matplotlib", "plot").rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = figures.Figure(figsize=size, dpi=120, layout="constrained")
-        if draw(figure) is False:
+        draw(figure)
+        if not figure.axes:
             return None
         if title:
             longest = max(map(len, title.split("\n")))

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nsga_core._errors import InputError, require_extra
-from nsga_core.kernels._arrays import Floats, as_floats, refuse
+from nsga_core._typing import Floats
+from nsga_core.kernels._arrays import as_floats, refuse
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import typer
 from nsga_core.cli import options
 from nsga_core.cli.terminal import MOST_ROWS, say
 from nsga_core.models import read
-from nsga_core.models.checking import number
+from nsga_core.models.base.report import number
 
 
 def check(

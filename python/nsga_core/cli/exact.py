@@ -16,7 +16,7 @@ from nsga_core.exact.subproblems import PROVEN_GAP
 from nsga_core.io.decimals import typed_number
 from nsga_core.io.documents import or_null
 from nsga_core.models import read
-from nsga_core.models.instance import counted
+from nsga_core.models.base.instance import counted
 from nsga_core.search.result import Interrupted
 
 _ENDINGS = {

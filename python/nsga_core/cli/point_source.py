@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Flags, Floats
 from nsga_core.analysis.plots import shortened
 from nsga_core.cli.options import listed
 from nsga_core.io.decimals import readings
@@ -15,7 +16,6 @@ from nsga_core.io.points import read_points, set_numbers
 from nsga_core.io.sheets import Cell, as_text
 from nsga_core.io.tables import label, match_title
 from nsga_core.io.text import parse_json, read_text
-from nsga_core.kernels._arrays import Flags, Floats
 
 # Columns of numbers that are no objectives, unless they are asked for.
 _NAMING = ("plan", "id", "name", "scenario", "#", "no", "index")

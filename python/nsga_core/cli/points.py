@@ -17,7 +17,7 @@ from nsga_core.io.decimals import typed_number
 from nsga_core.io.sheets import to_csv
 from nsga_core.io.workbooks import to_workbook
 from nsga_core.kernels import crowding_distance, nondominated_rank
-from nsga_core.models.instance import counted
+from nsga_core.models.base.instance import counted
 
 Points = Annotated[Path, typer.Argument(help="A results folder, or a table of points.")]
 Columns = Annotated[str | None, typer.Option(help="The objectives' names, separated by commas.")]

@@ -22,7 +22,8 @@ from nsga_core.io.atomic import require_writable, write_files
 from nsga_core.io.documents import to_json
 from nsga_core.io.sheets import to_csv
 from nsga_core.io.workbooks import to_workbook
-from nsga_core.models import Instance, Plan
+from nsga_core.models import Plan
+from nsga_core.models.formats.storable import StorableInstance as Instance
 from nsga_core.search.result import Result
 
 _ENTRIES = ("front.csv", "run.json", "plans", "front.png", "plan-0.png")
@@ -154,7 +155,7 @@ def _pictures(instance: Instance, result: Result) -> dict[str, bytes]:
             lambda figure: draw_front(figure, result.F, result.objectives, result.maximize),
         ),
         "plan-0.png": render(
-            f"{name}: plan 0\n{values}", lambda figure: instance._draw(first, figure)
+            f"{name}: plan 0\n{values}", lambda figure: instance.draw(first, figure)
         ),
     }
     return {file: image for file, image in images.items() if image is not None}

@@ -15,8 +15,9 @@ from nsga_core.exact import running as exact
 from nsga_core.exact.subproblems import PROVEN_GAP
 from nsga_core.io.documents import or_null
 from nsga_core.io.progress import progress_bar
-from nsga_core.models import Instance, Report, read
-from nsga_core.models.instance import counted
+from nsga_core.models import Report, read
+from nsga_core.models.base.instance import counted
+from nsga_core.models.formats.storable import StorableInstance as Instance
 from nsga_core.search.optimizer import Optimizer, choose_seed, count_jobs
 from nsga_core.search.result import Interrupted, Result, Runs
 from nsga_core.search.running import optimize, spawn_seeds

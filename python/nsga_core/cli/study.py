@@ -10,7 +10,7 @@ from nsga_core._errors import InputError
 from nsga_core.cli import options
 from nsga_core.cli.terminal import MOST_ROWS, complain, print_table, say
 from nsga_core.io.tables import label
-from nsga_core.models.instance import counted
+from nsga_core.models.base.instance import counted
 
 _USUAL_FACTORS = ["pop_size=50,100,200", "crossover_rate=0.5,0.7,0.9", "mutation_rate=0.1,0.3,0.5"]
 

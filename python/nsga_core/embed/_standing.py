@@ -4,7 +4,8 @@ from numpy.typing import ArrayLike
 
 from nsga_core._core import survival
 from nsga_core._core.workspace import Workspace
-from nsga_core.kernels._arrays import Floats, as_points, refuse_nan
+from nsga_core._typing import Floats
+from nsga_core.kernels._arrays import as_points, refuse_nan
 from nsga_core.kernels._pareto import prunes
 
 

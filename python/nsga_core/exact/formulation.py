@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Floats
 from nsga_core.exact.program import Program
-from nsga_core.kernels._arrays import Floats
 from nsga_core.search.task import Objectives, Solvable
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError, require_extra
+from nsga_core._typing import Floats
 from nsga_core.exact.program import Matrix
 from nsga_core.exact.scaling import scaled
-from nsga_core.kernels._arrays import Floats
 
 #: A limit at a value that has been reached must not shut that solution out by rounding.
 EASE = 1e-10

@@ -7,8 +7,8 @@ from time import monotonic
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.exact.subproblems import Outcome, Solution, Subproblems, meets
-from nsga_core.kernels._arrays import Floats
 
 #: The reward for slack, with every objective divided by its range.
 REWARD = 1e-4

@@ -8,11 +8,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from nsga_core._errors import InputError, require_extra
+from nsga_core._typing import PathLike
 from nsga_core.exact.formulation import Formulated, require_instance
 from nsga_core.exact.highs import load
 from nsga_core.exact.program import Block, Program, Sum
 from nsga_core.exact.subproblems import require_objectives
-from nsga_core.io.atomic import PathLike, write_bytes
+from nsga_core.io.atomic import write_bytes
 
 
 def write_mps(

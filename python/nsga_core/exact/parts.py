@@ -9,9 +9,9 @@ from time import monotonic
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.exact.highs import EASE, Answer, Limit, Solver
 from nsga_core.exact.program import Matrix, Positions
-from nsga_core.kernels._arrays import Floats
 
 _MOST_PARTS = 64
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Flags, Floats
+from nsga_core._typing import Flags, Floats
 
 Positions: TypeAlias = NDArray[np.int64]
 

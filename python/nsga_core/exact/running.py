@@ -17,13 +17,13 @@ from nsga_core._errors import (
     require_installed,
     require_number,
 )
+from nsga_core._typing import Flags, Floats
 from nsga_core.exact.formulation import Formulated, require_instance
 from nsga_core.exact.methods import Method
 from nsga_core.exact.process import run_apart
 from nsga_core.exact.subproblems import PROVEN_GAP, relative_gap
 from nsga_core.exact.work import Findings, Work
 from nsga_core.io.progress import progress_bar
-from nsga_core.kernels._arrays import Flags, Floats
 from nsga_core.search.algorithms import lattice, weight_rows
 from nsga_core.search.population import Members, spans
 from nsga_core.search.result import Interrupted, Points, Result, StoredPlans

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.exact.program import Matrix
-from nsga_core.kernels._arrays import Floats
 
 _SWEEPS = 16
 #: The typical size of a continuous variable and of a row, as a power of two.

@@ -8,10 +8,10 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Floats, Indices
 from nsga_core.exact.highs import EASE, Answer, Limit
 from nsga_core.exact.parts import SplittingSolver
 from nsga_core.exact.program import Program
-from nsga_core.kernels._arrays import Floats, Indices
 from nsga_core.search.task import Objectives
 
 #: The relative gap up to which a solution counts as proven.

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulated
 from nsga_core.exact.methods import Method
 from nsga_core.exact.subproblems import PROVEN_GAP, Outcome, Subproblems, require_objectives
-from nsga_core.kernels._arrays import Floats
 from nsga_core.search.task import Objectives
 
 _IN_PROGRESS = "in progress"

@@ -6,11 +6,9 @@ import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
 
 from nsga_core._errors import InputError
-
-PathLike: TypeAlias = str | os.PathLike[str]
+from nsga_core._typing import PathLike
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 

@@ -9,13 +9,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from nsga_core._errors import InputError, note, require_choice
-from nsga_core.io.atomic import PathLike, write_bytes, write_files
+from nsga_core._typing import Floats, PathLike
+from nsga_core.io.atomic import write_bytes, write_files
 from nsga_core.io.decimals import Decimals, readings
 from nsga_core.io.documents import naming
 from nsga_core.io.sheets import TOP_ROWS, Cell, CsvSheet, Row, Sheet, as_text, to_csv
 from nsga_core.io.text import decode, read_bytes, shared_code_page
 from nsga_core.io.workbooks import is_workbook, read_workbook, to_workbook
-from nsga_core.kernels._arrays import Floats
 
 #: Tables to write, by name. The first row of each is its header.
 Grids: TypeAlias = dict[str, list[list[Cell]]]

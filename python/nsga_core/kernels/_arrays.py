@@ -1,17 +1,12 @@
 """Turn what callers pass into the contiguous arrays that the core takes, or say what is wrong."""
 
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nsga_core._errors import InputError
-
-Floats: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.int32]
-Flags: TypeAlias = NDArray[np.bool_]
-Maximize: TypeAlias = bool | Sequence[bool] | Flags
+from nsga_core._typing import Floats, Indices, Maximize
 
 EXACT_INTEGERS = 2**53
 _FLOAT64 = np.dtype(np.float64)

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nsga_core._core import decoders
+from nsga_core._core.penalties import TOLERANCE
 from nsga_core._core.workspace import Workspace
 from nsga_core._errors import InputError, require_count, require_number
+from nsga_core._typing import Floats, Indices
 from nsga_core.kernels._arrays import (
-    Floats,
-    Indices,
     as_floats,
     as_indices,
     as_shape,
@@ -17,7 +17,6 @@ from nsga_core.kernels._arrays import (
     refuse_nan,
     refuse_negative,
 )
-from nsga_core.kernels._penalties import TOLERANCE
 
 
 def decode_keys(keys: ArrayLike) -> Indices:

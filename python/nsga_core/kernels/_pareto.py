@@ -9,16 +9,8 @@ from nsga_core._core import crowding as _crowding
 from nsga_core._core import ranking, survival
 from nsga_core._core.workspace import Workspace
 from nsga_core._errors import InputError, require_choice, require_count
-from nsga_core.kernels._arrays import (
-    Flags,
-    Floats,
-    Indices,
-    Maximize,
-    as_indices,
-    as_points,
-    as_shape,
-    refuse_nan,
-)
+from nsga_core._typing import Flags, Floats, Indices, Maximize
+from nsga_core.kernels._arrays import as_indices, as_points, as_shape, refuse_nan
 
 CrowdingRule: TypeAlias = Literal["pruning", "classic"]
 MAX_THREADS = 1024

@@ -5,9 +5,8 @@ from numpy.typing import ArrayLike
 
 from nsga_core._core import penalties
 from nsga_core._errors import InputError, require_number
+from nsga_core._typing import Floats, Maximize
 from nsga_core.kernels._arrays import (
-    Floats,
-    Maximize,
     as_floats,
     as_points,
     as_shape,
@@ -18,9 +17,6 @@ from nsga_core.kernels._arrays import (
 )
 
 EQUALITY_TOLERANCE = 1e-4
-
-#: The share by which a limit may be passed, for the sake of rounding error.
-TOLERANCE = 1e-9
 
 
 def constraint_violation(

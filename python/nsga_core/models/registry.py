@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice, require_count
-from nsga_core.io.atomic import PathLike
+from nsga_core._typing import PathLike
 from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
 from nsga_core.io.settings import Settings
 from nsga_core.io.tables import Book
 from nsga_core.io.text import decode, is_json, parse_json
-from nsga_core.models.instance import Instance
-from nsga_core.models.instance_tables import SETTINGS, from_tables
-from nsga_core.models.outside import Model, complete
-from nsga_core.models.records import from_document
+from nsga_core.models.custom import Model, complete
+from nsga_core.models.formats.instance_json import from_document
+from nsga_core.models.formats.instance_tables import SETTINGS, from_tables
+from nsga_core.models.formats.storable import StorableInstance
 from nsga_core.search.optimizer import choose_seed
 
 # Each is imported when first needed.
@@ -54,24 +54,24 @@ def model_names() -> list[str]:
     return list(MODELS | _registered | _installed())
 
 
-def model_named(name: object) -> type[Instance]:
+def model_named(name: object) -> type[StorableInstance]:
     if not (isinstance(name, str) and name in MODELS):
         name = require_choice("model", name, model_names())
         if name not in _registered:
             _installed()[name].load()
         return _registered[require_choice("model", name, _registered)]
     module, _, attribute = MODELS[name].partition(":")
-    model: type[Instance] = getattr(import_module(module), attribute)
+    model: type[StorableInstance] = getattr(import_module(module), attribute)
     return model
 
 
-def read(path: PathLike) -> Instance:
+def read(path: PathLike) -> StorableInstance:
     """An instance of any model, in any supported format, which is recognised by its content."""
     with naming(path):
         if isinstance(book := Book.open(Path(path)), Book):
             settings = Settings(book, SETTINGS)
             model = model_named(settings.choice("model", model_names()))
-            from_book: Instance = from_tables(model, book, settings, Path(path).stem)
+            from_book: StorableInstance = from_tables(model, book, settings, Path(path).stem)
             return from_book
         text = decode(book, Path(path))
         content = parse_json(text) if is_json(text) else text
@@ -88,20 +88,20 @@ def read(path: PathLike) -> Instance:
         return from_dict({"name": Path(path).stem} | content)
 
 
-def from_dict(document: Mapping[str, Any]) -> Instance:
+def from_dict(document: Mapping[str, Any]) -> StorableInstance:
     """An instance from the content of its JSON file. Lists may be NumPy arrays."""
     if not isinstance(document, Mapping):
         raise InputError(f"an instance must be a dict, not a {type(document).__name__}")
     require_version({"format_version": FORMAT_VERSION, **document})
     if "model" not in document:
         raise InputError(f"model is missing; choose from {', '.join(MODELS)}")
-    instance: Instance = from_document(model_named(document["model"]), document)
+    instance: StorableInstance = from_document(model_named(document["model"]), document)
     return instance
 
 
 def generate(
     model: str, *, paper: int | None = None, seed: int | None = None, **sizes: int
-) -> Instance:
+) -> StorableInstance:
     """A random instance, of the paper's test size number `paper`, from 1, or of given sizes."""
     kind = model_named(model)
     for size, count in sizes.items():

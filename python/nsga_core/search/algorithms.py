@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nsga_core._errors import InputError, require_choice, require_count, require_number
-from nsga_core.kernels._arrays import Floats, as_floats, refuse, refuse_negative
+from nsga_core._typing import Floats
+from nsga_core.kernels._arrays import as_floats, refuse, refuse_negative
 from nsga_core.kernels._pareto import CrowdingRule, prunes
 from nsga_core.search.adaptive import AdaptiveRate
 from nsga_core.search.constraints import ConstraintRule

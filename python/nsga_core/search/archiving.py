@@ -5,7 +5,7 @@ import numpy as np
 from nsga_core._core import survival
 from nsga_core._core.rows import stack
 from nsga_core._core.workspace import Workspace
-from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core._typing import Floats, Indices
 from nsga_core.search.population import Members, spans
 
 # On this grid every volume is a whole number below 2**53, and so the same on any processor.

@@ -10,7 +10,7 @@ import numpy as np
 from nsga_core._core.rows import gather, stack
 from nsga_core._core.sieve import Sieve
 from nsga_core._errors import InputError, require_choice
-from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core._typing import Floats, Indices
 from nsga_core.search import operators, selection
 from nsga_core.search.adaptive import AdaptiveRate
 from nsga_core.search.algorithms import Algorithm

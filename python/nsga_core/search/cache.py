@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.search.population import Members
 
 

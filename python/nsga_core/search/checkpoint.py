@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Floats
 from nsga_core.io.atomic import write_bytes
-from nsga_core.kernels._arrays import Floats
 from nsga_core.search.evolution import State
 from nsga_core.search.population import Members, Standing
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from nsga_core._core import penalties
 from nsga_core._errors import require_number
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.search.population import Context, finite, spans
 
 

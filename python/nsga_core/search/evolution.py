@@ -10,7 +10,7 @@ import numpy as np
 from nsga_core._core.random import Random
 from nsga_core._core.rows import stack
 from nsga_core._core.sieve import Sieve
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.breeding import Breeder
 from nsga_core.search.budget import Budget, Pace

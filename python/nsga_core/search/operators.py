@@ -11,7 +11,7 @@ import numpy as np
 from nsga_core._core import crossover, mutation
 from nsga_core._core.genes import Spread
 from nsga_core._errors import InputError, require_count, require_number
-from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core._typing import Floats, Indices
 from nsga_core.search.population import Context
 from nsga_core.search.space import Block
 from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real, Variable

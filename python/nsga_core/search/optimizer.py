@@ -9,8 +9,8 @@ import numpy as np
 
 from nsga_core._core.random import Random
 from nsga_core._errors import InputError, require_count
-from nsga_core.io.atomic import PathLike, require_writable
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats, PathLike
+from nsga_core.io.atomic import require_writable
 from nsga_core.search import watching
 from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.budget import Budget

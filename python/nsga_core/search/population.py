@@ -9,7 +9,7 @@ from nsga_core._core import survival
 from nsga_core._core.random import Random
 from nsga_core._core.rows import gather, stack
 from nsga_core._core.workspace import Workspace
-from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core._typing import Floats, Indices
 from nsga_core.search.budget import Pace
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from nsga_core._core import penalties
 from nsga_core._core.rows import signed_copy
 from nsga_core._errors import InputError, require_choice, require_count, require_number
-from nsga_core.kernels._arrays import Floats, as_floats
+from nsga_core._typing import Floats
+from nsga_core.kernels._arrays import as_floats
 from nsga_core.kernels._penalties import EQUALITY_TOLERANCE
 from nsga_core.search.calling import Caller, Failure
 from nsga_core.search.population import Context, Members

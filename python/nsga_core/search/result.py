@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nsga_core._errors import InputError, require_extra
+from nsga_core._typing import Flags, Floats
 from nsga_core.kernels import nondominated_rank
-from nsga_core.kernels._arrays import Flags, Floats
 from nsga_core.search.population import Members
 from nsga_core.search.space import Space
 from nsga_core.search.task import Objectives, PlanTask

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError, require_count
-from nsga_core.io.atomic import PathLike
+from nsga_core._typing import PathLike
 from nsga_core.io.progress import progress_bar
 from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.optimizer import Optimizer, as_task, choose_seed, count_jobs

@@ -7,7 +7,8 @@ import numpy as np
 
 from nsga_core._core import selection
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Floats, Indices, as_indices
+from nsga_core._typing import Floats, Indices
+from nsga_core.kernels._arrays import as_indices
 from nsga_core.search.population import Context, Standing
 
 Selection: TypeAlias = Callable[[Standing, int, Context], Indices]

@@ -7,7 +7,7 @@ import numpy as np
 
 from nsga_core._core.genes import Genes
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.search.variables import Real, Variable
 
 Variables: TypeAlias = Variable | Mapping[str, Variable]

@@ -9,7 +9,7 @@ import numpy as np
 from nsga_core._core import niching, ranking
 from nsga_core._core.rows import gather
 from nsga_core._core.survival import select
-from nsga_core.kernels._arrays import Flags, Floats, Indices
+from nsga_core._typing import Flags, Floats, Indices
 from nsga_core.search.population import Context, Standing, finite, spans
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from nsga_core._errors import InputError, require_choice, require_count
-from nsga_core.kernels._arrays import Floats, signs
+from nsga_core._typing import Floats
+from nsga_core.kernels._arrays import signs
 from nsga_core.search.algorithms import NSGA2, Algorithm
 from nsga_core.search.budget import Budget
 from nsga_core.search.population import Context, Members

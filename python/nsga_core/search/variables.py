@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nsga_core._errors import InputError, require_count
-from nsga_core.kernels._arrays import EXACT_INTEGERS, Floats, as_floats, refuse
+from nsga_core._typing import Floats
+from nsga_core.kernels._arrays import EXACT_INTEGERS, as_floats, refuse
 
 
 class Variable:

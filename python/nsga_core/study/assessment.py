@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.analysis.choosing import NothingWithinLimitsError
-from nsga_core.kernels._arrays import Floats
 from nsga_core.models import Plan
 from nsga_core.search.population import Members, spans
 from nsga_core.search.task import PlanTask

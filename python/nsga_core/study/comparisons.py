@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from nsga_core import analysis
+from nsga_core._typing import Floats
 from nsga_core.analysis.choosing import Decision
-from nsga_core.kernels._arrays import Floats
 
 Rows: TypeAlias = list[dict[str, Any]]
 #: By instance, indicator and algorithm: a value for each run, or NaN.

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.analysis.plots import BLUE, add_legend, marker, shortened
-from nsga_core.kernels._arrays import Floats
 
 BOXES_IN_A_ROW = 4
 

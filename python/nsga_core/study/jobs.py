@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import require_instance
 from nsga_core.exact.running import method_steps, require_solver, solve_exact
-from nsga_core.kernels._arrays import Floats
 from nsga_core.models import Model
 from nsga_core.search.budget import Budget
 from nsga_core.search.checkpoint import describe

@@ -6,7 +6,7 @@ from typing import Any
 
 from nsga_core import analysis
 from nsga_core._errors import require_choice
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.search.task import Objectives
 
 REFERENCE_POINT = 1.1

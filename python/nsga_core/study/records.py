@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
-from nsga_core.kernels._arrays import Floats
 
 _HEADER = ("plans", "seconds", "generations", "evaluations", "stop_reason")
 

@@ -18,7 +18,7 @@ from nsga_core.study.running import StudyResult
 _MOST_PLAN_ROWS = 60
 
 
-def _image(draw: Callable[[Any], bool | None], width: float, height: float) -> str | None:
+def _image(draw: Callable[[Any], None], width: float, height: float) -> str | None:
     content = render("", draw, size=(width, height))
     return (content and f"data:image/png;base64,{b64encode(content).decode()}") or None
 
@@ -49,7 +49,7 @@ def _section(result: StudyResult, found: Assessment, number: int) -> dict[str, A
     part["boxes"] = _image(lambda figure: figures.draw_boxes(figure, found.samples), 11, height)
     if choice and choice.plan:
         part["check"] = case.problem.check(choice.plan)
-        part["picture"] = _image(lambda figure: case.problem._draw(choice.plan, figure), 7.5, 5.6)
+        part["picture"] = _image(lambda figure: case.problem.draw(choice.plan, figure), 7.5, 5.6)
         part["plan"] = []
         for name, (header, *body) in list(case.problem._plan_book(choice.plan).items())[1:]:
             shown = [dict(zip(header, row, strict=True)) for row in body[:_MOST_PLAN_ROWS]]

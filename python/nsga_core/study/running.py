@@ -9,7 +9,8 @@ from time import monotonic
 from typing import Any
 
 from nsga_core._errors import InputError, require_installed
-from nsga_core.io.atomic import PathLike, require_writable, write_bytes
+from nsga_core._typing import PathLike
+from nsga_core.io.atomic import require_writable, write_bytes
 from nsga_core.io.documents import naming, require_version
 from nsga_core.io.progress import progress_bar
 from nsga_core.io.text import parse_json, read_text

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice, require_count
+from nsga_core._typing import Floats, PathLike
 from nsga_core.analysis.plots import render
-from nsga_core.io.atomic import PathLike, write_files
+from nsga_core.io.atomic import write_files
 from nsga_core.io.sheets import to_csv
 from nsga_core.io.tables import grid
 from nsga_core.io.toml import section, to_toml
-from nsga_core.kernels._arrays import Floats
 from nsga_core.study.comparisons import Rows
 from nsga_core.study.design import parse
 from nsga_core.study.figures import draw_main_effects

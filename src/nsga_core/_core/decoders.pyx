@@ -1,7 +1,7 @@
 from libc.math cimport INFINITY, isfinite
 from libc.stdint cimport INT32_MAX
 
-from nsga_core._core.penalties cimport excess, forgiving
+from nsga_core._core.tolerances cimport excess, tolerant_limit
 from nsga_core._core.sorting cimport number_items, row_of, sort_items
 from nsga_core._core.types cimport (
     BAD_ARGUMENT, INFEASIBLE, NO_MEMORY, NOT_A_NUMBER, OK, f64, has_nan, i32, isize, u64,
@@ -32,7 +32,7 @@ cdef int order_keys(Scratch* scratch, const f64* keys, isize count, i32* order) 
 cdef inline void empty_vehicle(const Tour* tour, f64* room) noexcept nogil:
     cdef isize c
     for c in range(tour.compartments):
-        room[c] = forgiving(tour.capacity[c])
+        room[c] = tolerant_limit(tour.capacity[c])
 
 
 cdef inline bint add_load(const Tour* tour, f64* room, isize place, f64 sign) noexcept nogil:

@@ -8,15 +8,3 @@ cdef int sum_violations(const f64* G, isize inequalities, const f64* H, isize eq
 # out = F + weight * violation, with one weight for each objective. `out` may be F.
 cdef int add_penalties(const f64* F, isize n, isize m, const f64* violation, const f64* weight,
                        f64* out) noexcept nogil
-
-
-cdef inline f64 forgiving(f64 limit) noexcept nogil:
-    """The most that still counts as within a limit, for the sake of rounding error."""
-    return limit + 1e-9 * max(limit, 1.0)
-
-
-cdef inline f64 excess(f64 value, f64 limit) noexcept nogil:
-    """How far a value is above its limit, as a share of the limit."""
-    if value <= forgiving(limit):
-        return 0
-    return (value - limit) / (limit if limit > 0 else 1)

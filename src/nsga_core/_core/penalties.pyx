@@ -1,7 +1,10 @@
 from libc.math cimport INFINITY, fabs, isinf
 
+from nsga_core._core.tolerances cimport FEASIBILITY_TOLERANCE
 from nsga_core._core.types cimport BAD_ARGUMENT, NOT_A_NUMBER, OK, f64, has_nan, isize
 from nsga_core._core.workspace cimport raise_for
+
+TOLERANCE = FEASIBILITY_TOLERANCE
 
 
 cdef int sum_violations(const f64* G, isize inequalities, const f64* H, isize equalities, isize n,

@@ -3,8 +3,8 @@
 import numpy as np
 
 import nsga_core as nc
+from nsga_core.models.base.schema import numbered
 from nsga_core.models.bioenergy.instance import Bioenergy
-from nsga_core.models.schema import numbered
 
 SETS = ("centres", "sites", "sizes", "vehicles", "products", "markets", "periods")
 

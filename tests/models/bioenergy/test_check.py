@@ -186,4 +186,4 @@ def test_files_and_pictures(tmp_path, examples):
     plan = nc.optimize(instance, generations=0, seed=1).plan(0)
     plan.save(tmp_path / "plan.json")
     assert nc.read(tmp_path / "copy.json").check(tmp_path / "plan.json").ok
-    assert render("", lambda figure: instance._draw(plan, figure)).startswith(b"\x89PNG")
+    assert render("", lambda figure: instance.draw(plan, figure)).startswith(b"\x89PNG")

@@ -3,10 +3,10 @@
 import numpy as np
 
 import nsga_core as nc
+from nsga_core.models.base.schema import numbered
 from nsga_core.models.closed_loop.instance import ClosedLoop
 from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, POLLUTING, STAFFED, WORK
 from nsga_core.models.closed_loop.plan import Flow, LoopPlan, Opening
-from nsga_core.models.schema import numbered
 
 
 def random_instance(seed, most=3, periods=None):

@@ -116,4 +116,4 @@ def test_pictures(seed, periods):
     pytest.importorskip("matplotlib")
     instance = random_instance(seed, periods=periods)
     plan = nc.optimize(instance, objectives=["cost"], generations=0, seed=1).plan(0)
-    assert render("", lambda figure: instance._draw(plan, figure)).startswith(b"\x89PNG")
+    assert render("", lambda figure: instance.draw(plan, figure)).startswith(b"\x89PNG")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from nsga_core.models.base.schema import numbered
 from nsga_core.models.energy_portfolio.instance import EnergyPortfolio
 from nsga_core.models.energy_portfolio.plan import Generation, Plant, PortfolioPlan
-from nsga_core.models.schema import numbered
 
 
 def random_instance(seed, shape=None):

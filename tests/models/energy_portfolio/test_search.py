@@ -134,7 +134,7 @@ def test_a_picture_groups_the_least_of_many_sources():
     figure = pytest.importorskip("matplotlib.figure").Figure(layout="constrained")
     data = generate("energy-portfolio", sources=14, areas=2, periods=1, seed=1)
     plan = nc.optimize(data, objectives=["jobs"], evaluations=1, seed=1).plan(0)
-    assert data._draw(plan, figure)
+    data.draw(plan, figure)
     labels = [text.get_text() for text in figure.legends[0].texts]
     assert labels[10:] == ["others", "demand"]
     assert len(figure.axes[0].collections[0].get_offsets()) == len(plan.plants)

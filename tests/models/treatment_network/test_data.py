@@ -113,4 +113,4 @@ def test_the_example_is_solved_and_drawn(examples):
     instance = nc.read(examples / "county-waste.json")
     plan = nc.optimize(instance, generations=2, seed=1).plan(0)
     assert instance.check(plan).ok
-    assert render("plan", lambda figure: instance._draw(plan, figure)).startswith(b"\x89PNG")
+    assert render("plan", lambda figure: instance.draw(plan, figure)).startswith(b"\x89PNG")

@@ -5,9 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 
+from nsga_core.models.base.places import EARTH_RADIUS_KM
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.plan import AtCentre, BioenergyPlan, Stop
-from nsga_core.models.places import EARTH_RADIUS_KM
 
 COSTS = (
     *("investment", "operation", "purchase", "hauling", "links", "production"),

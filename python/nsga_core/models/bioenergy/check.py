@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from nsga_core.models.base.report import Report, number
 from nsga_core.models.bioenergy.accounts import Accounts, distance
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.plan import BioenergyPlan
-from nsga_core.models.checking import Report, number
 
 
 def check_plan(data: BioenergyData, plan: BioenergyPlan, report: Report) -> None:

@@ -7,10 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Flags, Floats
-from nsga_core.models.checking import number
-from nsga_core.models.instance import Instance
-from nsga_core.models.places import (
+from nsga_core._typing import Flags, Floats
+from nsga_core.models.base.places import (
     EARTH_RADIUS_KM,
     GEOGRAPHIC,
     PLANAR,
@@ -18,7 +16,9 @@ from nsga_core.models.places import (
     is_located,
     located,
 )
-from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, names, quantity
+from nsga_core.models.base.report import number
+from nsga_core.models.base.schema import ABSENT, NO_LIMIT, Names, names, quantity
+from nsga_core.models.formats.storable import StorableInstance
 
 MAX_TABLE = 30_000_000
 # The searches and the MILP hold a number for each combination of these sets.
@@ -40,7 +40,7 @@ def require_manageable(counts: dict[str, int]) -> None:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class BioenergyData(Instance):
+class BioenergyData(StorableInstance):
     periods: Names = names()
 
     centres: Names = names()

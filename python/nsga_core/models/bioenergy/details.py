@@ -1,9 +1,9 @@
 """Tables for the readers of a plan."""
 
+from nsga_core.models.base.plan import Tables
 from nsga_core.models.bioenergy.accounts import Accounts
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.plan import BioenergyPlan
-from nsga_core.models.plan import Tables
 
 
 def plan_details(data: BioenergyData, plan: BioenergyPlan) -> Tables:

@@ -4,10 +4,10 @@ import numpy as np
 
 from nsga_core._core.models.bioenergy import evaluation
 from nsga_core._core.models.bioenergy.chain import Chain
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
+from nsga_core.models.base.task import ModelTask
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.plan import AtCentre, BioenergyPlan, Delivery, Link, Plant, Stop
-from nsga_core.models.searching import ModelTask
 from nsga_core.search.task import Objectives
 
 _NEIGHBOURS = 20

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import require_count
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
+from nsga_core.models.base.schema import numbered
 from nsga_core.models.bioenergy.data import require_manageable
-from nsga_core.models.schema import numbered
 
 SIZES = {
     "centres": 20,

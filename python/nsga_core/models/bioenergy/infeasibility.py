@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nsga_core.models.base.instance import counted
+from nsga_core.models.base.report import exceeds, number
 from nsga_core.models.bioenergy.data import BioenergyData
-from nsga_core.models.checking import exceeds, number
-from nsga_core.models.instance import counted
 
 
 def reasons(data: BioenergyData) -> Iterator[str]:

@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from nsga_core.exact.formulation import Formulation
+from nsga_core.models.base.plan import Tables
+from nsga_core.models.base.report import Report
 from nsga_core.models.bioenergy import generator
 from nsga_core.models.bioenergy.check import check_plan
 from nsga_core.models.bioenergy.data import BioenergyData
@@ -14,24 +16,22 @@ from nsga_core.models.bioenergy.details import plan_details
 from nsga_core.models.bioenergy.infeasibility import reasons
 from nsga_core.models.bioenergy.milp import BioenergyFormulation
 from nsga_core.models.bioenergy.paper import PaperSearch
-from nsga_core.models.bioenergy.picture import draw_plan
 from nsga_core.models.bioenergy.plan import BioenergyPlan
+from nsga_core.models.bioenergy.plot import draw_plan
 from nsga_core.models.bioenergy.search import DefaultSearch
-from nsga_core.models.checking import Report
-from nsga_core.models.plan import Tables
 
 
 class Bioenergy(BioenergyData):
     model = BioenergyPlan.model
-    _plan_type = BioenergyPlan
+    plan_type = BioenergyPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
-    def _infeasibility(self) -> str | None:
+    def why_infeasible(self) -> str | None:
         return next(reasons(self), None)
 
-    def _check(self, plan: BioenergyPlan, report: Report) -> None:
+    def verify(self, plan: BioenergyPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
@@ -47,9 +47,8 @@ class Bioenergy(BioenergyData):
             "storage added": f"{sum(growth.tonnes for growth in plan.storage_growth):,.0f}",
         }
 
-    def _draw(self, plan: BioenergyPlan, figure: Any) -> bool:
+    def draw(self, plan: BioenergyPlan, figure: Any) -> None:
         draw_plan(self, plan, figure)
-        return True
 
     @classmethod
     def _generate(

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nsga_core._typing import Flags, Floats
 from nsga_core.exact.program import Positions, Program
-from nsga_core.kernels._arrays import Flags, Floats
 from nsga_core.models.bioenergy.data import BioenergyData
 
 #: Sets are enumerated up to this many centres for a site, and this many variables in all.

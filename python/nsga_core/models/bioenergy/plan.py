@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from nsga_core.models.plan import Plan, one_of
+from nsga_core.models.base.plan import Plan, one_of
 
 
 @dataclass(kw_only=True)

@@ -6,13 +6,13 @@ import numpy as np
 
 from nsga_core._core.models.bioenergy import improvement
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core._typing import Floats, Indices
+from nsga_core.models.base.report import Report
 from nsga_core.models.bioenergy.accounts import Accounts
 from nsga_core.models.bioenergy.check import check_structure
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.encoding import BioenergyTask
 from nsga_core.models.bioenergy.plan import BioenergyPlan
-from nsga_core.models.checking import Report
 from nsga_core.search import selection
 from nsga_core.search.algorithms import NSGA2, Algorithm
 from nsga_core.search.population import Context, Standing

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from nsga_core.models.checking import Report
+from nsga_core.models.base.report import Report
 from nsga_core.models.closed_loop.data import CRISP, LoopData
 from nsga_core.models.closed_loop.layout import FACILITIES, LINKS, POLLUTING, RATIOS, WORK, spoken
 from nsga_core.models.closed_loop.plan import LoopPlan

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Flags, Floats
-from nsga_core.models.checking import exceeds, number
+from nsga_core._typing import Flags, Floats
+from nsga_core.models.base.report import exceeds, number
+from nsga_core.models.base.schema import NO_LIMIT, Names, Quantity, names, quantity, specs
 from nsga_core.models.closed_loop.layout import (
     FACILITIES,
     KINDS,
@@ -20,8 +21,7 @@ from nsga_core.models.closed_loop.layout import (
     spoken,
 )
 from nsga_core.models.closed_loop.numbering import Numbering
-from nsga_core.models.instance import Instance
-from nsga_core.models.schema import NO_LIMIT, Names, Quantity, names, quantity, specs
+from nsga_core.models.formats.storable import StorableInstance
 
 #: A triangle's end that is not given, and so equals the likely value.
 CRISP = NO_LIMIT
@@ -52,7 +52,7 @@ def _transport(link: str, measure: str) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class LoopData(Instance):
+class LoopData(StorableInstance):
     periods: Names = names()
     disposal_ratio: Floats = quantity("periods", default=0, high=1)
     recycling_ratio: Floats = quantity("periods", default=0, high=1)
@@ -261,7 +261,7 @@ class LoopData(Instance):
             place = spec.place(spec.key or name, axes, np.argwhere(faulty)[0].tolist())
             raise InputError(f"{place} {fault}")
 
-    def _infeasibility(self) -> str | None:
+    def why_infeasible(self) -> str | None:
         # Every link joins all of its places, so enough capacity in each layer is all it takes.
         for kind in FACILITIES:
             most, count = self._most_open(kind), len(self._names(kind))

@@ -4,12 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
+from nsga_core.models.base.plan import Tables
 from nsga_core.models.closed_loop.coefficients import Coefficients
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.layout import LINKS, POLLUTING, STAFFED, WORK, heading, spoken
 from nsga_core.models.closed_loop.plan import LoopPlan
-from nsga_core.models.plan import Tables
 
 _TRANSPORT = [f"transport, {spoken(link)}" for link in LINKS]
 

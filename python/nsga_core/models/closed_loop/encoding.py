@@ -3,13 +3,13 @@
 import numpy as np
 
 from nsga_core._core.models.closed_loop import network
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
+from nsga_core.models.base.task import ModelTask
 from nsga_core.models.closed_loop.coefficients import SCORES, Coefficients
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, RATIOS
 from nsga_core.models.closed_loop.numbering import Decisions
 from nsga_core.models.closed_loop.plan import LoopPlan
-from nsga_core.models.searching import ModelTask
 from nsga_core.search.task import Objectives
 
 

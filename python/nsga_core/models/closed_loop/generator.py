@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import require_count
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
+from nsga_core.models.base.schema import numbered, require_generable
 from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, POLLUTING, STAFFED, WORK
-from nsga_core.models.schema import numbered, require_generable
 
 SIZES = {
     "suppliers": 8,

@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from nsga_core.exact.formulation import Formulation
-from nsga_core.models.checking import Report
+from nsga_core.models.base.plan import Tables
+from nsga_core.models.base.report import Report
 from nsga_core.models.closed_loop import generator, public_instances
 from nsga_core.models.closed_loop.check import check_plan
 from nsga_core.models.closed_loop.coefficients import Coefficients
@@ -17,15 +18,14 @@ from nsga_core.models.closed_loop.details import details, outline
 from nsga_core.models.closed_loop.layout import OBJECTIVES, PRINTED_OBJECTIVES
 from nsga_core.models.closed_loop.milp import LoopFormulation
 from nsga_core.models.closed_loop.paper import PaperSearch
-from nsga_core.models.closed_loop.picture import draw_plan
 from nsga_core.models.closed_loop.plan import LoopPlan
+from nsga_core.models.closed_loop.plot import draw_plan
 from nsga_core.models.closed_loop.search import DefaultSearch
-from nsga_core.models.plan import Tables
 
 
 class ClosedLoop(LoopData):
     model = LoopPlan.model
-    _plan_type = LoopPlan
+    plan_type = LoopPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
@@ -40,7 +40,7 @@ class ClosedLoop(LoopData):
             return pillars
         return (*pillars, *PRINTED_OBJECTIVES) if self._has_printed_spreads else tuple(OBJECTIVES)
 
-    def _check(self, plan: LoopPlan, report: Report) -> None:
+    def verify(self, plan: LoopPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
@@ -52,8 +52,8 @@ class ClosedLoop(LoopData):
     def _outline(self, plan: LoopPlan) -> dict[str, str]:
         return outline(self, plan)
 
-    def _draw(self, plan: LoopPlan, figure: Any) -> bool:
-        return draw_plan(self, plan, figure)
+    def draw(self, plan: LoopPlan, figure: Any) -> None:
+        draw_plan(self, plan, figure)
 
     @classmethod
     def _generate(

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nsga_core._core.penalties import TOLERANCE
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Positions, Program
-from nsga_core.kernels._arrays import Floats
-from nsga_core.kernels._penalties import TOLERANCE
 from nsga_core.models.closed_loop.coefficients import SCORES, Coefficients
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.layout import FACILITIES, LINKS, RATIOS

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nsga_core.kernels._arrays import Flags, Floats
+from nsga_core._typing import Flags, Floats
+from nsga_core.models.base.schema import Names
 from nsga_core.models.closed_loop.layout import KINDS, LINKS
 from nsga_core.models.closed_loop.plan import Flow, LoopPlan, Opening
-from nsga_core.models.schema import Names
 
 
 class Decisions(NamedTuple):

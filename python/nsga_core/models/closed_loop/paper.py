@@ -9,7 +9,7 @@ import numpy as np
 from nsga_core._core.models.closed_loop import paper
 from nsga_core._core.models.closed_loop.network import Network
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.encoding import LoopTask
 from nsga_core.search.algorithms import NSGA2, Algorithm

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from nsga_core.models.plan import Plan, one_of
+from nsga_core.models.base.plan import Plan, one_of
 
 # Through `field`, a type checker sees that there is no default, so records can be positional.
 _PERIOD = one_of("periods").metadata

@@ -6,7 +6,7 @@ import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core.io.numbers import Numbers, is_number, numbered_lines, to_number
-from nsga_core.models.schema import LARGEST, numbered
+from nsga_core.models.base.schema import LARGEST, numbered
 
 
 def read(content: Any) -> dict[str, Any] | None:

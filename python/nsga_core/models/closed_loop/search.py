@@ -8,8 +8,8 @@ import numpy as np
 
 from nsga_core._core.models.closed_loop import assembly, network
 from nsga_core._core.models.closed_loop.network import WEIGHT_GENES, Network
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.checking import Report
+from nsga_core._typing import Floats
+from nsga_core.models.base.report import Report
 from nsga_core.models.closed_loop.check import check_names
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.encoding import LoopTask

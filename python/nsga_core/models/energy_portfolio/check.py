@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from nsga_core.models.checking import Report
+from nsga_core.models.base.report import Report
 from nsga_core.models.energy_portfolio.accounts import Accounts
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.plan import KINDS, PortfolioPlan

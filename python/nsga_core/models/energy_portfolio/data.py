@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nsga_core._core.penalties import TOLERANCE
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Flags, Floats
-from nsga_core.kernels._penalties import TOLERANCE
-from nsga_core.models.checking import number
-from nsga_core.models.instance import Instance
-from nsga_core.models.schema import LARGEST, NO_LIMIT, Names, names, quantity
+from nsga_core._typing import Flags, Floats
+from nsga_core.models.base.report import number
+from nsga_core.models.base.schema import LARGEST, NO_LIMIT, Names, names, quantity
+from nsga_core.models.formats.storable import StorableInstance
 
 MAX_CELLS = 2_000_000
 _PLANT = ("sources", "areas", "periods")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class PortfolioData(Instance):
+class PortfolioData(StorableInstance):
     sources: Names = names()
     areas: Names = names()
     periods: Names = names()
@@ -68,7 +68,7 @@ class PortfolioData(Instance):
                 f"would multiply money by more than {LARGEST:g}"
             )
 
-    def _infeasibility(self) -> str | None:
+    def why_infeasible(self) -> str | None:
         return self._lack_of_energy() or self._lack_of_money()
 
     def _lack_of_energy(self) -> str | None:

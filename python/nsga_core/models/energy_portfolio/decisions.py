@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from nsga_core.kernels._arrays import Flags, Floats
+from nsga_core._typing import Flags, Floats
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.plan import KINDS, Generation, Plant, PortfolioPlan
 

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from typing import Any
 
+from nsga_core.models.base.plan import Tables
 from nsga_core.models.energy_portfolio.accounts import ITEMS, Accounts
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.plan import KINDS, PortfolioPlan
-from nsga_core.models.plan import Tables
 
 
 def plan_details(data: PortfolioData, plan: PortfolioPlan) -> Tables:

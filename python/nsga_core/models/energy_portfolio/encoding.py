@@ -3,12 +3,12 @@
 import numpy as np
 
 from nsga_core._core.models.energy_portfolio import evaluation
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
+from nsga_core.models.base.task import ModelTask
 from nsga_core.models.energy_portfolio.coefficients import coefficients_of
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions
 from nsga_core.models.energy_portfolio.plan import PortfolioPlan
-from nsga_core.models.searching import ModelTask
 from nsga_core.search.task import Objectives
 
 SCORES = ("npv", "emissions", "jobs", "cost_of_capital")

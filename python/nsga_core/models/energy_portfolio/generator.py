@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import require_count
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
+from nsga_core.models.base.schema import numbered
 from nsga_core.models.energy_portfolio.data import require_size
-from nsga_core.models.schema import numbered
 
 SIZES = {"sources": 4, "areas": 3, "periods": 10}
 PAPER_SIZES = ((4, 3, 5), (4, 3, 10), (4, 3, 25))

@@ -7,27 +7,27 @@ from typing import Any, Self
 import numpy as np
 
 from nsga_core.exact.formulation import Formulation
-from nsga_core.models.checking import Report
+from nsga_core.models.base.plan import Tables
+from nsga_core.models.base.report import Report
 from nsga_core.models.energy_portfolio import generator
 from nsga_core.models.energy_portfolio.check import check_plan
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.details import plan_details, plan_outline
 from nsga_core.models.energy_portfolio.milp import PortfolioFormulation
 from nsga_core.models.energy_portfolio.paper import PaperSearch
-from nsga_core.models.energy_portfolio.picture import draw_plan
 from nsga_core.models.energy_portfolio.plan import PortfolioPlan
+from nsga_core.models.energy_portfolio.plot import draw_plan
 from nsga_core.models.energy_portfolio.search import DefaultSearch
-from nsga_core.models.plan import Tables
 
 
 class EnergyPortfolio(PortfolioData):
     model = PortfolioPlan.model
-    _plan_type = PortfolioPlan
+    plan_type = PortfolioPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
-    def _check(self, plan: PortfolioPlan, report: Report) -> None:
+    def verify(self, plan: PortfolioPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
@@ -39,8 +39,8 @@ class EnergyPortfolio(PortfolioData):
     def _outline(self, plan: PortfolioPlan) -> dict[str, str]:
         return plan_outline(plan)
 
-    def _draw(self, plan: PortfolioPlan, figure: Any) -> bool:
-        return draw_plan(self, plan, figure)
+    def draw(self, plan: PortfolioPlan, figure: Any) -> None:
+        draw_plan(self, plan, figure)
 
     @classmethod
     def _generate(

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Positions, Program
-from nsga_core.kernels._arrays import Floats
 from nsga_core.models.energy_portfolio.coefficients import coefficients_of
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions

@@ -1,6 +1,6 @@
 """The `paper` preset: the method of Manavizadeh et al. 2017, with its settings."""
 
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.encoding import ARCHIVE_GENES, PortfolioTask
 from nsga_core.models.energy_portfolio.plan import KINDS

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from nsga_core.models.plan import Plan, one_of
+from nsga_core.models.base.plan import Plan, one_of
 
 #: The kinds of capital, in the order of every array over them.
 KINDS = ("bonds", "stock", "loans")

@@ -6,7 +6,7 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.models.energy_portfolio import evaluation, improvement
-from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core._typing import Floats, Indices
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions
 from nsga_core.models.energy_portfolio.encoding import ARCHIVE_GENES, SCORES, PortfolioTask

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from math import fsum
 
-from nsga_core.models.checking import Report, number
+from nsga_core.models.base.report import Report, number
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.ledger import Ledger
 from nsga_core.models.treatment_network.plan import TreatmentPlan

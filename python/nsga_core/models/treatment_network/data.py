@@ -6,19 +6,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from nsga_core._core.penalties import TOLERANCE
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Flags, Floats
-from nsga_core.kernels._penalties import TOLERANCE
-from nsga_core.models.checking import exceeds, number, within
-from nsga_core.models.instance import Instance
-from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, member, names, quantity
+from nsga_core._typing import Flags, Floats
+from nsga_core.models.base.report import exceeds, number, within
+from nsga_core.models.base.schema import ABSENT, NO_LIMIT, Names, member, names, quantity
+from nsga_core.models.formats.storable import StorableInstance
 
 _DELIVERIES = ("sources", "collection_centres", "waste_types")
 _ROUTES = ("collection_centres", "treatment_centres", "waste_types")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class TreatmentData(Instance):
+class TreatmentData(StorableInstance):
     waste_types: Names = names()
     container_size: Floats = quantity("waste_types", default=1, low=1e-9)
 
@@ -99,7 +99,7 @@ class TreatmentData(Instance):
         if self.distance is None and self.coverage_radius < NO_LIMIT:
             raise InputError("coverage_radius needs the collection centres' distance")
 
-    def _infeasibility(self) -> str | None:
+    def why_infeasible(self) -> str | None:
         for name, members in zip(self.classes, self._in_class, strict=True):
             if not members.any():
                 return f"class {name!r} has no treatment centre"

@@ -1,6 +1,6 @@
 """Tables that follow from a plan, for its readers."""
 
-from nsga_core.models.plan import Tables
+from nsga_core.models.base.plan import Tables
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.ledger import Ledger
 from nsga_core.models.treatment_network.plan import TreatmentPlan

@@ -3,8 +3,8 @@
 import numpy as np
 
 from nsga_core._core.models.treatment_network import evaluation, network
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.searching import ModelTask
+from nsga_core._typing import Floats
+from nsga_core.models.base.task import ModelTask
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.naming import named_plan
 from nsga_core.models.treatment_network.plan import TreatmentPlan

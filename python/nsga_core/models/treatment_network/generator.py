@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError, require_count
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.schema import Names, numbered, require_generable
+from nsga_core._typing import Floats
+from nsga_core.models.base.schema import Names, numbered, require_generable
 from nsga_core.models.treatment_network import published
 
 SIZES = {"sources": 10, "centres": 8, "treatment_centres": 36, "types": 4, "classes": 3}

@@ -7,27 +7,27 @@ from typing import Any, Self
 import numpy as np
 
 from nsga_core.exact.formulation import Formulation
-from nsga_core.models.checking import Report
-from nsga_core.models.plan import Tables
+from nsga_core.models.base.plan import Tables
+from nsga_core.models.base.report import Report
 from nsga_core.models.treatment_network import generator
 from nsga_core.models.treatment_network.check import check_plan
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.details import plan_details
 from nsga_core.models.treatment_network.milp import TreatmentProgram
 from nsga_core.models.treatment_network.paper import PaperSearch
-from nsga_core.models.treatment_network.picture import draw_network
 from nsga_core.models.treatment_network.plan import TreatmentPlan
+from nsga_core.models.treatment_network.plot import draw_plan
 from nsga_core.models.treatment_network.search import DefaultSearch
 
 
 class TreatmentNetwork(TreatmentData):
     model = TreatmentPlan.model
-    _plan_type = TreatmentPlan
+    plan_type = TreatmentPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
-    def _check(self, plan: TreatmentPlan, report: Report) -> None:
+    def verify(self, plan: TreatmentPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
@@ -42,8 +42,8 @@ class TreatmentNetwork(TreatmentData):
             "treatment": _listed([each.treatment_centre for each in plan.treatment_centres]),
         }
 
-    def _draw(self, plan: TreatmentPlan, figure: Any) -> bool:
-        return draw_network(self, plan, figure)
+    def draw(self, plan: TreatmentPlan, figure: Any) -> None:
+        draw_plan(self, plan, figure)
 
     @classmethod
     def _generate(

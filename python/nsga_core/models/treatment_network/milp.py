@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Program
-from nsga_core.kernels._arrays import Floats
 from nsga_core.models.treatment_network.data import TreatmentData, fewest_to_hold
 from nsga_core.models.treatment_network.ledger import Ledger
 from nsga_core.models.treatment_network.naming import named_plan

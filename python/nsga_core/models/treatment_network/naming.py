@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.plan import (
     Assignment,

@@ -1,6 +1,6 @@
 """The `paper` preset: the method of Seidi et al. 2017, with the settings of its best scenario."""
 
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 from nsga_core.models.treatment_network.encoding import TreatmentTask
 from nsga_core.search.adaptive import AdaptiveRate
 from nsga_core.search.algorithms import RNSGA2, Algorithm

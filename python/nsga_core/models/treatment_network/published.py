@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 
 CLASSES = ("physical", "thermal", "biological")
 SHARES = (0.3, 0.5, 0.2)

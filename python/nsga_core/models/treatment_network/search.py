@@ -7,8 +7,8 @@ import numpy as np
 
 from nsga_core._core import survival
 from nsga_core._core.models.treatment_network import improvement
-from nsga_core.kernels._arrays import Floats, Indices
-from nsga_core.models.checking import Report
+from nsga_core._typing import Floats, Indices
+from nsga_core.models.base.report import Report
 from nsga_core.models.treatment_network.check import check_assignments
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.encoding import (

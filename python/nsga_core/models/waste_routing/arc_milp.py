@@ -10,10 +10,10 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from nsga_core._core.penalties import TOLERANCE
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Positions, Program
-from nsga_core.kernels._arrays import Floats
-from nsga_core.kernels._penalties import TOLERANCE
 from nsga_core.models.waste_routing.check import Roads
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.checking import Report
-from nsga_core.models.places import EARTH_RADIUS_KM
+from nsga_core._typing import Floats
+from nsga_core.models.base.places import EARTH_RADIUS_KM
+from nsga_core.models.base.report import Report
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 

@@ -7,18 +7,19 @@ from typing import Any, ClassVar
 import numpy as np
 
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.checking import exceeds, number
-from nsga_core.models.instance import Instance, counted
-from nsga_core.models.places import GEOGRAPHIC, PLANAR, coordinate, is_located, located
-from nsga_core.models.schema import ABSENT, NO_LIMIT, Names, names, option, quantity
+from nsga_core._typing import Floats
+from nsga_core.models.base.instance import counted
+from nsga_core.models.base.places import GEOGRAPHIC, PLANAR, coordinate, is_located, located
+from nsga_core.models.base.report import exceeds, number
+from nsga_core.models.base.schema import ABSENT, NO_LIMIT, Names, names, option, quantity
+from nsga_core.models.formats.storable import StorableInstance
 
 MAX_TYPES = 32
 _GROUPS = ("customer", "depot", "site")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class RoutingData(Instance):
+class RoutingData(StorableInstance):
     #: Customers, then depots, then sites: the rows and columns of the matrices.
     places: ClassVar[Names]
 
@@ -97,7 +98,7 @@ class RoutingData(Instance):
         if self.time is not None and self.speed != 1:
             raise InputError("give a speed or a time matrix, not both")
 
-    def _infeasibility(self) -> str | None:
+    def why_infeasible(self) -> str | None:
         if 0 < len(self.sites) < len(self.waste_types):
             return (
                 f"{len(self.waste_types)} waste types need a site each, "

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from nsga_core._core.models.waste_routing import evaluation, network
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.places import EARTH_RADIUS_KM
-from nsga_core.models.searching import ModelTask
+from nsga_core._typing import Floats
+from nsga_core.models.base.places import EARTH_RADIUS_KM
+from nsga_core.models.base.task import ModelTask
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 from nsga_core.search.task import Objectives

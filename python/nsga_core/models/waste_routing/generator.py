@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import require_count
-from nsga_core.models.schema import numbered, require_generable
+from nsga_core.models.base.schema import numbered, require_generable
 
 SIZES = {"customers": 50, "types": 3, "depots": 10, "sites": 10}
 # Tables 1 and 5.

@@ -8,14 +8,14 @@ import numpy as np
 
 from nsga_core.exact.formulation import Formulation
 from nsga_core.io.tables import Book, Grids
-from nsga_core.models.checking import Report
+from nsga_core.models.base.report import Report
 from nsga_core.models.waste_routing import generator, plan_tables, public_instances, public_plans
 from nsga_core.models.waste_routing.arc_milp import ArcProgram
 from nsga_core.models.waste_routing.check import check_plan
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.paper import PaperSearch
-from nsga_core.models.waste_routing.picture import draw_routes
 from nsga_core.models.waste_routing.plan import RoutingPlan
+from nsga_core.models.waste_routing.plot import draw_plan
 from nsga_core.models.waste_routing.route_list import RouteList
 from nsga_core.models.waste_routing.route_milp import RouteProgram
 from nsga_core.models.waste_routing.search import DefaultSearch
@@ -23,7 +23,7 @@ from nsga_core.models.waste_routing.search import DefaultSearch
 
 class WasteRouting(RoutingData):
     model = RoutingPlan.model
-    _plan_type = RoutingPlan
+    plan_type = RoutingPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
@@ -31,7 +31,7 @@ class WasteRouting(RoutingData):
     def _default_objectives(self, preset: str) -> Sequence[str]:
         return ("cost", "separation" if self.sites else "longest_route")
 
-    def _check(self, plan: RoutingPlan, report: Report) -> None:
+    def verify(self, plan: RoutingPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
@@ -52,8 +52,8 @@ class WasteRouting(RoutingData):
             outline["sites"] = ", ".join(self.sites[site] for site in plan.sites)
         return outline
 
-    def _draw(self, plan: RoutingPlan, figure: Any) -> bool:
-        return draw_routes(self, plan, figure)
+    def draw(self, plan: RoutingPlan, figure: Any) -> None:
+        draw_plan(self, plan, figure)
 
     @classmethod
     def _generate(

@@ -6,7 +6,7 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.models.waste_routing import paper
-from nsga_core.kernels._arrays import Floats, Indices
+from nsga_core._typing import Floats, Indices
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.encoding import RoutingTask
 from nsga_core.search.algorithms import NSGA2, Algorithm

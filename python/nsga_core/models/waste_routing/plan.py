@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from nsga_core.models.plan import Plan
+from nsga_core.models.base.plan import Plan
 
 
 @dataclass(kw_only=True)

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Floats
 from nsga_core.io.numbers import Numbers, is_number, numbered_lines, to_count
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.schema import NO_LIMIT, numbered
+from nsga_core.models.base.schema import NO_LIMIT, numbered
 from nsga_core.models.waste_routing.vrplib_format import is_vrplib, read_vrplib
 
 # The published costs need each arc rounded up, though the format's description says truncated.

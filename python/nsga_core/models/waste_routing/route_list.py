@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.checking import within
+from nsga_core._typing import Floats
+from nsga_core.models.base.report import within
 from nsga_core.models.waste_routing.check import Roads
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Program
-from nsga_core.kernels._arrays import Floats
 from nsga_core.models.waste_routing.plan import RoutingPlan
 from nsga_core.models.waste_routing.route_list import Choice, RouteList
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from nsga_core._core.models.waste_routing import exchange, genome, improvement
 from nsga_core._core.models.waste_routing.network import Network
-from nsga_core.kernels._arrays import Floats, Indices
-from nsga_core.models.checking import Report
+from nsga_core._typing import Floats, Indices
+from nsga_core.models.base.report import Report
 from nsga_core.models.waste_routing.check import check_positions, check_structure
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.encoding import SCORES, RoutingTask

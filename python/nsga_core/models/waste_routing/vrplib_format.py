@@ -7,7 +7,7 @@ import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core.io.numbers import is_number, numbered_lines, to_count, to_number
-from nsga_core.models.schema import NO_LIMIT
+from nsga_core.models.base.schema import NO_LIMIT
 
 _ARCS: dict[str, dict[str, Any]] = {
     "EUC_2D": {"rounding": "nearest"},

@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from nsga_core._core._arrays import Indices
+from nsga_core._typing import Indices
 
 class Chain:
     def __init__(

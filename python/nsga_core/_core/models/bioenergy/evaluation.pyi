@@ -1,5 +1,5 @@
-from nsga_core._core._arrays import Floats
 from nsga_core._core.models.bioenergy.chain import Chain
+from nsga_core._typing import Floats
 
 def evaluate(chain: Chain, genomes: Floats, paper: bool) -> Floats: ...
 def decode(

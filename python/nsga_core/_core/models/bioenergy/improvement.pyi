@@ -1,6 +1,6 @@
-from nsga_core._core._arrays import Floats
 from nsga_core._core.models.bioenergy.chain import Chain
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Floats
 
 def improve(
     workspace: Workspace,

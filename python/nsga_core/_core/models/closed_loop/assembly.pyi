@@ -1,9 +1,9 @@
 from collections.abc import Sequence
 
-from nsga_core._core._arrays import Floats, Indices
 from nsga_core._core.models.closed_loop.network import Network
 from nsga_core._core.random import Random
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Floats, Indices
 
 class Stock:
     def __init__(

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from nsga_core._core._arrays import Flags, Floats
+from nsga_core._typing import Flags, Floats
 
 WEIGHT_GENES: int
 

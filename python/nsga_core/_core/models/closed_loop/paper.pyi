@@ -1,7 +1,7 @@
-from nsga_core._core._arrays import Floats, Indices
 from nsga_core._core.models.closed_loop.network import Network
 from nsga_core._core.random import Random
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Floats, Indices
 
 def draw_flows(
     workspace: Workspace, random: Random, network: Network, genomes: Floats, seconds: float

@@ -1,4 +1,4 @@
-from nsga_core._core._arrays import Flags, Floats
+from nsga_core._typing import Flags, Floats
 
 class Portfolio:
     def __init__(

@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nsga_core._core._arrays import Flags, Floats, Indices
 from nsga_core._core.models.energy_portfolio.evaluation import Portfolio
 from nsga_core._core.workspace import Workspace
+from nsga_core._typing import Flags, Floats, Indices
 
 def improve(
     workspace: Workspace,

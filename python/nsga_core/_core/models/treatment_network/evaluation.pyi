@@ -1,5 +1,5 @@
-from nsga_core._core._arrays import Floats
 from nsga_core._core.models.treatment_network.network import Network
+from nsga_core._typing import Floats
 
 def evaluate(network: Network, genomes: Floats) -> Floats: ...
 def decode(network: Network, genome: Floats) -> tuple[list[int], list[int], Floats, Floats]: ...

@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from nsga_core._core._arrays import Flags, Floats
+from nsga_core._typing import Flags, Floats
 
 EXTRA_GENES: int
 

@@ -1,5 +1,5 @@
-from nsga_core._core._arrays import Floats
 from nsga_core._core.models.waste_routing.network import Network
+from nsga_core._typing import Floats
 
 def evaluate(network: Network, genomes: Floats, paper: bool) -> Floats: ...
 def decode(

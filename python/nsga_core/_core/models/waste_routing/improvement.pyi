@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
-from nsga_core._core._arrays import Floats
 from nsga_core._core.models.waste_routing.network import Network
+from nsga_core._typing import Floats
 
 def build(network: Network, out: Floats, seed: int) -> None: ...
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from nsga_core._core._arrays import Floats
+from nsga_core._typing import Floats
 
 EXACT: int
 NEAREST: int

@@ -1,6 +1,6 @@
 # An instance's numbers. A tour is numbered period * vehicles + vehicle, and a link
 # (product * sites + site) * markets + market.
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.types cimport f64, i32, isize
 
 cdef struct Data:
@@ -60,7 +60,7 @@ cdef struct Link:
     isize market
 
 
-cdef class Chain(Holder):
+cdef class Chain(CompiledInstance):
     cdef Data data
 
 

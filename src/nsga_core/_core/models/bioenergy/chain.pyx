@@ -1,8 +1,8 @@
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.types cimport f64, i32, isize
 
 
-cdef class Chain(Holder):
+cdef class Chain(CompiledInstance):
     """Keeps the arrays that `data` points into."""
 
     def __init__(self, arrays, const i32[:, ::1] near not None, *, f64 tour_rate, f64 scale,

@@ -3,7 +3,7 @@
 # Places are numbered kind by kind, and arcs link by link and row by row. The paper's genome is
 # every arc's flow, period by period. The default one has a block for each period, and then a weight
 # for each score. A block holds a flag for each facility, `slots` arc numbers, and their amounts.
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.types cimport f64, i32, isize
 
@@ -49,7 +49,7 @@ cdef struct Data:
     const f64* ratio
 
 
-cdef class Network(Holder):
+cdef class Network(CompiledInstance):
     cdef Data data
 
 

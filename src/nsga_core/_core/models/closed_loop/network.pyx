@@ -2,7 +2,7 @@
 from libc.math cimport fabs
 from libc.string cimport memset
 
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.maths cimport without_noise
 from nsga_core._core.models.closed_loop.thinning cimport Thinning, thin_link
 from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, i64, isize, u8
@@ -13,7 +13,7 @@ import numpy as np
 WEIGHT_GENES = SCORES
 
 
-cdef class Network(Holder):
+cdef class Network(CompiledInstance):
     def __init__(self, *, counts, links, most_open, transport, fixed, unit, capacity, demand,
                  returns, need, ratio):
         cdef Data* data = &self.data

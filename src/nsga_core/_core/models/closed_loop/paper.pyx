@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from nsga_core._core.flows cimport Flows, forget_basis, solve_flows, take_flows
+from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
 from nsga_core._core.models.closed_loop.network cimport (
     COLLECTION, CUSTOMER, DISTRIBUTOR, FACILITY_KINDS, LINKS, PLANT, REPAIRED, TO_SUPPLIERS, Data,
     Link, Network, count_of, need_of, ratio_of,

@@ -6,7 +6,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
-from nsga_core._core.flows cimport Flows, forget_basis, solve_flows, take_flows
+from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
 from nsga_core._core.models.closed_loop.network cimport (
     COLLECTION, CUSTOMER, DISPOSAL, DISTRIBUTOR, FACILITY_KINDS, KINDS, LINKS, PLANT, RECYCLING,
     REPAIR, REPAIRED, SCORES, TO_SUPPLIERS, Data, Link, count_of, need_of, ratio_of,

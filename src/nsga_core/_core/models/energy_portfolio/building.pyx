@@ -14,7 +14,7 @@ from nsga_core._core.models.energy_portfolio.financing cimport (
 from nsga_core._core.models.energy_portfolio.portfolio cimport (
     COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, Data,
 )
-from nsga_core._core.penalties cimport forgiving
+from nsga_core._core.tolerances cimport tolerant_limit
 from nsga_core._core.random cimport below, mix, uniform
 from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch, take
@@ -242,7 +242,7 @@ cdef bint meet_demand(Builder* builder) noexcept nogil:
 
 cdef inline f64 overdraft(const Offer* offer, f64 spent) noexcept nogil:
     cdef f64 limit = offer.limit[0] + offer.limit[1] + offer.limit[2]
-    return spent - limit if spent > forgiving(limit) else 0
+    return spent - limit if spent > tolerant_limit(limit) else 0
 
 
 cdef inline f64 money_gain(const Builder* builder, isize period, f64 more) noexcept nogil:

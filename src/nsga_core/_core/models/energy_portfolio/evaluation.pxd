@@ -1,6 +1,6 @@
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.models.energy_portfolio.portfolio cimport Data
 
 
-cdef class Portfolio(Holder):
+cdef class Portfolio(CompiledInstance):
     cdef Data data

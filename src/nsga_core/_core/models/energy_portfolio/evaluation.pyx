@@ -1,19 +1,19 @@
 # Decode and score a whole population, in either encoding.
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.maths cimport without_noise
 from nsga_core._core.models.energy_portfolio.chromosome cimport chromosome_size, read_chromosome
 from nsga_core._core.models.energy_portfolio.genome cimport genome_size, read_genome, write_genome
 from nsga_core._core.models.energy_portfolio.portfolio cimport (
     COST_OF_CAPITAL, EMISSIONS, JOBS, KINDS, NPV, OBJECTIVES, Data, Plan, sum_spending, take_plan,
 )
-from nsga_core._core.penalties cimport excess, forgiving
+from nsga_core._core.tolerances cimport excess, shortfall
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, isize, u8
 from nsga_core._core.workspace cimport Workspace, raise_for, take
 
 import numpy as np
 
 
-cdef class Portfolio(Holder):
+cdef class Portfolio(CompiledInstance):
     """An instance's data, from arrays whose axes go period, area, source or kind."""
 
     def __init__(self, *, plant_cost, capacity, plant_npv, energy_npv, usage, demand, availability,
@@ -35,10 +35,6 @@ cdef class Portfolio(Holder):
         data.money_cost = self.hold(money_cost, data.periods * KINDS)
         data.money_limit = self.hold(money_limit, data.periods * KINDS)
         data.max_raise, data.sales_npv = max_raise, sales_npv
-
-
-cdef inline f64 shortfall(f64 value, f64 need) noexcept nogil:
-    return (need - value) / need if need > forgiving(value) else 0
 
 
 cdef f64 score_generation(const Data* data, Plan* plan, f64* scores) noexcept nogil:

@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
-from nsga_core._core.flows cimport Flows, forget_basis, solve_flows, take_flows
+from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
 from nsga_core._core.models.energy_portfolio.portfolio cimport KINDS, Data, Plan, sum_spending
 from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch, take

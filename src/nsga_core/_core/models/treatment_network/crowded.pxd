@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from nsga_core._core.flows cimport Flows, forget_basis, solve_flows, take_flows
+from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
 from nsga_core._core.models.treatment_network.network cimport Data
 from nsga_core._core.models.treatment_network.transport cimport Transport
 from nsga_core._core.types cimport f64, i32, isize

@@ -10,7 +10,7 @@ from nsga_core._core.models.treatment_network.transport cimport (
     Transport, containers_for, list_centres, list_plants, meet_capacities, most_cells,
     ship_greedily, take_transport,
 )
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.tolerances cimport excess
 from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, take
 

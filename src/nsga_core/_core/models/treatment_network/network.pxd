@@ -1,6 +1,6 @@
 # An instance as the compiled code sees it, and the layout of a genome.
 # Here a "centre" collects and a "plant" treats. Plants are numbered class by class.
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.types cimport f64, i32, isize
 
@@ -85,6 +85,6 @@ cdef inline isize routes_to(const Data* data, isize kind, isize plant) noexcept 
     return (kind * data.plants + plant) * data.centres
 
 
-cdef class Network(Holder):
+cdef class Network(CompiledInstance):
     cdef Data data
     cdef int require_width(self, isize width) except -1

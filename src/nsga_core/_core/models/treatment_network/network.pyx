@@ -1,4 +1,4 @@
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.types cimport f64, isize
 
 import numpy as np
@@ -6,7 +6,7 @@ import numpy as np
 EXTRA_GENES = LAST_GENES
 
 
-cdef class Network(Holder):
+cdef class Network(CompiledInstance):
     """Takes validated arrays, laid out as the fields of Data."""
 
     def __init__(self, *, amount, direct_cost, direct_emissions, centre_cost, container_size,
@@ -23,9 +23,9 @@ cdef class Network(Holder):
         data.max_containers = self.hold(max_containers)
         data.share, data.revenue = self.hold(share), self.hold(revenue)
         starts = np.searchsorted(class_of, np.arange(data.classes + 1))
-        data.class_start, data.class_of = self.hold_whole(starts), self.hold_whole(class_of)
+        data.class_start, data.class_of = self.hold_integers(starts), self.hold_integers(class_of)
         data.plant_cost, data.capacity = self.hold(plant_cost), self.hold(capacity)
-        data.covers, data.budget = self.hold_whole(covers), budget
+        data.covers, data.budget = self.hold_integers(covers), budget
         data.route_cost, data.route_emissions = self.hold(route_cost), self.hold(route_emissions)
         data.dearest = self.hold(greatest_by_class(route_cost, starts))
         data.dirtiest = self.hold(greatest_by_class(route_emissions, starts))

@@ -12,7 +12,7 @@ from nsga_core._core.models.waste_routing.solution cimport (
     NONE, Search, load_routes, price_of, value_of,
 )
 from nsga_core._core.models.waste_routing.tails cimport Head, fill_tails
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.tolerances cimport excess
 from nsga_core._core.random cimport shuffle, uniform
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, u8
 from nsga_core._core.workspace cimport release, take

@@ -11,7 +11,7 @@ from nsga_core._core.models.waste_routing.solution cimport (
     stepped, vehicle_charge,
 )
 from nsga_core._core.models.waste_routing.tails cimport Head
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.tolerances cimport excess
 from nsga_core._core.random cimport below, next_bits
 from nsga_core._core.types cimport f64, i32, isize
 

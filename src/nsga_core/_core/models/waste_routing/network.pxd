@@ -1,7 +1,7 @@
 # An instance as flat arrays. Nodes are numbered customers first, then depots, then sites.
 from libc.math cimport asin, sqrt
 
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.types cimport f64, i32, i64, isize
 
 cpdef enum:
@@ -93,6 +93,6 @@ cdef inline isize site_node(const Data* data, isize site) noexcept nogil:
     return data.customers + data.depots + site
 
 
-cdef class Network(Holder):
+cdef class Network(CompiledInstance):
     cdef Data data
     cdef readonly f64 typical_arc

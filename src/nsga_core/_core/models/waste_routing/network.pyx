@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY
 
-from nsga_core._core.holding cimport Holder
+from nsga_core._core.models.base cimport CompiledInstance
 from nsga_core._core.types cimport f64, i32, isize
 
 import numpy as np
@@ -11,7 +11,7 @@ cdef enum:
     SPHERE_MATRIX_NODES = 3000
 
 
-cdef class Network(Holder):
+cdef class Network(CompiledInstance):
     """Takes validated arrays. With `on_sphere`, the points lie on the unit sphere."""
 
     def __init__(self, *, points, bint on_sphere, int rounding, f64 scale, distances, times,

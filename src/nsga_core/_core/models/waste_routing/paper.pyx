@@ -9,7 +9,7 @@ from nsga_core._core.models.waste_routing.network cimport (
 from nsga_core._core.models.waste_routing.plan cimport (
     Plan, append_customer, clear_plan, start_route, take_plan,
 )
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.tolerances cimport excess
 from nsga_core._core.random cimport Random, Stream, shuffle, uniform
 from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, now
 from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, release, take

@@ -5,7 +5,7 @@ from nsga_core._core.maths cimport without_noise
 from nsga_core._core.models.waste_routing.network cimport (
     INTERNAL, MAX_TYPES, Data, arc, depot_node, distance,
 )
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.tolerances cimport excess
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch, take
 

@@ -1,6 +1,6 @@
 from libc.string cimport memcpy
 
-from nsga_core._core.assignment cimport assign
+from nsga_core._core.solvers.assignment cimport assign
 from nsga_core._core.models.waste_routing.network cimport MAX_TYPES, Data
 from nsga_core._core.models.waste_routing.solution cimport (
     Route, Search, charged, price_of, reprice, restart,

@@ -6,7 +6,7 @@ from nsga_core._core.models.waste_routing.genome cimport (
 from nsga_core._core.models.waste_routing.network cimport Data, arc, depot_node, distance
 from nsga_core._core.models.waste_routing.plan cimport Plan
 from nsga_core._core.models.waste_routing.tails cimport Head, Tail, Tails, best_tail
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.tolerances cimport excess
 from nsga_core._core.random cimport Stream
 from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch

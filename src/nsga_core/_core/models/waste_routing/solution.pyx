@@ -9,7 +9,7 @@ from nsga_core._core.models.waste_routing.plan cimport (
     Plan, append_customer, clear_plan, start_route,
 )
 from nsga_core._core.models.waste_routing.tails cimport take_tails
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.tolerances cimport excess
 from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch, take, take_zeros
 

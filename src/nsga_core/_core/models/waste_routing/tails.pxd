@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from nsga_core._core.models.waste_routing.network cimport (
     EXTERNAL, Data, arc, depot_node, distance,
 )
-from nsga_core._core.penalties cimport excess
+from nsga_core._core.tolerances cimport excess
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch
 

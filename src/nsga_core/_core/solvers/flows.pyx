@@ -1,8 +1,10 @@
 # Each node v has two artificial arcs to or from the root, stored before the caller's arcs. Arc
-# -1 - v carries the supply or demand that stays unmet. Arc -1 - nodes - v is dearer, never
+# -1 - v carries the supply or demand that stays unmet. Arc -1 - nodes - v costs more, never
 # re-enters the tree, and takes whatever a restart leaves out of balance.
 from libc.math cimport INFINITY, fabs, sqrt
+from libc.string cimport memset
 
+from nsga_core._core.solvers.status cimport ITERATION_LIMIT, OPTIMAL, UNBOUNDED, SolverStatus
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize
 from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, take, take_zeros
 
@@ -12,6 +14,8 @@ cdef enum:
     FULL = -1
     UNPRICED = 0  # in the tree, or without capacity
     EMPTY = 1
+
+cdef f64 ROUNDING_ERROR = 1e-14  # relative
 
 cdef struct Tree:
     i32 root
@@ -26,6 +30,7 @@ cdef struct Tree:
 
 cdef void take_flows(Scratch* scratch, isize nodes, isize arcs, Flows* flows) noexcept nogil:
     cdef isize extra = 2 * nodes, size = arcs + extra
+    memset(flows, 0, sizeof(Flows))
     flows.nodes, flows.arcs = nodes, arcs
     flows.tail = <i32*>take_zeros(scratch, 2 * size, sizeof(i32))
     flows.cost = <f64*>take_zeros(scratch, size, sizeof(f64))
@@ -108,8 +113,8 @@ cdef inline void point(Flows* flows, i32 arc, i32 node, bint outward) noexcept n
     flows.head[arc] = <i32>flows.nodes if outward else node
 
 
-cdef void fill_tree(Flows* flows, Tree* tree, f64 dust, bint mend) noexcept nogil:
-    """Derive the tree's flows from the other arcs'. With `mend`, replace arcs that do not fit.
+cdef void fill_tree(Flows* flows, Tree* tree, f64 tolerance, bint repair) noexcept nogil:
+    """Derive the tree's flows from the other arcs'. With `repair`, replace arcs that do not fit.
 
     An arc fits only if more could go through it toward the root, which rules out cycling.
     """
@@ -134,20 +139,20 @@ cdef void fill_tree(Flows* flows, Tree* tree, f64 dust, bint mend) noexcept nogi
         if arc >= -tree.root:
             upward, room = flows.tail[arc] == node, flows.capacity[arc]
             amount = balance[node] if upward else -balance[node]
-            amount = 0 if amount <= dust else room if amount >= room - dust else amount
+            amount = 0 if amount <= tolerance else room if amount >= room - tolerance else amount
             flows.flow[arc] = amount
             balance[tree.parent[node]] += amount if upward else -amount
             balance[node] -= amount if upward else -amount
-            if not mend or (fabs(balance[node]) <= dust
-                            and (amount < room if upward else amount > 0)):
+            if not repair or (fabs(balance[node]) <= tolerance
+                              and (amount < room if upward else amount > 0)):
                 continue
             flows.state[arc] = UNPRICED if room == 0 else FULL if amount > 0 else EMPTY
             arc = -1 - tree.root - node
             detach(tree, node)
             attach(tree, node, tree.root, arc)
-        if mend:
-            point(flows, arc, node, balance[node] >= -dust)
-        flows.flow[arc] = fabs(balance[node]) if fabs(balance[node]) > dust else 0
+        if repair:
+            point(flows, arc, node, balance[node] >= -tolerance)
+        flows.flow[arc] = fabs(balance[node]) if fabs(balance[node]) > tolerance else 0
 
 
 cdef inline bint find_entering(Flows* flows, isize first, f64 least, i32* found) noexcept nogil:
@@ -234,24 +239,28 @@ cdef inline bint pivot(Flows* flows, Tree* tree, i32 entering) noexcept nogil:
     return True
 
 
-cdef void optimise(Flows* flows, Tree* tree, isize first, f64 least) noexcept nogil:
-    # Rounding error, or a caller's NaN, must not keep this going for ever.
-    cdef isize pivots_left = 1000 + 50 * (flows.arcs + 10 * flows.nodes)
+cdef SolverStatus optimise(Flows* flows, Tree* tree, isize first, f64 least) noexcept nogil:
+    cdef isize pivots_left = flows.pivot_limit or 1000 + 50 * (flows.arcs + 10 * flows.nodes)
     cdef i32 entering = 0
-    while pivots_left and find_entering(flows, first, least, &entering):
-        pivots_left = pivots_left - 1 if pivot(flows, tree, entering) else 0
+    while find_entering(flows, first, least, &entering):
+        if not pivots_left:
+            return ITERATION_LIMIT
+        if not pivot(flows, tree, entering):
+            return UNBOUNDED
+        pivots_left -= 1
+    return OPTIMAL
 
 
-cdef void solve_flows(Flows* flows) noexcept nogil:
+cdef SolverStatus solve_flows(Flows* flows) noexcept nogil:
     cdef Tree tree = tree_of(flows)
     cdef isize a
     cdef i32 node
-    cdef f64 dearest = 0, dust = 0
+    cdef f64 largest_cost = 0, tolerance = 0
     for a in range(flows.arcs):
-        dearest = max(dearest, fabs(flows.cost[a]))
-    cdef f64 penalty = (dearest if dearest > 0 else 1) * (flows.nodes + 1)
+        largest_cost = max(largest_cost, fabs(flows.cost[a]))
+    cdef f64 penalty = (largest_cost if largest_cost > 0 else 1) * (flows.nodes + 1)
     for node in range(tree.root):
-        dust += 1e-14 * fabs(flows.supply[node])
+        tolerance += ROUNDING_ERROR * fabs(flows.supply[node])
         point(flows, -1 - node, node, flows.supply[node] > 0)
         flows.cost[-1 - node], flows.capacity[-1 - node] = penalty, fabs(flows.supply[node])
         a = -1 - tree.root - node
@@ -264,14 +273,14 @@ cdef void solve_flows(Flows* flows) noexcept nogil:
     for node in range(tree.root):
         flows.state[tree.arc[node]] = UNPRICED
 
-    fill_tree(flows, &tree, dust, True)
+    fill_tree(flows, &tree, tolerance, True)
     descend(flows, &tree, tree.root)
-    optimise(flows, &tree, 0, 1e-14 * penalty)
+    cdef SolverStatus status = optimise(flows, &tree, 0, ROUNDING_ERROR * penalty)
     for a in range(-2 * flows.nodes, 0):
-        if flows.flow[a] > dust:
-            optimise(flows, &tree, -flows.nodes, 1e-14 * penalty)
+        if status == OPTIMAL and flows.flow[a] > tolerance:
+            status = optimise(flows, &tree, -flows.nodes, ROUNDING_ERROR * penalty)
             break
-    fill_tree(flows, &tree, dust, False)
+    fill_tree(flows, &tree, tolerance, False)
 
     cdef f64 kept = 0, lacking = 0
     for a in range(-2 * flows.nodes, 0):
@@ -282,12 +291,13 @@ cdef void solve_flows(Flows* flows) noexcept nogil:
     flows.unmet, flows.total_cost = max(kept, lacking), 0
     for a in range(flows.arcs):
         flows.total_cost += flows.flow[a] * flows.cost[a]
+    return status
 
 
-def solve_in_turn(isize nodes, ends, problems):
+def solve_in_turn(isize nodes, ends, problems, isize pivot_limit=0):
     """(flow, potential, cost, unmet) for each (cost, capacity, supply), from the last one's basis.
 
-    This lets the tests reach the solver.
+    This lets the tests reach the solver. It raises if a solve ends short of the optimum.
     """
     cdef Workspace workspace = Workspace()
     cdef Flows flows
@@ -296,6 +306,7 @@ def solve_in_turn(isize nodes, ends, problems):
     raise_for(NO_MEMORY if workspace.scratch.failed else OK)
     for i in range(flows.arcs):
         flows.tail[i], flows.head[i] = ends[i]
+    flows.pivot_limit = pivot_limit
     forget_basis(&flows)
     answers = []
     for cost, capacity, supply in problems:
@@ -303,7 +314,9 @@ def solve_in_turn(isize nodes, ends, problems):
             flows.cost[i], flows.capacity[i] = cost[i], capacity[i]
         for i in range(nodes):
             flows.supply[i] = supply[i]
-        solve_flows(&flows)
+        status = solve_flows(&flows)
+        if status != OPTIMAL:
+            raise ArithmeticError("unbounded" if status == UNBOUNDED else "iteration limit")
         answers.append((np.array([flows.flow[i] for i in range(flows.arcs)]),
                         np.array([flows.potential[i] for i in range(nodes)]),
                         flows.total_cost, flows.unmet))

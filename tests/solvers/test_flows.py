@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from nsga_core._core.flows import solve_in_turn
+from nsga_core._core.solvers.flows import solve_in_turn
 
 
 def by_linear_programming(incidence, cost, capacity, supply):
@@ -44,3 +44,11 @@ def test_restarts_agree_with_linear_programming(seed):
         reduced = cost + price[ends[:, 0]] - price[ends[:, 1]]
         assert (reduced[flow < capacity] > -1e-7).all()
         assert (reduced[flow > 0] < 1e-7).all()
+
+
+def test_a_solve_that_stops_short_says_so():
+    ends, supply = [(0, 1), (1, 2), (2, 0)], np.array([1.0, 0, -1])
+    with pytest.raises(ArithmeticError, match="unbounded"):
+        solve_in_turn(3, ends, [(-np.ones(3), np.full(3, np.inf), supply)])
+    with pytest.raises(ArithmeticError, match="iteration limit"):
+        solve_in_turn(3, ends, [(np.ones(3), np.full(3, 2.0), supply)], pivot_limit=1)

@@ -4,7 +4,7 @@ from dataclasses import astuple, fields
 from typing import Any, get_args, get_type_hints
 
 from nsga_core.io.tables import Book, Grids, Table
-from nsga_core.models.plan import Plan
+from nsga_core.models.base.plan import Plan
 
 SUMMARY = "summary"
 
@@ -22,7 +22,7 @@ def to_tables(plan: Plan) -> Grids:
 
 
 def from_tables(instance: Any, book: Book) -> Plan:
-    kind: type[Plan] = instance._plan_type
+    kind: type[Plan] = instance.plan_type
     records, tables = _record_types(kind), {}
     for name, record in records.items():
         hints = get_type_hints(record)

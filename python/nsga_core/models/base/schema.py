@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice
-from nsga_core.kernels._arrays import Floats
+from nsga_core._typing import Floats
 
 Names: TypeAlias = tuple[str, ...]
 

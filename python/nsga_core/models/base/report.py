@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nsga_core.kernels._penalties import TOLERANCE
+from nsga_core._core.penalties import TOLERANCE
 
 
 @dataclass

@@ -7,7 +7,7 @@ from unicodedata import normalize
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice
-from nsga_core.models.schema import (
+from nsga_core.models.base.schema import (
     ABSENT,
     NO_LIMIT,
     REQUIRED,

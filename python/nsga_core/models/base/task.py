@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Floats
 from nsga_core.io.documents import to_json
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.checking import Report
-from nsga_core.models.plan import Plan
+from nsga_core.models.base.plan import Plan
+from nsga_core.models.base.report import Report
 from nsga_core.search.archiving import archived_by_volume
 from nsga_core.search.budget import Budget
 from nsga_core.search.population import Members
@@ -42,14 +42,14 @@ class ModelTask(PlanTask):
         return Budget(seconds=10)
 
     def evaluate(self, genomes: Floats) -> Members:
-        scores = self._scores(genomes)
+        scores = self._scores(np.ascontiguousarray(genomes))
         return Members(genomes, scores.take(self._columns, 1) * self._signs, scores[:, -1].copy())
 
     def archived(self, archive: Members, newcomers: Members, capacity: int) -> Members:
         return archived_by_volume(archive, newcomers, capacity)
 
     def plan(self, genome: Floats) -> Plan:
-        plan = self._decode(genome)
+        plan = self._decode(np.ascontiguousarray(genome))
         plan.details = self.instance._details(plan)
         values = self.evaluate(genome[None]).F[0] * self.objectives.signs
         plan.objectives = dict(zip(self.objectives.names, values.tolist(), strict=True))

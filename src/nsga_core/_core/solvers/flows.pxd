@@ -1,4 +1,5 @@
 # Minimum-cost flow by the primal network simplex method, restarted from its last basis.
+from nsga_core._core.solvers.status cimport SolverStatus
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch
 
@@ -14,6 +15,7 @@ cdef struct Flows:
     f64* cost
     f64* capacity
     f64* supply
+    isize pivot_limit  # 0 for a limit that only a fault can reach
     # Results. An arc's reduced cost is cost + potential[tail] - potential[head].
     f64* flow
     f64* potential
@@ -34,5 +36,7 @@ cdef void take_flows(Scratch* scratch, isize nodes, isize arcs, Flows* flows) no
 # function of the genome alone, forgets the basis for each genome.
 cdef void forget_basis(Flows* flows) noexcept nogil
 
-# Any of the costs, capacities and supplies may have changed since the last call.
-cdef void solve_flows(Flows* flows) noexcept nogil
+# Any of the costs, capacities and supplies may have changed since the last call. After
+# UNBOUNDED or ITERATION_LIMIT the flow keeps to the capacities, and `unmet` and `total_cost` are
+# true of it, but it may not be the best and its potentials prove nothing.
+cdef SolverStatus solve_flows(Flows* flows) noexcept nogil

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.analysis.plots import BLUE, shortened
-from nsga_core.kernels._arrays import Floats
+from nsga_core.models.base.flow_plot import Layer, draw_layers
 from nsga_core.models.bioenergy.accounts import Accounts
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.plan import BioenergyPlan
-from nsga_core.models.pictures import Layer, draw_layers
 
 _GREEN, _RED, _GREY = "#1b7837", "#b2182b", "#9a9a9a"
 _MOST_MAPS, _MOST_NAMES = 12, 12
@@ -22,7 +22,7 @@ def draw_plan(data: BioenergyData, plan: BioenergyPlan, figure: Any) -> None:
     top, bottom = figure.subfigures(2, 1, height_ratios=(2.2, 1))
     if points := _flat_points(data):
         network, periods = top.subfigures(1, 2)
-        _draw_network(data, accounts, points, network.add_subplot())
+        _draw_plan(data, accounts, points, network.add_subplot())
         _draw_periods(data, accounts, points, periods)
     else:
         _draw_flows(data, plan, accounts, top.add_subplot())
@@ -53,7 +53,7 @@ def _draw_places(accounts: Accounts, points: dict[str, Floats], axes: Any, size:
     axes.spines[:].set(visible=True, color="#dddddd")
 
 
-def _draw_network(
+def _draw_plan(
     data: BioenergyData, accounts: Accounts, points: dict[str, Floats], axes: Any
 ) -> None:
     from matplotlib.collections import LineCollection

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.schema import ABSENT, quantity
+from nsga_core._typing import Floats
+from nsga_core.models.base.schema import ABSENT, quantity
 
 EARTH_RADIUS_KM = 6371.0088
 PLANAR, GEOGRAPHIC = ("x", "y"), ("longitude", "latitude")

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, ClassVar, Self, TypeAlias, get_args
 
 from nsga_core._errors import InputError
-from nsga_core.io.atomic import PathLike, write_bytes
+from nsga_core._typing import PathLike
+from nsga_core.io.atomic import write_bytes
 from nsga_core.io.documents import require_version, to_json
 from nsga_core.io.tables import label, misspelt
 

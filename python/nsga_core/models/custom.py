@@ -12,22 +12,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Program
-from nsga_core.kernels._arrays import Floats, as_shape, refuse, refuse_negative
-from nsga_core.models.checking import Report
-from nsga_core.models.instance import Instance
-from nsga_core.models.plan import Plan
-from nsga_core.models.searching import ModelTask
+from nsga_core.kernels._arrays import as_shape, refuse, refuse_negative
+from nsga_core.models.base.plan import Plan
+from nsga_core.models.base.task import ModelTask
+from nsga_core.models.formats.storable import StorableInstance
 from nsga_core.search.space import Space, Variables
 from nsga_core.search.task import Objectives
 
 
-class Model(Instance):
-    """Subclass it, declare the data with `names` and `quantity`, and pass it to `register`."""
+class Model(StorableInstance):
+    """Subclass it, declare the data with `names` and `quantity`, and pass it to `register`.
 
-    #: A dataclass of Plan, which gives the model its name. Each field is a list of flat records.
-    plan_type: ClassVar[type[Plan]]
+    Besides what is declared here, it must give `plan_type` and `verify`, and may give
+    `why_infeasible` and `draw`, as the built-in models do.
+    """
+
     #: The objectives, each with "min" or "max".
     senses: ClassVar[Mapping[str, str]]
     #: The arguments of `random_data`, with their defaults.
@@ -45,20 +47,9 @@ class Model(Instance):
     def decode(self, x: Any) -> Plan:
         """The plan of one candidate."""
 
-    @abstractmethod
-    def verify(self, plan: Any, report: Report) -> None:
-        """Put every objective in the report, and every broken rule, from the plan alone."""
-
-    def why_infeasible(self) -> str | None:
-        """Why no plan can be feasible, if that is plain to see."""
-        return None
-
     def formulate(self, program: Program) -> Callable[[Floats], Plan]:
         """State the MILP, and return the function that gives a solution's plan."""
         raise InputError(f"the model {self.model} has no MILP")
-
-    def draw(self, plan: Any, figure: Any) -> None:
-        """Picture a plan on a matplotlib figure."""
 
     @classmethod
     def random_data(cls, rng: np.random.Generator, **sizes: int) -> Mapping[str, Any]:
@@ -69,22 +60,12 @@ class Model(Instance):
     def objectives(self) -> dict[str, str]:
         return dict(self.senses)
 
-    def _infeasibility(self) -> str | None:
-        return self.why_infeasible()
-
-    def _check(self, plan: Any, report: Report) -> None:
-        self.verify(plan, report)
-
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
         program = Program()
         return _Stated(program, self.formulate(program))
 
     def _outline(self, plan: Any) -> dict[str, str]:
         return {name: str(len(records)) for name, records in plan._records().items()}
-
-    def _draw(self, plan: Any, figure: Any) -> bool:
-        self.draw(plan, figure)
-        return bool(figure.axes)
 
     @classmethod
     def _generate(
@@ -101,7 +82,7 @@ def complete(kind: type[Model]) -> None:
     if missing := missing + sorted(kind.__abstractmethods__):
         raise InputError(f"{kind.__name__} lacks {', '.join(missing)}")
     Objectives.parse(kind.senses)
-    kind.model, kind._plan_type = kind.plan_type.model, kind.plan_type
+    kind.model = kind.plan_type.model
     kind._sizes, kind._paper_sizes, kind._presets = dict(kind.sizes), (), {"default": _Search}
     if "__dataclass_fields__" not in vars(kind):
         dataclass(frozen=True, kw_only=True, eq=False, repr=False)(kind)

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError, note
+from nsga_core._typing import Floats
 from nsga_core.io.settings import Settings, settings_grid
 from nsga_core.io.sheets import Cell
 from nsga_core.io.tables import Book, Grids, Table, name_index, unknown_name
-from nsga_core.kernels._arrays import Floats
-from nsga_core.models.schema import (
+from nsga_core.models.base.schema import (
     ABSENT,
     NO_LIMIT,
     REQUIRED,

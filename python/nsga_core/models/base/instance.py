@@ -3,24 +3,19 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice
+from nsga_core._typing import PathLike
 from nsga_core.exact.formulation import Formulated
-from nsga_core.io.atomic import PathLike, write_bytes
-from nsga_core.io.documents import FORMAT_VERSION, naming, to_json
-from nsga_core.io.settings import Settings, settings_grid
-from nsga_core.io.tables import Book, Grids, grid, is_for_tables, write_tables
-from nsga_core.io.text import decode, is_json, parse_json
-from nsga_core.models import instance_tables, plan_tables, records, schema
-from nsga_core.models.checking import Report, number
-from nsga_core.models.plan import Plan, Tables
-from nsga_core.models.searching import ModelTask
+from nsga_core.models.base import schema
+from nsga_core.models.base.plan import Plan, Tables
+from nsga_core.models.base.report import Report, number
+from nsga_core.models.base.task import ModelTask
 from nsga_core.search.task import Objectives
 
 
@@ -29,7 +24,8 @@ class Instance(Formulated):
     """The data of one planning problem, validated and read-only. Pass it to `optimize`."""
 
     model: ClassVar[str]
-    _plan_type: ClassVar[type[Plan]]
+    #: A dataclass of Plan, which gives the model its name.
+    plan_type: ClassVar[type[Plan]]
     #: The generator's sizes, with their defaults.
     _sizes: ClassVar[dict[str, int]]
     #: The sizes of the paper's tests, in the order of `_sizes`.
@@ -44,7 +40,7 @@ class Instance(Formulated):
             object.__setattr__(self, label, names)
         schema.validate(self)
         self._validate()
-        if reason := self._infeasibility():
+        if reason := self.why_infeasible():
             raise InputError(f"no plan can be feasible: {reason}")
 
     @property
@@ -58,7 +54,7 @@ class Instance(Formulated):
         report = Report()
         self._check_records(plan, report)
         if report.feasible:
-            self._check(plan, report)
+            self.verify(plan, report)
         report.objectives = {name: float(value) for name, value in report.objectives.items()}
         for name, stated in plan.objectives.items() if report.objectives else ():
             actual = report.objectives.get(name)
@@ -70,57 +66,21 @@ class Instance(Formulated):
                 )
         return report
 
+    @abstractmethod
     def read_plan(self, path: PathLike) -> Plan:
         """A plan from JSON, a workbook, CSV files or one of the model's public formats."""
-        with naming(path):
-            if isinstance(content := Book.open(Path(path)), Book):
-                return self._read_plan_book(content)
-            text = decode(content, Path(path))
-            if is_json(text):
-                return self._plan_type._from_dict(parse_json(text))
-            return self._read_public_plan(text)
 
+    @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The content of the instance's JSON file, which `from_dict` takes back."""
-        return {"format_version": FORMAT_VERSION, **records.to_document(self)}
 
+    @abstractmethod
     def save(self, path: PathLike) -> None:
         """Write JSON, a workbook if the path ends in .xlsx, or CSV files if it is a folder."""
-        if is_for_tables(Path(path)):
-            write_tables(path, instance_tables.to_tables(self), instance_tables.table_names(self))
-        else:
-            write_bytes(path, to_json(self.to_dict()))
 
+    @abstractmethod
     def save_plan(self, plan: Plan | Mapping[str, Any] | PathLike, path: PathLike) -> None:
         """Write a plan as `save` would an instance. Tables have the user's names throughout."""
-        plan = self._as_plan(plan)
-        if not (report := self.check(plan)).objectives:
-            raise InputError(f"the plan does not fit the instance: {report.violations[0]}")
-        stated = {n: report.objectives[n] for n in plan.objectives if n in report.objectives}
-        plan = replace(plan, objectives=stated or report.objectives, details=self._details(plan))
-        if is_for_tables(Path(path)):
-            write_tables(path, self._plan_book(plan))
-        else:
-            plan.save(path)
-
-    def _plan_book(self, plan: Plan) -> Grids:
-        tables = {plan_tables.SUMMARY: settings_grid(self.model, plan.objectives)}
-        tables |= self._plan_tables(plan)
-        for name, rows in plan.details.items():
-            if rows:
-                tables[f"{name}_details" if name in tables else name] = grid(rows)
-        return tables
-
-    def _read_plan_book(self, book: Book) -> Plan:
-        stated = {}
-        if plan_tables.SUMMARY in book:
-            summary = Settings(book, plan_tables.SUMMARY)
-            summary.choice("model", [self.model])
-            summary.expect(self.objectives)
-            stated = {name: summary.number(name) for name in summary.among(self.objectives)}
-        plan = self._read_plan_tables(book)
-        plan.objectives = {name: value for name, value in stated.items() if value is not None}
-        return plan
 
     def __repr__(self) -> str:
         return f"<{self.model} {self.name!r}: {self._summary()}>"
@@ -158,7 +118,7 @@ class Instance(Formulated):
                 raise InputError(f"the plan's model is {plan.model!r}, not {self.model!r}")
             return plan
         if isinstance(plan, Mapping):
-            return self._plan_type._from_dict(dict(plan))
+            return self.plan_type._from_dict(dict(plan))
         return self.read_plan(plan)
 
     def _task(self, objectives: Sequence[str] | None, preset: str | None) -> ModelTask:
@@ -187,16 +147,16 @@ class Instance(Formulated):
     def _validate(self) -> None:
         """Raise InputError for whatever the declaration alone does not rule out."""
 
-    @abstractmethod
-    def _infeasibility(self) -> str | None:
+    def why_infeasible(self) -> str | None:
         """Why no plan can be feasible, if that is plain to see."""
+        return None
 
     def _default_objectives(self, preset: str) -> Sequence[str]:
         return list(self.objectives)
 
     @abstractmethod
-    def _check(self, plan: Any, report: Report) -> None:
-        """Fill the report in plain Python."""
+    def verify(self, plan: Any, report: Report) -> None:
+        """Put every objective and every violated constraint in the report, from the plan alone."""
 
     def _details(self, plan: Any) -> Tables:
         """What follows from a plan's decisions, for its readers."""
@@ -206,9 +166,8 @@ class Instance(Formulated):
     def _outline(self, plan: Any) -> dict[str, str]:
         """A few short columns that tell a plan from others in a table."""
 
-    @abstractmethod
-    def _draw(self, plan: Any, figure: Any) -> bool:
-        """Picture a plan on a matplotlib figure. False if this instance allows no picture."""
+    def draw(self, plan: Any, figure: Any) -> None:
+        """Plot a plan on a matplotlib figure, or leave it empty if there is nothing to show."""
 
     @classmethod
     @abstractmethod
@@ -216,24 +175,6 @@ class Instance(Formulated):
         cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
     ) -> Self:
         """A random instance, of the paper's test size `paper` if that is given."""
-
-    @classmethod
-    def _read_public(cls, name: str, content: Any) -> Self | None:
-        """Read text or parsed JSON in one of the model's public formats. None if it is in none."""
-        return None
-
-    def _plan_tables(self, plan: Any) -> Grids:
-        return plan_tables.to_tables(plan)
-
-    def _read_plan_tables(self, book: Book) -> Plan:
-        return plan_tables.from_tables(self, book)
-
-    def _read_public_plan(self, text: str) -> Plan:
-        raise InputError("is not a JSON plan")
-
-    def _public_plan(self, plan: Any) -> tuple[str, str] | None:
-        """A plan in a public solution format, with that format's file ending, if one fits."""
-        return None
 
 
 def counted(count: int, plural: str) -> str:

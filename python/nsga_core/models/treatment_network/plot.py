@@ -5,7 +5,7 @@ from itertools import cycle
 from typing import Any
 
 from nsga_core.analysis.plots import shortened
-from nsga_core.models.pictures import Layer, draw_layers
+from nsga_core.models.base.flow_plot import Layer, draw_layers
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.ledger import Ledger
 from nsga_core.models.treatment_network.plan import TreatmentPlan
@@ -15,7 +15,7 @@ _CLASS_COLOURS = ("#7b3294", "#d6604d", "#1b7837", "#b8860b", "#008b8b")
 _SOURCES, _CENTRES = 0, 1
 
 
-def draw_network(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> bool:
+def draw_plan(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> None:
     ledger = Ledger(data, plan)
     layers = [
         Layer("sources", data.sources, range(len(data.sources)), 0, colour=_GREY),
@@ -39,4 +39,3 @@ def draw_network(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> bool:
         # From the far end, so that a flow has its class's colour.
         flows[(*places[plant], _CENTRES, centre)] += amount
     draw_layers(figure.add_subplot(), layers, flows)
-    return True

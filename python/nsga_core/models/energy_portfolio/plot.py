@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.analysis.plots import BLUE, shortened
-from nsga_core.kernels._arrays import Floats
 from nsga_core.models.energy_portfolio.accounts import Accounts
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions
@@ -16,7 +16,7 @@ _INK, _LOSS, _MONEY = "#222222", "#b2182b", ("#37474f", "#8fa3ad", "#d9c9a3")
 _MOST_SOURCES, _MOST_LABELS = 10, 15
 
 
-def draw_plan(data: PortfolioData, plan: PortfolioPlan, figure: Any) -> bool:
+def draw_plan(data: PortfolioData, plan: PortfolioPlan, figure: Any) -> None:
     from matplotlib import colormaps
     from matplotlib.ticker import EngFormatter
 
@@ -53,7 +53,6 @@ def draw_plan(data: PortfolioData, plan: PortfolioPlan, figure: Any) -> bool:
     handles = [*mix.containers, mix.patches[-1]]
     labels = [*(layer[0] for layer in layers), "demand"]
     figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False, fontsize=7)
-    return True
 
 
 def _draw_plants(axes: Any, data: PortfolioData, decisions: Decisions, colours: list[Any]) -> None:

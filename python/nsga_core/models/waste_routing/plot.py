@@ -11,7 +11,7 @@ from nsga_core.models.waste_routing.plan import RoutingPlan
 _INK, _IDLE, _SITE = "#222222", "#9a9a9a", "#b2182b"
 
 
-def draw_routes(data: RoutingData, plan: RoutingPlan, figure: Any) -> bool:
+def draw_plan(data: RoutingData, plan: RoutingPlan, figure: Any) -> None:
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
     from matplotlib.patheffects import withStroke
@@ -19,7 +19,7 @@ def draw_routes(data: RoutingData, plan: RoutingPlan, figure: Any) -> bool:
     geographic = data._geographic
     points = data._planar if geographic is None else geographic
     if points is None:
-        return False
+        return
     n, first_site = len(data.customers), len(data.customers) + len(data.depots)
     axes = figure.add_subplot()
     thin = min(1.0, math.sqrt(300 / n))
@@ -71,4 +71,3 @@ def draw_routes(data: RoutingData, plan: RoutingPlan, figure: Any) -> bool:
         axes.set(xlabel="longitude", ylabel="latitude")
     axes.margins(0.08)
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
-    return True

@@ -1,8 +1,0 @@
-from typing import TypeAlias
-
-import numpy as np
-from numpy.typing import NDArray
-
-Floats: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.int32]
-Flags: TypeAlias = NDArray[np.bool_]

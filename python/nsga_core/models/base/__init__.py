@@ -1,0 +1,1 @@
+"""What a model is: its data, plans, check and search."""

@@ -1,0 +1,1 @@
+"""Any model's instances and plans, to and from JSON and tables."""

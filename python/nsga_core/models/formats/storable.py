@@ -1,0 +1,87 @@
+"""An instance that reads and writes itself and its plans. Every model derives from it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+from nsga_core._errors import InputError
+from nsga_core._typing import PathLike
+from nsga_core.io.atomic import write_bytes
+from nsga_core.io.documents import FORMAT_VERSION, naming, to_json
+from nsga_core.io.settings import Settings, settings_grid
+from nsga_core.io.tables import Book, Grids, grid, is_for_tables, write_tables
+from nsga_core.io.text import decode, is_json, parse_json
+from nsga_core.models.base.instance import Instance
+from nsga_core.models.base.plan import Plan
+from nsga_core.models.formats import instance_json, instance_tables, plan_tables
+
+
+class StorableInstance(Instance):
+    def read_plan(self, path: PathLike) -> Plan:
+        with naming(path):
+            if isinstance(content := Book.open(Path(path)), Book):
+                return self._read_plan_book(content)
+            text = decode(content, Path(path))
+            if is_json(text):
+                return self.plan_type._from_dict(parse_json(text))
+            return self._read_public_plan(text)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, **instance_json.to_document(self)}
+
+    def save(self, path: PathLike) -> None:
+        if is_for_tables(Path(path)):
+            write_tables(path, instance_tables.to_tables(self), instance_tables.table_names(self))
+        else:
+            write_bytes(path, to_json(self.to_dict()))
+
+    def save_plan(self, plan: Plan | Mapping[str, Any] | PathLike, path: PathLike) -> None:
+        plan = self._as_plan(plan)
+        if not (report := self.check(plan)).objectives:
+            raise InputError(f"the plan does not fit the instance: {report.violations[0]}")
+        stated = {n: report.objectives[n] for n in plan.objectives if n in report.objectives}
+        plan = replace(plan, objectives=stated or report.objectives, details=self._details(plan))
+        if is_for_tables(Path(path)):
+            write_tables(path, self._plan_book(plan))
+        else:
+            plan.save(path)
+
+    def _plan_book(self, plan: Plan) -> Grids:
+        tables = {plan_tables.SUMMARY: settings_grid(self.model, plan.objectives)}
+        tables |= self._plan_tables(plan)
+        for name, rows in plan.details.items():
+            if rows:
+                tables[f"{name}_details" if name in tables else name] = grid(rows)
+        return tables
+
+    def _read_plan_book(self, book: Book) -> Plan:
+        stated = {}
+        if plan_tables.SUMMARY in book:
+            summary = Settings(book, plan_tables.SUMMARY)
+            summary.choice("model", [self.model])
+            summary.expect(self.objectives)
+            stated = {name: summary.number(name) for name in summary.among(self.objectives)}
+        plan = self._read_plan_tables(book)
+        plan.objectives = {name: value for name, value in stated.items() if value is not None}
+        return plan
+
+    # A model may override these, for public formats and for tables of its own design.
+
+    @classmethod
+    def _read_public(cls, name: str, content: Any) -> Self | None:
+        """Read text or parsed JSON in one of the model's public formats. None if it is in none."""
+        return None
+
+    def _plan_tables(self, plan: Any) -> Grids:
+        return plan_tables.to_tables(plan)
+
+    def _read_plan_tables(self, book: Book) -> Plan:
+        return plan_tables.from_tables(self, book)
+
+    def _read_public_plan(self, text: str) -> Plan:
+        raise InputError("is not a JSON plan")
+
+    def _public_plan(self, plan: Any) -> tuple[str, str] | None:
+        """A plan in a public solution format, with that format's file ending, if one fits."""
+        return None

@@ -7,7 +7,7 @@ import pytest
 
 import nsga_core as nc
 from nsga_core.models.registry import MODELS
-from nsga_core.models.waste_routing.arc_milp import ArcProgram
+from nsga_core.models.waste_routing.milp_arcs import ArcProgram
 from tests.exact.knapsacks import solve_here
 
 pytestmark = pytest.mark.parametrize("model", MODELS)

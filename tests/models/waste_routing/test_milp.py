@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import nsga_core as nc
-from nsga_core.models.waste_routing import arc_milp, route_list
-from nsga_core.models.waste_routing.route_milp import RouteProgram
+from nsga_core.models.waste_routing import milp_arcs, milp_route_list
+from nsga_core.models.waste_routing.milp_routes import RouteProgram
 from tests.exact.knapsacks import solve_here
 from tests.models.waste_routing.enumeration import true_fronts
 from tests.models.waste_routing.instances import random_instance
@@ -33,8 +33,8 @@ def test_the_list_of_routes_gives_the_enumerated_front(seed):
 
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_the_arcs_give_the_enumerated_front(seed, monkeypatch):
-    monkeypatch.setattr(route_list, "MOST_CUSTOMERS", 0)
-    monkeypatch.setattr(arc_milp, "_ALL_CUTS", 8 * (seed % 2))
+    monkeypatch.setattr(milp_route_list, "MOST_CUSTOMERS", 0)
+    monkeypatch.setattr(milp_arcs, "_ALL_CUTS", 8 * (seed % 2))
     instance = random_instance(seed, customers=3, depots=2, sites=3 * (seed % 3 == 0), types=2)
     assert_same_front(instance, [["cost", "separation" if instance.sites else "longest_route"]])
 

@@ -1,4 +1,4 @@
-"""The data of a waste-routing instance, and what rules it out."""
+"""The data of a waste-routing instance."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,9 +8,7 @@ import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
-from nsga_core.models.base.instance import counted
 from nsga_core.models.base.places import GEOGRAPHIC, PLANAR, coordinate, is_located, located
-from nsga_core.models.base.report import exceeds, number
 from nsga_core.models.base.schema import ABSENT, NO_LIMIT, Names, names, option, quantity
 from nsga_core.models.formats.storable import StorableInstance
 
@@ -97,84 +95,3 @@ class RoutingData(StorableInstance):
             raise InputError("distance_scale and rounding do not apply to a distance matrix")
         if self.time is not None and self.speed != 1:
             raise InputError("give a speed or a time matrix, not both")
-
-    def why_infeasible(self) -> str | None:
-        if 0 < len(self.sites) < len(self.waste_types):
-            return (
-                f"{len(self.waste_types)} waste types need a site each, "
-                f"but the instance has {counted(len(self.sites), 'sites')}"
-            )
-        return self._customer_too_demanding() or self._fleet_too_small()
-
-    def _customer_too_demanding(self) -> str | None:
-        loading = (self.demand * self.loading_time).sum(axis=1)
-        out, back = self._least_travel()
-        largest_depot = self.max_load.max(where=self.max_vehicles > 0, initial=0)
-        needs = [
-            (f"demand for {waste!r}", self.demand[:, t], "the vehicle capacity", self.capacity[t])
-            for t, waste in enumerate(self.waste_types)
-        ]
-        if self.max_vehicles.any():
-            needs.append(
-                ("demand", self.demand.sum(axis=1), "every depot's max_load", largest_depot)
-            )
-        pace = 1 / self.speed if self.time is None else 0
-        duration = (out + back) * pace + loading + self.service_time
-        needs += [
-            ("shortest route", out + back, "max_route_length", self.max_route_length),
-            (
-                "least collection time",
-                out * pace + loading,
-                "max_collection_time",
-                self.max_collection_time,
-            ),
-            ("least route duration", duration, "max_route_duration", self.max_route_duration),
-        ]
-        for what, values, limit_name, limit in needs:
-            worst = int(values.argmax())
-            if exceeds(values[worst], limit):
-                return (
-                    f"customer {self.customers[worst]!r}: {what}, {number(values[worst])}, "
-                    f"exceeds {limit_name}, {number(limit)}"
-                )
-        return None
-
-    def _least_travel(self) -> tuple[Floats, Floats]:
-        """Lower bounds on the length of a route before and after each customer."""
-        n, points = len(self.customers), self._planar
-        out, back = np.zeros(n), np.zeros(n)
-        # Only straight lines, not rounded down, are sure to allow no shortcut by way of others.
-        if points is None or self.distance is not None or self.rounding in ("nearest", "down"):
-            return out, back
-
-        def nearest(places: Floats) -> Floats:
-            least = np.full(n, np.inf)
-            for place in places:
-                np.minimum(least, np.hypot(*(points[:n] - place).T), out=least)
-            return np.asarray(least * self.distance_scale)
-
-        out = nearest(points[n : n + len(self.depots)])
-        if self.sites and self.external_fixed_cost is not None:
-            return out, nearest(points[-len(self.sites) :])
-        return out, out
-
-    def _fleet_too_small(self) -> str | None:
-        vehicles = self.max_vehicles.sum()
-        if self.external_fixed_cost is None:
-            vehicles = min(vehicles, self.max_internal_vehicles)
-        if vehicles == 0:
-            return "the limits allow no vehicle at all"
-        for waste, total, room in zip(
-            self.waste_types, self.demand.sum(0), self.capacity, strict=True
-        ):
-            if total > 0 and exceeds(total, vehicles * room):
-                return (
-                    f"demand for {waste!r}, {number(total)}, exceeds the {number(vehicles * room)} "
-                    f"that {counted(int(vehicles), 'vehicles')} can carry"
-                )
-        room = self.max_load[self.max_vehicles > 0].sum()
-        if exceeds(self.demand.sum(), room):
-            return (
-                f"demand, {number(self.demand.sum())}, exceeds the depots' max_load, {number(room)}"
-            )
-        return None

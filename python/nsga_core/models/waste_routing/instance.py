@@ -1,4 +1,4 @@
-"""The waste-routing model: its data joined to its searches, check, readers and picture."""
+"""The waste-routing model: its data joined to its searches, check, readers and plot."""
 
 from collections.abc import Sequence
 from types import MappingProxyType
@@ -9,15 +9,20 @@ import numpy as np
 from nsga_core.exact.formulation import Formulation
 from nsga_core.io.tables import Book, Grids
 from nsga_core.models.base.report import Report
-from nsga_core.models.waste_routing import generator, plan_tables, public_instances, public_plans
-from nsga_core.models.waste_routing.arc_milp import ArcProgram
+from nsga_core.models.waste_routing import (
+    generator,
+    infeasibility,
+    milp,
+    plan_tables,
+    public_instances,
+    public_plans,
+)
 from nsga_core.models.waste_routing.check import check_plan
 from nsga_core.models.waste_routing.data import RoutingData
+from nsga_core.models.waste_routing.details import plan_outline
 from nsga_core.models.waste_routing.paper import PaperSearch
 from nsga_core.models.waste_routing.plan import RoutingPlan
 from nsga_core.models.waste_routing.plot import draw_plan
-from nsga_core.models.waste_routing.route_list import RouteList
-from nsga_core.models.waste_routing.route_milp import RouteProgram
 from nsga_core.models.waste_routing.search import DefaultSearch
 
 
@@ -31,26 +36,17 @@ class WasteRouting(RoutingData):
     def _default_objectives(self, preset: str) -> Sequence[str]:
         return ("cost", "separation" if self.sites else "longest_route")
 
+    def why_infeasible(self) -> str | None:
+        return next(infeasibility.reasons(self), None)
+
     def verify(self, plan: RoutingPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
-        if RouteList.applies(self, objectives):
-            listed = RouteList(self)
-            if choices := listed.choices(objectives):
-                return RouteProgram(listed, choices, objectives)
-        return ArcProgram(self, objectives)
+        return milp.formulate(self, objectives)
 
     def _outline(self, plan: RoutingPlan) -> dict[str, str]:
-        hired = sum(route.fleet == "external" for route in plan.routes)
-        depots = sorted({route.depot for route in plan.routes})
-        outline = {
-            "routes": f"{len(plan.routes)} ({hired} hired)" if hired else str(len(plan.routes)),
-            "depots": ", ".join(self.depots[depot] for depot in depots),
-        }
-        if self.sites:
-            outline["sites"] = ", ".join(self.sites[site] for site in plan.sites)
-        return outline
+        return plan_outline(self, plan)
 
     def draw(self, plan: RoutingPlan, figure: Any) -> None:
         draw_plan(self, plan, figure)

@@ -8,7 +8,7 @@ from nsga_core._errors import InputError
 from nsga_core._typing import Floats
 from nsga_core.io.numbers import Numbers, is_number, numbered_lines, to_count
 from nsga_core.models.base.schema import NO_LIMIT, numbered
-from nsga_core.models.waste_routing.vrplib_format import is_vrplib, read_vrplib
+from nsga_core.models.waste_routing.public_vrplib import is_vrplib, read_vrplib
 
 # The published costs need each arc rounded up, though the format's description says truncated.
 _HUNDREDTHS = {"distance_scale": 100, "rounding": "up"}

@@ -179,11 +179,11 @@ class ArcProgram(Formulation):
             self._add_resource("collection", self.time, loading, data.max_collection_time)
         if data.max_route_duration < np.inf:
             stops = loading + data.service_time
-            self._add_resource("duration", self.time, stops, data.max_route_duration, whole=True)
+            self._add_resource("duration", self.time, stops, data.max_route_duration, to_end=True)
         self.longest = program.variables("longest_route")
         if longest or data.max_route_length < np.inf:
             length = self._add_resource(
-                "length", self.distance, np.zeros(n), data.max_route_length, whole=True
+                "length", self.distance, np.zeros(n), data.max_route_length, to_end=True
             )
         if longest:
             program.objective("longest_route").add(self.longest)
@@ -196,13 +196,13 @@ class ArcProgram(Formulation):
                 program.add(rows, columns, distances)
 
     def _add_resource(
-        self, name: str, travel: Floats, at_customer: Floats, limit: float, *, whole: bool = False
+        self, name: str, travel: Floats, at_customer: Floats, limit: float, *, to_end: bool = False
     ) -> _Resource:
-        """A limit on the sum up to the last customer or, if `whole`, to the route's end."""
+        """A limit on the sum up to the last customer or, if `to_end`, to the route's end."""
         program, n = self.program, len(self.data.customers)
         farthest = travel.max(axis=0)
         most = farthest[:n].sum() + at_customer.sum()
-        limit = min(limit, most + farthest.max() * (len(self.data.waste_types) + 1) * whole)
+        limit = min(limit, most + farthest.max() * (len(self.data.waste_types) + 1) * to_end)
         carried, final = program.variables(name, (n, n)), program.variables(f"final_{name}", (n,))
         step = travel[:n, :n] + at_customer
         rows = program.rows(f"{name}_grows", (n,), equal=at_customer)
@@ -217,7 +217,7 @@ class ArcProgram(Formulation):
         rows = program.rows(f"{name}_at_end", (n,), high=0)
         program.add(rows, final)
         program.add(rows, self.end, -limit)
-        for columns, amounts in self._homeward(travel) if whole else ():
+        for columns, amounts in self._homeward(travel) if to_end else ():
             program.add(rows, columns, amounts)
         self.resources.append(_Resource(carried, final, travel, at_customer))
         return self.resources[-1]

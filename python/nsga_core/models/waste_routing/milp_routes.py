@@ -1,4 +1,4 @@
-"""The MILP for up to a dozen customers: pick a set of sites, and whole routes from a list."""
+"""The MILP for up to a dozen customers: pick a set of sites, and complete routes from a list."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,14 @@ import numpy as np
 from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Program
+from nsga_core.models.waste_routing.milp_route_list import RouteList, SiteChoice
 from nsga_core.models.waste_routing.plan import RoutingPlan
-from nsga_core.models.waste_routing.route_list import Choice, RouteList
 
 
 class RouteProgram(Formulation):
-    def __init__(self, listed: RouteList, choices: list[Choice], objectives: Sequence[str]) -> None:
+    def __init__(
+        self, listed: RouteList, choices: list[SiteChoice], objectives: Sequence[str]
+    ) -> None:
         data, n, depots = listed.data, len(listed.data.customers), len(listed.data.depots)
         self._listed, self._choices = listed, choices
         self.program = program = Program()
@@ -51,8 +53,8 @@ class RouteProgram(Formulation):
         cost.add(chosen, [choice.site_cost for choice in choices])
         cost.add(driven, by_route("cost"))
         cost.add(depot_open, data.depot_cost)
-        for name in choices[0].apartness:
-            program.objective(name).add(chosen, [choice.apartness[name] for choice in choices])
+        for name in choices[0].separations:
+            program.objective(name).add(chosen, [choice.separations[name] for choice in choices])
         if "longest_route" in objectives:
             longest = program.variables("longest_route")
             program.objective("longest_route").add(longest)

@@ -24,12 +24,12 @@ _MOST_SITE_ORDERS = 3_000_000
 
 
 @dataclass
-class Choice:
+class SiteChoice:
     """The site of each waste type, and the routes that go with them, by base and group."""
 
     sites: list[int]
     site_cost: float
-    apartness: dict[str, float]
+    separations: dict[str, float]
     cost: Floats  # infinite where a route is infeasible, or not needed
     length: Floats
     last: Any
@@ -81,8 +81,8 @@ class RouteList:
             and not (lengths_matter and data.time is not None)
         )
 
-    def choices(self, objectives: Sequence[str]) -> list[Choice] | None:
-        """Those that some plan in hand does not beat. None if too many routes remain."""
+    def choices(self, objectives: Sequence[str]) -> list[SiteChoice] | None:
+        """Those that no known plan dominates. None if too many routes remain."""
         data, n = self.data, len(self.data.customers)
         sites, site_cost = self._site_sets()
         gaps = self.distance[:n, n + len(data.depots) :]
@@ -99,8 +99,10 @@ class RouteList:
         for k in np.argsort(floor, kind="stable").tolist():
             if not within(floor[k], ceiling[k]):
                 continue
-            apartness = {name: float(values[k]) for name, values in scores.items()}
-            choice = Choice(sites[k].tolist(), site_cost[k], apartness, *self._routes(sites[k]))
+            separations = {name: float(values[k]) for name, values in scores.items()}
+            choice = SiteChoice(
+                sites[k].tolist(), site_cost[k], separations, *self._routes(sites[k])
+            )
             if "longest_route" not in objectives:
                 self._prune(choice, ceiling[k])
                 if not (choice.cost < np.inf).any():
@@ -108,7 +110,7 @@ class RouteList:
                 no_better = np.ones(len(sites), bool)
                 for values in scores.values():
                     no_better &= values <= values[k]
-                ceiling[no_better] = np.minimum(ceiling[no_better], self._cost_in_hand(choice))
+                ceiling[no_better] = np.minimum(ceiling[no_better], self._incumbent_cost(choice))
                 self._prune(choice, ceiling[k])
             if routes := int(np.count_nonzero(choice.cost < np.inf)):
                 kept.append((k, choice))
@@ -166,7 +168,7 @@ class RouteList:
             least[groups] = (by_group.take(parts, 0) + least.take(rests, 0)).min(axis=0)
         return least.T
 
-    def _cost_in_hand(self, choice: Choice) -> float:
+    def _incumbent_cost(self, choice: SiteChoice) -> float:
         """The cost of the cheapest plan from one depot, if that keeps the limits across routes."""
         by_fleet = choice.cost.reshape(-1, self.fleets, len(self.members))
         cost = by_fleet.min(axis=1)
@@ -183,13 +185,13 @@ class RouteList:
                 return report.objectives["cost"]
         return math.inf
 
-    def _prune(self, choice: Choice, ceiling: float) -> None:
+    def _prune(self, choice: SiteChoice, ceiling: float) -> None:
         if ceiling < math.inf:
             others = self._cheapest_covers(choice.cost.min(axis=0)[None])[0, ::-1]
             opening = choice.site_cost + self.data.depot_cost[self.depot_of, None]
             choice.cost[~within(opening + choice.cost + others, ceiling)] = np.inf
 
-    def route(self, choice: Choice, base: int, group: int) -> Route:
+    def route(self, choice: SiteChoice, base: int, group: int) -> Route:
         depot, n = int(self.depot_of[base]), len(self.data.customers)
         backwards = [int(choice.last[base, group])]
         while group := group ^ 1 << backwards[-1]:

@@ -62,3 +62,9 @@ class Settings:
         return self._table.number(
             self._rows[label(name)], "value", self._cells[self._rows[label(name)]]
         )
+
+    def time(self, name: str, unit: str | None) -> float | None:
+        if not self.text(name):
+            return None
+        row = self._rows[label(name)]
+        return self._table.time(row, "value", self._cells[row], unit)

@@ -11,6 +11,7 @@ import numpy as np
 from nsga_core._errors import InputError, note, require_choice
 from nsga_core._typing import Floats, PathLike
 from nsga_core.io.atomic import write_bytes, write_files
+from nsga_core.io.clock_times import from_clock
 from nsga_core.io.decimals import Decimals, readings
 from nsga_core.io.documents import naming
 from nsga_core.io.sheets import TOP_ROWS, Cell, CsvSheet, Row, Sheet, as_text, to_csv
@@ -22,6 +23,9 @@ Grids: TypeAlias = dict[str, list[list[Cell]]]
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 _TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal", "totale")
+# As spreadsheets write truth values in some languages, and as people do.
+_TRUE = ("true", "yes", "y", "x", "1", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar")
+_FALSE = ("false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "onwaar", "nee")
 _SHEET_ERRORS = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)|=\.\.\.")
 
 
@@ -108,6 +112,19 @@ class Table:
             raise self.fault(cells.index(""), column, "is empty")
         values = (np.nan if c == "" else self.number(r, column, c) for r, c in enumerate(cells))
         return np.fromiter(values, np.float64, len(cells))
+
+    def time(self, row: int, column: str | int, cell: Cell, unit: str | None) -> float:
+        """A number, or a clock time such as 08:30, which is converted to the unit."""
+        if not (isinstance(cell, str) and ":" in cell):
+            return self.number(row, column, cell)
+        if (time := from_clock(cell, unit)) is None:
+            raise self.fault(row, column, f"{cell[:40]!r} is not a number or a time such as 08:30")
+        return time
+
+    def flag(self, row: int, column: str | int, cell: Cell) -> bool:
+        if label(cell) not in _TRUE + _FALSE:
+            raise self.fault(row, column, f"{as_text(cell)[:40]!r} is not true or false")
+        return label(cell) in _TRUE
 
     def positions(self, column: str | int, names: Sequence[str], kind: str) -> list[int]:
         """Where each cell's name stands among `names`."""

@@ -11,6 +11,7 @@ from typing import Any
 from unicodedata import normalize
 
 from nsga_core._errors import InputError
+from nsga_core.io.clock_times import to_clock
 from nsga_core.io.sheets import MAX_CELLS, Cell, Row, Sheet, as_text
 from nsga_core.io.text import MAX_BYTES
 
@@ -79,9 +80,20 @@ def _cell(result: Any, raw: Any) -> Cell:
         return str(value).zfill(len(result.number_format))  # an id that is shown as 007
     if type(value) in (int, float) and abs(value) < 1e308:
         return float(value)
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta(0):
+        return _clock(value)
+    if isinstance(value, datetime.datetime) and not re.search("[dy]", result.number_format, re.I):
+        # A cell that shows only a time, such as 24:00, comes as one of the calendar's first days.
+        for origin in (datetime.datetime(1899, 12, 31), datetime.datetime(1904, 1, 1)):
+            if 0 <= (value - origin).days < 31:
+                return _clock(value - origin)
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), normalize("NFC", str(value))).strip()
+
+
+def _clock(time: datetime.timedelta) -> str:
+    return to_clock(time.total_seconds(), "seconds")
 
 
 def to_workbook(tables: Mapping[str, list[list[Cell]]]) -> bytes:

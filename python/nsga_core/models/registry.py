@@ -71,7 +71,7 @@ def read(path: PathLike) -> StorableInstance:
         if isinstance(book := Book.open(Path(path)), Book):
             settings = Settings(book, SETTINGS)
             model = model_named(settings.choice("model", model_names()))
-            from_book: StorableInstance = from_tables(model, book, settings, Path(path).stem)
+            from_book: StorableInstance = from_tables(model, book, settings, Path(path).stem, {})
             return from_book
         text = decode(book, Path(path))
         content = parse_json(text) if is_json(text) else text

@@ -85,11 +85,99 @@ def random_document(seed, customers=None, depots=None, sites=None, types=None):
     return document | sometimes(speed=1.3)
 
 
-def random_instance(seed, **sizes):
+def further_document(seed, customers=None, depots=None, sites=None, types=None, share=0.4):
+    """As `random_document`, and each further rule of waste collection with probability `share`."""
+    rng = np.random.default_rng([*np.ravel(seed), 1])
+    as_needed, types = rng.random() < 0.65, types or int(rng.integers(1, 4))
+    if sites is None:
+        sites = int(rng.integers(1, 4) + (types - 1) * (not as_needed)) * (rng.random() < 0.75)
+    document = random_document(seed, customers, depots, sites, types)
+    n, depots = len(document["customers"]), len(document["depots"])
+
+    def drawn(probability=share):
+        return rng.random() < probability
+
+    def sometimes(**values):
+        return {key: value for key, value in values.items() if drawn()}
+
+    def window(opens, least, most):
+        earliest = rng.uniform(0, opens)
+        return {"earliest": earliest, "latest": earliest + rng.uniform(least, most)}
+
+    # Trips to unload, and waiting, make routes longer than those limits were meant for.
+    for key in document.keys() & {"max_route_length", "max_collection_time", "max_route_duration"}:
+        document[key] *= 1.7
+    if as_needed:
+        document["unloading"] = "as-needed"
+        for waste in document["waste_types"]:
+            waste["capacity"] = rng.uniform(9, 18)
+    has_windows = drawn(1.3 * share)
+    for customer in document["customers"]:
+        customer["demand"] = customer["demand"] * (rng.random(types) < 0.8)
+        customer |= window(250, 70, 200) if has_windows and drawn(0.7) else {}
+    for depot in document["depots"]:
+        depot |= window(50, 450, 700) if has_windows and drawn(0.7) else {}
+        depot |= {"existing": True} if drawn(share / 2) else {}
+        depot |= {} if sites else sometimes(service_time=rng.uniform(0, 15))
+    for site in document["sites"]:
+        site |= window(120, 300, 600) if has_windows and drawn(0.5) else {}
+        site |= {"existing": True} if drawn(share / 2) else {}
+        site |= sometimes(
+            service_time=rng.uniform(0, 15),
+            fee=rng.uniform(-2, 4, types),
+            max_intake=[rng.uniform(2, 6) * n if drawn(0.6) else None for _ in range(types)],
+        )
+        if types > 1 and drawn():
+            site["opening_cost"] = list(site["opening_cost"])
+            site["opening_cost"][rng.integers(types)] = None
+    document |= sometimes(max_open_depots=int(rng.integers(1, depots + 1)))
+    if sites:
+        document |= sometimes(
+            max_open_sites=int(rng.integers(1 if as_needed else types, sites + 2))
+        )
+    if drawn():
+        document |= {f"break_{key}": time for key, time in window(180, 30, 90).items()}
+        document["break_duration"] = rng.uniform(10, 40)
+    if drawn(1.3 * share):
+        for key in ("internal_fixed_cost", "external_fixed_cost", "max_internal_vehicles"):
+            document.pop(key, None)
+        document["vehicle_types"] = [
+            sometimes(
+                count=int(rng.integers(1, 3 + n // 2)),
+                depot=str(rng.integers(depots) + 1),
+                capacity=rng.uniform(7, 25, types) * (rng.random(types) < 0.9),
+                fixed_cost=rng.uniform(0, 80),
+                cost_per_distance=rng.uniform(0, 1.5),
+                cost_per_duration=rng.uniform(0, 1),
+                cost_per_time=rng.uniform(0, 2),
+                emissions_per_distance=rng.uniform(0.5, 2),
+                max_route_duration=rng.uniform(250, 600),
+                max_route_length=rng.uniform(200, 500),
+                max_daily_load=rng.uniform(12, 30) * types,
+                max_stops=int(rng.integers(2, 9)),
+                returns=drawn(0.3),
+            )
+            for _ in range(rng.integers(1, 4))
+        ]
+    if "x" in document["depots"][0]:
+        document |= sometimes(metric="manhattan")
+    if "distance" not in document and drawn(share / 2):
+        document["rounding"] = "dimacs"
+    for key in ("distance", "time"):
+        if key in document and drawn():
+            document[key] = np.where(rng.random(document[key].shape) < 0.1, None, document[key])
+    if drawn():
+        document["time_unit"] = "minutes"
+        document |= {} if "time" in document else {"speed": 60 * document.get("speed", 1)}
+    return document
+
+
+def random_instance(seed, further=False, **sizes):
     """The first from that seed on that is not plainly infeasible."""
+    draw = further_document if further else random_document
     for attempt in range(100):
         try:
-            return nc.models.from_dict(random_document([seed, attempt], **sizes))
+            return nc.models.from_dict(draw([seed, attempt], **sizes))
         except nc.InputError as error:
             if "no plan can be feasible" not in str(error):
                 raise

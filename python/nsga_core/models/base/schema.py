@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -33,6 +33,9 @@ class NameSet:
 @dataclass(frozen=True)
 class Option:
     choices: tuple[str, ...]
+    default: str | None
+    #: Whether JSON leaves it out at its default.
+    omissible: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,20 @@ class Quantity:
     whole: bool
     #: For a reference: the set in which the numbers are positions.
     of: str | None = None
+    #: A flag is true or false. The two kinds of time may be written as 08:30.
+    kind: Literal["number", "flag", "duration", "time of day"] = "number"
+    #: What a null among the values stands for, if one is allowed. It is held as infinity.
+    null_means: str | None = None
+
+    @property
+    def is_time(self) -> bool:
+        return self.kind in ("duration", "time of day")
 
     def is_default(self, values: Floats) -> bool:
         return isinstance(self.default, int | float) and bool(np.all(values == self.default))
 
     def first_fault(self, values: Floats) -> tuple[tuple[int, ...], str] | None:
-        limited = (values != NO_LIMIT) | (self.default != NO_LIMIT)
+        limited = (values != NO_LIMIT) | (self.default != NO_LIMIT and not self.null_means)
         for faulty, fault in (
             (np.isnan(values), "is not a number"),
             (values < self.low, "is negative" if self.low == 0 else f"is below {self.low:g}"),
@@ -75,6 +86,10 @@ class Quantity:
         values = np.array(np.broadcast_to(np.asarray(value, np.float64), shape), order="C")
         if fault := self.first_fault(values):
             raise InputError(f"{self.place(key, axes, fault[0])}: {fault[1]}")
+        if self.kind == "flag":
+            values = values.astype(bool)
+        elif self.null_means and len(self.sets) == 2 and self.sets[0] == self.sets[1]:
+            np.fill_diagonal(values, np.nan_to_num(values.diagonal(), posinf=0))
         values.flags.writeable = False
         return values if shape else float(values)
 
@@ -92,7 +107,12 @@ def names(*, optional: bool = False) -> Any:
 
 def option(*choices: str) -> Any:
     """One of some words, of which the first is the default."""
-    return field(default=choices[0], metadata={"spec": Option(choices)})
+    return field(default=choices[0], metadata={"spec": Option(choices, choices[0])})
+
+
+def omissible_option(*choices: str, default: str | None) -> Any:
+    """An option that leaves the JSON of an instance, and so its hash, alone unless it is used."""
+    return field(default=default, metadata={"spec": Option(choices, default, omissible=True)})
 
 
 def quantity(
@@ -102,16 +122,38 @@ def quantity(
     low: float = 0,
     high: float = LARGEST,
     whole: bool = False,
+    null_means: str | None = None,
 ) -> Any:
     """An array over the sets, or a single setting if there are none."""
-    return field(default=None, metadata={"spec": Quantity(sets, key, default, low, high, whole)})
+    return _declared(Quantity(sets, key, default, low, high, whole, null_means=null_means))
 
 
-def member(owner: str, *, of: str, key: str) -> Any:
-    """For each of one set, a position in another. In a file it is a name."""
-    return field(
-        default=None, metadata={"spec": Quantity((owner,), key, REQUIRED, 0, LARGEST, True, of)}
+def duration(
+    *sets: str, key: str | None = None, default: Any, null_means: str | None = None
+) -> Any:
+    """A length of time, in the instance's `time_unit`."""
+    return _declared(
+        Quantity(sets, key, default, 0, LARGEST, False, kind="duration", null_means=null_means)
     )
+
+
+def time_of_day(*sets: str, key: str | None = None, default: float) -> Any:
+    """The time since midnight, in the instance's `time_unit`."""
+    return _declared(Quantity(sets, key, default, 0, LARGEST, False, kind="time of day"))
+
+
+def flag(owner: str, *, key: str, default: bool) -> Any:
+    return _declared(Quantity((owner,), key, default, 0, 1, True, kind="flag"))
+
+
+def member(owner: str, *, of: str, key: str, optional: bool = False) -> Any:
+    """For each of one set, a position in another, or infinity for none. In a file it is a name."""
+    default = NO_LIMIT if optional else REQUIRED
+    return _declared(Quantity((owner,), key, default, 0, LARGEST, True, of))
+
+
+def _declared(spec: Quantity) -> Any:
+    return field(default=None, metadata={"spec": spec})
 
 
 def require_room(model: Any, sets: Mapping[str, Names], given: Collection[str]) -> None:
@@ -139,7 +181,8 @@ def validate(instance: Any) -> None:
     for name, spec in specs(instance, NameSet).items():
         object.__setattr__(instance, name, checked_names(name, getattr(instance, name), spec))
     for name, spec in specs(instance, Option).items():
-        require_choice(name, getattr(instance, name), spec.choices)
+        if getattr(instance, name) != spec.default:
+            require_choice(name, getattr(instance, name), spec.choices)
     given = [name for name, value in vars(instance).items() if value is not None]
     require_room(instance, vars(instance), given)
     for name, spec in specs(instance, Quantity).items():
@@ -174,8 +217,12 @@ def numbered(prefix: str, count: int) -> Names:
 def plain(values: Floats | float) -> Any:
     """Lists for JSON, with whole numbers short and None for no limit."""
     array = np.asarray(values)
+    if array.dtype == bool:
+        return array.tolist()
     if (array == np.floor(array)).all() and np.isfinite(array).all():
         return array.astype(np.int64).tolist()
     if np.isfinite(array).all():
         return array.tolist()
+    if array.ndim == 1:
+        return [None if math.isinf(x) else x if x % 1 else int(x) for x in array.tolist()]
     return [plain(each) for each in array] if array.ndim else None

@@ -7,6 +7,7 @@ from unicodedata import normalize
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice
+from nsga_core.io.clock_times import from_clock
 from nsga_core.models.base.schema import (
     ABSENT,
     NO_LIMIT,
@@ -25,7 +26,9 @@ from nsga_core.models.base.schema import (
 def to_document(instance: Any) -> dict[str, Any]:
     """All that differs from a default."""
     document = {"model": instance.model, "name": instance.name}
-    document |= {name: getattr(instance, name) for name in specs(instance, Option)}
+    for name, option in specs(instance, Option).items():
+        if not option.omissible or getattr(instance, name) != option.default:
+            document[name] = getattr(instance, name)
     tables = {
         name: [{"name": each} for each in getattr(instance, name)]
         for name in specs(instance, NameSet)
@@ -37,7 +40,8 @@ def to_document(instance: Any) -> dict[str, Any]:
             continue
         if spec.sets and spec.sets[0] in tables:
             for record, value in zip(tables[spec.sets[0]], plain(values), strict=True):
-                record[key] = getattr(instance, spec.of)[value] if spec.of else value
+                is_name = spec.of and value is not None
+                record[key] = getattr(instance, spec.of)[value] if is_name else value
         else:
             (matrices if spec.sets else document)[key] = plain(values)
     return document | {name: table for name, table in tables.items() if table} | matrices
@@ -69,11 +73,14 @@ def from_document(model: Any, document: Mapping[str, Any]) -> Any:
             continue
         found[name] = given
     require_room(model, all_sets, found)
+    for name, option in options.items():
+        if name in document and not (option.omissible and document[name] is None):
+            values[name] = require_choice(name, document[name], option.choices)
     for name, given in found.items():
         spec = quantities[name]
-        reader = _Reader(spec, spec.key or name, [all_sets[each] for each in spec.sets])
+        axes = [all_sets[each] for each in spec.sets]
+        reader = _Reader(spec, spec.key or name, axes, values.get("time_unit"))
         values[name] = reader.positions(given, all_sets[spec.of]) if spec.of else reader.read(given)
-    values |= {name: document[name] for name in options if name in document}
     return model(name=_text("name", document.get("name", "")), **values)
 
 
@@ -127,22 +134,22 @@ def _shown(value: Any) -> str:
 class _Reader:
     """Reads nested values. Each level is a list, an object by name, or one number for all."""
 
-    def __init__(self, spec: Quantity, key: str, axes: list[Names]) -> None:
-        self._spec, self._key, self._axes = spec, key, axes
+    def __init__(self, spec: Quantity, key: str, axes: list[Names], unit: str | None) -> None:
+        self._spec, self._key, self._axes, self._time_unit = spec, key, axes, unit
 
     def read(self, given: Any) -> Any:
         out = np.empty([len(axis) for axis in self._axes])
         self._fill(out, given, ())
         return out
 
-    def positions(self, given: Sequence[Any], names: Names) -> list[int]:
+    def positions(self, given: Sequence[Any], names: Names) -> list[float]:
         index = {name: position for position, name in enumerate(names)}
         texts = [_tidy(value) if type(value) in (str, int) else None for value in given]
         for row, text in enumerate(texts):
-            if text not in index:
+            if text not in index and (given[row] is not None or self._spec.default is REQUIRED):
                 fault = "is missing" if given[row] is None else f"is {_shown(given[row])}"
                 raise self._fail((row,), f"{fault}, but must be one of {', '.join(names[:20])}")
-        return [index[text] for text in texts if text is not None]
+        return [NO_LIMIT if text is None else index[text] for text in texts]
 
     def _fail(self, index: tuple[int, ...], fault: str) -> InputError:
         return InputError(f"{self._spec.place(self._key, self._axes, index)} {fault}")
@@ -162,6 +169,11 @@ class _Reader:
                 raise self._fail(index, f"names one of the {label} twice")
             for name in by_name.keys() - set(axis):
                 raise self._fail(index, f"names {name!r}, which is not among the {label}")
+            # Only an explicit null rules something out.
+            for position, name in enumerate(axis) if self._spec.null_means and index else ():
+                if name not in by_name:
+                    fault = f"is missing; write null if {self._spec.null_means}"
+                    raise self._fail((*index, position), fault)
             value = [by_name.get(name) for name in axis]
         if len(value) != len(axis):
             raise self._fail(index, f"has {len(value)} values, but there are {len(axis)} {label}")
@@ -177,10 +189,21 @@ class _Reader:
     def _number(self, value: Any, index: tuple[int, ...]) -> float:
         default = self._spec.default
         if value is None:
+            if self._spec.null_means and len(index) == len(self._axes):
+                return NO_LIMIT
             # A gap in a list is more likely a slip than a wish for the default.
             if default in (REQUIRED, ABSENT) or (len(index) > 1 and default != NO_LIMIT):
                 raise self._fail(index, "is missing")
             return float(default)
+        if self._spec.kind == "flag":
+            if value not in (0, 1):
+                raise self._fail(index, f"must be true or false, not {_shown(value)}")
+            return float(value)
+        if self._spec.is_time and isinstance(value, str):
+            if (time := from_clock(value, self._time_unit)) is None:
+                fault = f"must be a number or a time such as 08:30, not {_shown(value)}"
+                raise self._fail(index, fault)
+            return time
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise self._fail(index, f"must be a number, not {_shown(value)}")
         if isinstance(value, int) and abs(value) > 10**300:

@@ -15,9 +15,10 @@ import numpy as np
 
 from nsga_core._errors import InputError, note
 from nsga_core._typing import Floats
+from nsga_core.io.clock_times import exact_clock
 from nsga_core.io.settings import Settings, settings_grid
-from nsga_core.io.sheets import Cell
-from nsga_core.io.tables import Book, Grids, Table, name_index, unknown_name
+from nsga_core.io.sheets import Cell, as_text
+from nsga_core.io.tables import Book, Grids, Table, label, name_index, unknown_name
 from nsga_core.models.base.schema import (
     ABSENT,
     NO_LIMIT,
@@ -32,6 +33,8 @@ from nsga_core.models.base.schema import (
 
 SETTINGS = "settings"
 _LONGEST_SHEET_NAME = 31
+#: Words for a null, where a quantity allows one. The first is the one that is written.
+_NULLS = ("none", "null", "no", "no_road", "n/a", "x", "_", "\N{EN DASH}", "\N{EM DASH}", "inf")
 
 
 @dataclass(frozen=True)
@@ -82,12 +85,13 @@ def to_tables(instance: Any) -> Grids:
         axes = [getattr(instance, name) for name in layout.sets]
         columns = {key: _cells(instance, *entry) for key, entry in layout.quantities.items()}
         if not layout.sets:
-            words = {name: getattr(instance, name) for name in ("name", *specs(instance, Option))}
+            words = {n: getattr(instance, n) or "" for n in ("name", *specs(instance, Option))}
             values = {key: cells[0] if cells else "" for key, cells in columns.items()}
             tables[layout.name] = settings_grid(instance.model, words | values)
         elif layout.is_square:
             if (values := getattr(instance, layout.name)) is not None:
-                rows = zip(axes[0], _blank_infinities(values).tolist(), strict=True)
+                ((_, spec),) = layout.quantities.values()
+                rows = zip(axes[0], _without_infinities(values, spec).tolist(), strict=True)
                 tables[layout.name] = [["from", *axes[1]], *([name, *row] for name, row in rows)]
         else:
             places = itertools.product(*axes) if len(axes) == 1 or any(columns.values()) else []
@@ -97,8 +101,9 @@ def to_tables(instance: Any) -> Grids:
     return tables
 
 
-def _blank_infinities(values: Floats) -> Any:
-    return np.where(np.isinf(values), np.array("", object), values.astype(object))
+def _without_infinities(values: Floats, spec: Quantity) -> Any:
+    word = _NULLS[0] if spec.null_means else ""
+    return np.where(np.isinf(values), np.array(word, object), values.astype(object))
 
 
 def _cells(instance: Any, field: str, spec: Quantity) -> list[Cell]:
@@ -107,11 +112,19 @@ def _cells(instance: Any, field: str, spec: Quantity) -> list[Cell]:
     if values is None or (len(spec.sets) > 1 and spec.is_default(values)):
         return []
     if spec.of:
-        return [getattr(instance, spec.of)[int(position)] for position in values]
-    return list(_blank_infinities(np.ravel(values)))
+        return ["" if p == NO_LIMIT else getattr(instance, spec.of)[int(p)] for p in values]
+    if spec.kind == "flag":
+        return ["true" if value else "false" for value in values]
+    cells = list(_without_infinities(np.ravel(values), spec))
+    if spec.kind == "time of day":
+        return [cell if cell == "" else exact_clock(cell, instance.time_unit) for cell in cells]
+    return cells
 
 
-def from_tables(model: Any, book: Book, settings: Settings, name: str) -> Any:
+def from_tables(
+    model: Any, book: Book, settings: Settings, name: str, overrides: Mapping[str, str]
+) -> Any:
+    """`overrides` are options that replace those in the settings."""
     layouts, options = _layouts(model), specs(model, Option)
     book.expect([layout.name for layout in layouts])
     settings.expect(["name", *options, *layouts[0].quantities])
@@ -141,11 +154,12 @@ def from_tables(model: Any, book: Book, settings: Settings, name: str) -> Any:
     every = sets | model._derived_sets(sets)
     given = [field for layout, _ in tables for field, _ in layout.quantities.values()]
     require_room(model, every, given)
-    values = _single_values(settings, layouts[0])
-    values |= {n: settings.choice(n, o.choices) for n, o in options.items() if settings.text(n)}
+    chosen = {n: settings.choice(n, o.choices) for n, o in options.items() if settings.text(n)}
+    unit = chosen.get("time_unit")
+    values = _single_values(settings, layouts[0], unit)
     for layout, table in tables:
-        values |= (_read_square if layout.is_square else _read_rows)(layout, table, every)
-    return model(name=settings.text("name") or name, **sets, **values)
+        values |= (_read_square if layout.is_square else _read_rows)(layout, table, every, unit)
+    return model(name=settings.text("name") or name, **sets, **values, **{**chosen, **overrides})
 
 
 def _names(table: Table, *, required: bool) -> Names:
@@ -161,25 +175,73 @@ def _names(table: Table, *, required: bool) -> Names:
     return tuple(names)
 
 
-def _single_values(settings: Settings, layout: _Layout) -> dict[str, Any]:
+def _single_values(settings: Settings, layout: _Layout, unit: str | None) -> dict[str, Any]:
     values = {}
     for key, (field, spec) in layout.quantities.items():
-        if (value := settings.number(key)) is not None:
+        value = settings.time(key, unit) if spec.is_time else settings.number(key)
+        if value is not None:
             if fault := spec.first_fault(np.array(value)):
                 raise settings.fault(key, f"{key}: {fault[1]}")
             values[field] = value
     return values
 
 
-def _checked(table: Table, column: str | int, spec: Quantity, *, gaps_allowed: bool) -> Floats:
-    values = table.numbers(column, optional=gaps_allowed)
+def _value(
+    table: Table, row: int, column: str | int, cell: Cell, spec: Quantity, unit: str | None
+) -> float:
+    if spec.kind == "flag":
+        return table.flag(row, column, cell)
+    if isinstance(cell, float):
+        return cell
+    if spec.null_means and not cell[0].isdigit() and label(cell) in _NULLS:
+        return NO_LIMIT
+    return table.time(row, column, cell, unit) if spec.is_time else table.number(row, column, cell)
+
+
+def _checked(
+    table: Table, column: str | int, spec: Quantity, unit: str | None, *, gaps_allowed: bool
+) -> Floats:
+    """An empty cell has the default, or is NaN if it may stand for a null."""
+    cells = table.cells(column)
+    if not (gaps_allowed or spec.null_means) and "" in cells:
+        raise table.fault(cells.index(""), column, "is empty")
+    values = np.array(
+        [
+            np.nan if c == "" else _value(table, r, column, c, spec, unit)
+            for r, c in enumerate(cells)
+        ],
+        float,
+    )
     given = np.flatnonzero(~np.isnan(values))
     if fault := spec.first_fault(values[given]):
         raise table.fault(int(given[fault[0][0]]), column, fault[1])
     return np.where(np.isnan(values), spec.default, values) if gaps_allowed else values
 
 
-def _read_rows(layout: _Layout, table: Table, sets: Mapping[str, Names]) -> dict[str, Floats]:
+def _fill_nulls(values: Floats, where: str, first: str, spec: Quantity) -> None:
+    """Empty cells are read as nulls, but aloud, since they may be slips."""
+    count = int(np.isnan(values).sum())
+    others = f" or {count - 1:,} more" if count > 1 else ""
+    note(
+        f"{where}: there is no value for {first}{others}, which is read as: {spec.null_means}. "
+        f"Write {_NULLS[0]!r} to confirm that, or else a number"
+    )
+    values[np.isnan(values)] = NO_LIMIT
+
+
+def _references(table: Table, column: str, spec: Quantity, names: Names) -> list[float]:
+    if spec.default is REQUIRED:
+        return list(table.positions(column, names, spec.of or ""))
+    index, texts = name_index(names), [as_text(cell) for cell in table.cells(column)]
+    for row, text in enumerate(texts):
+        if text and text not in index:
+            raise table.fault(row, column, unknown_name(text, names, spec.of or ""))
+    return [index.get(text, NO_LIMIT) for text in texts]
+
+
+def _read_rows(
+    layout: _Layout, table: Table, sets: Mapping[str, Names], unit: str | None
+) -> dict[str, Floats]:
     """Where a column of names is left out, the values hold for all of that set."""
     named = {k: s for k, s in zip(layout.keys, layout.sets, strict=True) if k in table.columns}
     if not named:
@@ -206,18 +268,22 @@ def _read_rows(layout: _Layout, table: Table, sets: Mapping[str, Names]) -> dict
         gaps_allowed = spec.default == NO_LIMIT or (has_default and len(shape) == 1)
         array = np.full(shape, NO_LIMIT if gaps_allowed else np.nan)
         if spec.of:
-            array.flat[places] = table.positions(key, sets[spec.of], spec.of)
+            array.flat[places] = _references(table, key, spec, sets[spec.of])
         else:
-            array.flat[places] = _checked(table, key, spec, gaps_allowed=gaps_allowed)
+            array.flat[places] = _checked(table, key, spec, unit, gaps_allowed=gaps_allowed)
         for gap in np.argwhere(np.isnan(array))[:1]:
             at = dict(zip(layout.keys, gap, strict=True))
             names = ", ".join(f"{k} {sets[members][at[k]]!r}" for k, members in named.items())
-            raise InputError(f"{table.place}, column {key!r}: there is no row for {names}")
+            if not spec.null_means:
+                raise InputError(f"{table.place}, column {key!r}: there is no row for {names}")
+            _fill_nulls(array, f"{table.place}, column {key!r}", names, spec)
         values[field] = array
     return values
 
 
-def _read_square(layout: _Layout, table: Table, sets: Mapping[str, Names]) -> dict[str, Floats]:
+def _read_square(
+    layout: _Layout, table: Table, sets: Mapping[str, Names], unit: str | None
+) -> dict[str, Floats]:
     ((field, spec),) = layout.quantities.values()
     names, kind = sets[layout.sets[0]], layout.sets[0]
     margin = next(c for c in range(len(table.titles)) if table.titles[c] or any(table.cells(c)))
@@ -229,9 +295,22 @@ def _read_square(layout: _Layout, table: Table, sets: Mapping[str, Names]) -> di
     square = np.empty((len(names), len(names)))
     for column, position in zip(columns, across, strict=True):
         square[down, position] = _checked(
-            table, column, spec, gaps_allowed=spec.default == NO_LIMIT
+            table, column, spec, unit, gaps_allowed=spec.default == NO_LIMIT
         )
+    if spec.null_means:
+        _fill_square(square, table.place, names, spec)
     return {field: square}
+
+
+def _fill_square(square: Floats, where: str, names: Names, spec: Quantity) -> None:
+    """An empty diagonal is 0, an empty triangle mirrors the other, and other gaps are nulls."""
+    np.fill_diagonal(square, np.nan_to_num(square.diagonal(), nan=0, posinf=0))
+    empty, below = np.isnan(square), np.tri(len(names), k=-1, dtype=bool)
+    if empty[below].all() != empty.T[below].all():
+        note(f"{where}: only one triangle is filled in, so the other is taken to mirror it")
+        square[empty] = square.T[empty]
+    for start, end in np.argwhere(np.isnan(square))[:1]:
+        _fill_nulls(square, where, f"{names[start]!r} to {names[end]!r}", spec)
 
 
 def _order(where: str, labels: Sequence[str], names: Names, kind: str) -> list[int]:

@@ -60,13 +60,17 @@ class StorableInstance(Instance):
         if plan_tables.SUMMARY in book:
             summary = Settings(book, plan_tables.SUMMARY)
             summary.choice("model", [self.model])
-            summary.expect(self.objectives)
-            stated = {name: summary.number(name) for name in summary.among(self.objectives)}
+            summary.expect(offered := self._offered_objectives())
+            stated = {name: summary.number(name) for name in summary.among(offered)}
         plan = self._read_plan_tables(book)
         plan.objectives = {name: value for name, value in stated.items() if value is not None}
         return plan
 
     # A model may override these, for public formats and for tables of its own design.
+
+    def _offered_objectives(self) -> dict[str, str]:
+        """Those that a plan may state, if there are more than `objectives` lists."""
+        return self.objectives
 
     @classmethod
     def _read_public(cls, name: str, content: Any) -> Self | None:

@@ -6,9 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from nsga_core._errors import InputError, require_choice
 from nsga_core.exact.formulation import Formulation
 from nsga_core.io.tables import Book, Grids
+from nsga_core.models.base.plan import Tables
 from nsga_core.models.base.report import Report
+from nsga_core.models.base.task import ModelTask
 from nsga_core.models.waste_routing import (
     generator,
     infeasibility,
@@ -18,12 +21,13 @@ from nsga_core.models.waste_routing import (
     public_plans,
 )
 from nsga_core.models.waste_routing.check import check_plan
-from nsga_core.models.waste_routing.data import RoutingData
-from nsga_core.models.waste_routing.details import plan_outline
+from nsga_core.models.waste_routing.data import FURTHER_OBJECTIVES, RoutingData
+from nsga_core.models.waste_routing.details import plan_details, plan_outline
 from nsga_core.models.waste_routing.paper import PaperSearch
 from nsga_core.models.waste_routing.plan import RoutingPlan
 from nsga_core.models.waste_routing.plot import draw_plan
 from nsga_core.models.waste_routing.search import DefaultSearch
+from nsga_core.search.task import Objectives
 
 
 class WasteRouting(RoutingData):
@@ -36,6 +40,26 @@ class WasteRouting(RoutingData):
     def _default_objectives(self, preset: str) -> Sequence[str]:
         return ("cost", "separation" if self.sites else "longest_route")
 
+    def _offered_objectives(self) -> dict[str, str]:
+        return self.objectives | dict.fromkeys(FURTHER_OBJECTIVES, "min")
+
+    def _chosen(self, objectives: Sequence[str] | None, preset: str = "default") -> Objectives:
+        if objectives is None:
+            return super()._chosen(objectives, preset)
+        if isinstance(objectives, str):
+            objectives = [name.strip() for name in objectives.split(",")]
+        offered = self._offered_objectives()
+        senses = {require_choice("objective", name, offered): offered[name] for name in objectives}
+        if len(senses) < len(objectives):
+            raise InputError(f"an objective is named twice in {', '.join(objectives)}")
+        return Objectives.parse(senses)
+
+    def _task(self, objectives: Sequence[str] | None, preset: str | None) -> ModelTask:
+        names = [name for name in self._chosen(objectives).names if name in FURTHER_OBJECTIVES]
+        if unsupported := [*self._further_rules, *names]:
+            raise InputError(f"the search cannot yet handle {', '.join(unsupported)}")
+        return super()._task(objectives, preset)
+
     def why_infeasible(self) -> str | None:
         return next(infeasibility.reasons(self), None)
 
@@ -44,6 +68,9 @@ class WasteRouting(RoutingData):
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
         return milp.formulate(self, objectives)
+
+    def _details(self, plan: RoutingPlan) -> Tables:
+        return plan_details(self, plan)
 
     def _outline(self, plan: RoutingPlan) -> dict[str, str]:
         return plan_outline(self, plan)
@@ -74,6 +101,8 @@ class WasteRouting(RoutingData):
     def _public_plan(self, plan: RoutingPlan) -> tuple[str, str] | None:
         if len(self.depots) > 1 or self.sites or self.external_fixed_cost is not None:
             return None
-        if list(plan.objectives) != ["cost"]:
+        if list(plan.objectives) != ["cost"] or self.vehicle_types:
+            return None
+        if self._unloads_as_needed or self.break_duration:
             return None
         return public_plans.to_vrplib(plan), ".sol"

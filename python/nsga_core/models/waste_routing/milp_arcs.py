@@ -14,9 +14,9 @@ from nsga_core._core.penalties import TOLERANCE
 from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Positions, Program
-from nsga_core.models.waste_routing.check import Roads
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
+from nsga_core.models.waste_routing.roads import Roads
 
 #: Up to this many customers, every subset gets its capacity cut, which replaces the load flows.
 _ALL_CUTS = 8

@@ -14,9 +14,9 @@ import numpy as np
 
 from nsga_core._typing import Floats
 from nsga_core.models.base.report import within
-from nsga_core.models.waste_routing.check import Roads
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
+from nsga_core.models.waste_routing.roads import Roads
 
 MOST_CUSTOMERS = 12
 MOST_ROUTES = 60_000

@@ -1,125 +1,203 @@
 """A routing plan as tables in the user's names: its sites, and every stop with loads and times."""
 
-import math
+import csv
+import io
 from collections import defaultdict
-from itertools import accumulate
 from typing import Any
 
-import numpy as np
-
 from nsga_core._errors import InputError
+from nsga_core.io.clock_times import exact_clock
+from nsga_core.io.sheets import as_text
 from nsga_core.io.tables import Book, Grids, grid, label, name_index, unknown_name
-from nsga_core.models.waste_routing.check import Roads
+from nsga_core.models.waste_routing.accounts import Accounts, Itinerary, stops_of
 from nsga_core.models.waste_routing.data import RoutingData
-from nsga_core.models.waste_routing.plan import Route, RoutingPlan
+from nsga_core.models.waste_routing.details import on_the_clock, summaries, vehicle_column
+from nsga_core.models.waste_routing.plan import Route, RoutingPlan, Stop
 
-_COLUMNS = ["route", "fleet", "stop", "kind", "place"]
+_NOTHING = "(nothing)"
 
 
 def to_tables(data: RoutingData, plan: RoutingPlan) -> Grids:
-    if len(plan.sites) > len(data.waste_types):
+    """Those that the plan's details do not hold."""
+    if len(plan.sites) > len(data.waste_types) and not data._unloads_as_needed:
         raise InputError(f"the plan has {len(plan.sites)} sites, more than there are waste types")
-    roads, stops, routes = Roads(data), [], []
-    for number, route in enumerate(plan.routes, 1):
-        own = _stops(data, roads, plan, route)
-        stops += [{"route": number, "fleet": route.fleet} | stop for stop in own]
-        routes.append(
-            {
-                "route": number,
-                "fleet": route.fleet,
-                "depot": data.depots[route.depot],
-                "customers": len(route.customers),
-                "load": float(data.demand[route.customers].sum()),
-                "length": own[-1]["distance"],
-                "duration": own[-1]["departure"],
-            }
-        )
-    hired = sum(route.fleet == "external" for route in plan.routes)
-    travel = math.fsum(t for r in plan.routes for t in roads.along(roads.path(r))[1])
-    costs = {
-        "depots": sum(data.depot_cost[depot] for depot in {r.depot for r in plan.routes}),
-        "sites": np.trace(data.site_cost[plan.sites]),
-        "internal vehicles": data.internal_fixed_cost * (len(plan.routes) - hired),
-        "external vehicles": (data.external_fixed_cost or 0) * hired,
-        "travel": data.cost_per_time * travel,
-    }
-    sites: list[list[Any]] = [
-        [data.waste_types[w], data.sites[s]] for w, s in enumerate(plan.sites)
+    accounts, vehicle = Accounts(data, plan), vehicle_column(data)
+    stops = [
+        {"route": number, vehicle: itinerary.vehicle.name, "stop": order} | row
+        for number, itinerary in enumerate(accounts.routes, 1)
+        for order, row in enumerate(_stop_rows(data, itinerary))
     ]
-    return {
-        "stops": grid(stops) if stops else [list(_COLUMNS)],
-        "sites": [["waste_type", "site"], *sites],
-        **({"routes": grid(routes)} if routes else {}),
-        "costs": grid([{"kind": kind, "amount": float(cost)} for kind, cost in costs.items()]),
+    tables: Grids = {
+        "stops": grid(stops) if stops else [["route", vehicle, "stop", "kind", "place"]]
     }
+    if not data._unloads_as_needed:
+        tables["sites"] = [["waste_type", "site"]]
+        tables["sites"] += [[data.waste_types[w], data.sites[s]] for w, s in enumerate(plan.sites)]
+    derived = {} if plan.details else summaries(data, accounts)
+    return tables | {name: grid(rows) for name, rows in derived.items() if rows}
 
 
-def _stops(
-    data: RoutingData, roads: Roads, plan: RoutingPlan, route: Route
-) -> list[dict[str, Any]]:
-    """Distance and times count from the depot. Loads are those on leaving a stop."""
-    path, n = roads.path(route), len(data.customers)
-    distances, times = roads.along(path)
-    load, clock, stops = np.zeros(len(data.waste_types)), 0.0, list[dict[str, Any]]()
-    for place, distance, time in zip(path, accumulate([0, *distances]), [0, *times], strict=True):
-        arrival = clock = clock + time
-        site = place - n - len(data.depots)
-        if place < n:
-            load = load + data.demand[place]
-            clock += float((data.demand[place] * data.loading_time[place]).sum())
-            clock += float(data.service_time[place])
-        elif site in plan.sites:
-            load = np.where(np.arange(len(load)) == plan.sites.index(site), 0, load)
-        stops.append(
-            {
-                "stop": len(stops),
-                "kind": "customer" if place < n else "depot" if site < 0 else "site",
-                "place": data.places[place],
-                "distance": distance,
-                "arrival": arrival,
-                "departure": clock,
-            }
-            | {f"load: {w}": x for w, x in zip(data.waste_types, load.tolist(), strict=True)}
+def _stop_rows(data: RoutingData, itinerary: Itinerary) -> list[dict[str, Any]]:
+    """Distance counts from the depot. Loads are those on leaving a stop, or on coming home."""
+    timed = bool(data._further_rules or itinerary.start)
+
+    def row(kind: str, place: int, times: list[float], load: tuple[float, ...]) -> dict[str, Any]:
+        arrival, begin, departure = (on_the_clock(data, time) for time in times)
+        return (
+            {"kind": "depot" if kind == "return" else kind, "place": data.places[place]}
+            | ({"start": ""} if timed else {})
+            | ({"unload": ""} if data._unloads_as_needed else {})
+            | {"distance": distance, "arrival": arrival}
+            | ({"begin": begin} if timed else {})
+            | {"departure": departure}
+            | {f"load: {waste}": x for waste, x in zip(data.waste_types, load, strict=True)}
         )
-    return stops
+
+    distance, home = 0.0, len(data.customers) + itinerary.route.depot
+    load = (0.0,) * len(data.waste_types)
+    rows = [row("depot", home, [itinerary.start] * 3, load)]
+    if timed:
+        rows[0]["start"] = exact_clock(itinerary.start, data.time_unit)
+    for visit in itinerary.visits:
+        distance += visit.distance
+        if visit.kind != "return":
+            load = visit.load
+        rows.append(
+            row(visit.kind, visit.place, [visit.arrival, visit.begin, visit.departure], load)
+        )
+        if data._unloads_as_needed and (visit.unloaded or visit.kind in ("site", "depot")):
+            rows[-1]["unload"] = _joined([data.waste_types[w] for w in sorted(visit.unloaded)])
+    return rows
+
+
+def _joined(names: list[str]) -> str:
+    """Names in one cell, in quotes if they hold a separator."""
+    quoted = ('"' + n.replace('"', '""') + '"' if set(n) & set(',"\n') else n for n in names)
+    return ", ".join(quoted) or _NOTHING
 
 
 def from_tables(data: RoutingData, book: Book) -> RoutingPlan:
-    """A route's rows go by `stop`. Its first depot is its own, and a later one must be the same."""
-    table = book.table("stops", ["route", "fleet", "kind", "place"], ["stop"], quiet=True)
-    table.require(*_COLUMNS)
-    members = {"depot": data.depots, "customer": data.customers, "site": data.sites}
-    indices = {kind: name_index(names) for kind, names in members.items()}
-    kinds, fleets = ([label(text) for text in table.texts(c)] for c in ("kind", "fleet"))
-    places, order, rows_of = table.texts("place"), table.numbers("stop"), defaultdict(list)
-    for row, name in enumerate(table.texts("route")):
-        if kinds[row] not in members:
-            raise table.fault(row, "kind", "must be depot, customer or site")
-        if places[row] not in indices[kinds[row]]:
-            fault = unknown_name(places[row], members[kinds[row]], f"{kinds[row]}s")
-            raise table.fault(row, "place", fault)
-        rows_of[name].append(row)
-    routes = []
-    for rows in rows_of.values():
-        first, *others = rows = sorted(rows, key=order.__getitem__)
-        if kinds[first] != "depot":
-            raise table.fault(first, "kind", "a route must begin at a depot")
-        route = Route(depot=indices["depot"][places[first]], customers=[])
-        route.fleet = "external" if fleets[first] == "external" else "internal"
-        for row in (row for row in rows if fleets[row] != route.fleet):
-            raise table.fault(row, "fleet", "must be internal or external, and one for a route")
-        for before, row in zip(rows, others, strict=False):
-            position = indices[kinds[row]][places[row]]
-            if order[before] == order[row]:
+    plan = RoutingPlan(routes=_StopsTable(data, book).routes())
+    if data._unloads_as_needed:
+        plan.sites = Accounts(data, plan).open_sites
+    else:
+        plan.sites = _sites(data, book)
+    for route in plan.routes:
+        if (
+            data._further_rules
+            or route.start
+            or any(s.kind in ("break", "depot") for s in route.stops or ())
+        ):
+            route.stops = stops_of(data, plan, route)
+        else:
+            route.stops = route.start = None
+    return plan
+
+
+class _StopsTable:
+    """A route's rows go by `stop`. The first is its depot, and the last may be its return."""
+
+    def __init__(self, data: RoutingData, book: Book) -> None:
+        self._data, self._vehicle = data, vehicle_column(data)
+        texts = ["route", self._vehicle, "kind", "place"]
+        texts += ["unload"] if data._unloads_as_needed else []
+        self._table = table = book.table("stops", texts, ["stop", "start"], quiet=True)
+        table.require("route", "stop", "kind", "place")
+        if len(data._vehicles) > 1:
+            table.require(self._vehicle)
+        self._members = {"depot": data.depots, "customer": data.customers, "site": data.sites}
+        self._indices = {kind: name_index(names) for kind, names in self._members.items()}
+        self._kinds = [label(text) for text in table.texts("kind")]
+        self._places, self._unloads, self._vehicles = (
+            [as_text(cell) for cell in table.cells(column)]
+            for column in ("place", "unload", self._vehicle)
+        )
+        self._starts, self._order = table.cells("start"), table.numbers("stop")
+
+    def routes(self) -> list[Route]:
+        rows_of = defaultdict(list)
+        for row, name in enumerate(self._table.texts("route")):
+            rows_of[name].append(row)
+        return [self._route(sorted(rows, key=self._order.__getitem__)) for rows in rows_of.values()]
+
+    def _route(self, rows: list[int]) -> Route:
+        data, table = self._data, self._table
+        home, *stops = map(self._stop, rows)
+        if home.kind != "depot" or home.index is None:
+            raise table.fault(rows[0], "kind", "a route must begin at a depot")
+        has_unloaded = False
+        for before, row, stop in zip(rows, rows[1:], stops, strict=False):
+            if self._order[before] == self._order[row]:
                 raise table.fault(row, "stop", f"repeats row {table.lines[before]}")
-            if kinds[row] == "depot" and (position != route.depot or row != rows[-1]):
+            if self._starts[row] != "":
+                raise table.fault(row, "start", "belongs in the first row of a route only")
+            goes_on = row != rows[-1] and not data._unloads_as_needed
+            if stop.kind == "depot" and (stop.index != home.index or goes_on):
                 raise table.fault(row, "place", "a depot can only end the route that it began")
-            if kinds[row] == "customer" and route.sites:
+            if stop.kind == "customer" and has_unloaded and not data._unloads_as_needed:
                 raise table.fault(row, "kind", "a route's customers come before its sites")
-            if kinds[row] != "depot":
-                (route.sites if kinds[row] == "site" else route.customers).append(position)
-        routes.append(route)
-    return RoutingPlan(sites=_sites(data, book), routes=routes)
+            has_unloaded |= stop.kind == "site"
+        position, start = self._vehicle_of(rows), self._starts[rows[0]]
+        vehicle = data._vehicles[min(position, len(data._vehicles) - 1)]
+        if stops and stops[-1].kind == "depot" and (vehicle.returns or not data.vehicle_types):
+            stops.pop()
+        return Route.through(
+            stops,
+            depot=home.index,
+            fleet="external" if position and not data.vehicle_types else "internal",
+            vehicle=position if data.vehicle_types else None,
+            start=None if start == "" else table.time(rows[0], "start", start, data.time_unit),
+        )
+
+    def _vehicle_of(self, rows: list[int]) -> int:
+        """It is named in any of a route's rows."""
+        types, named = self._data.vehicle_types, [row for row in rows if self._vehicles[row]]
+        if not named and len(self._data._vehicles) > 1:
+            raise self._table.fault(rows[0], self._vehicle, "is empty")
+        index, found = name_index(types or ("internal", "external")), list[int]()
+        for row in named:
+            text = self._vehicles[row] if types else label(self._vehicles[row])
+            if types and text not in index:
+                raise self._table.fault(row, "vehicle", unknown_name(text, types, "vehicle types"))
+            if text not in index or (found and index[text] != found[0]):
+                choices = "the same throughout" if types else "internal or external, and one for"
+                raise self._table.fault(row, self._vehicle, f"must be {choices} a route")
+            found.append(index[text])
+        return found[0] if found else 0
+
+    def _stop(self, row: int) -> Stop:
+        kind: Any = self._kinds[row]
+        if kind == "break":
+            return Stop("break")
+        if kind not in self._members:
+            kinds = (
+                "depot, customer, site or break"
+                if self._data.break_duration
+                else "depot, customer or site"
+            )
+            raise self._table.fault(row, "kind", f"must be {kinds}")
+        if (place := self._places[row]) not in self._indices[kind]:
+            fault = unknown_name(place, self._members[kind], f"{kind}s") if place else "is empty"
+            raise self._table.fault(row, "place", fault)
+        return Stop(kind, self._indices[kind][place], self._unload(row))
+
+    def _unload(self, row: int) -> list[int] | None:
+        if not (text := self._unloads[row]):
+            return None
+        index = name_index(self._data.waste_types)
+        if text in index:
+            return [index[text]]
+        if text == _NOTHING:
+            return []
+        try:
+            lines = list(csv.reader(io.StringIO(text), skipinitialspace=True))
+        except csv.Error:
+            lines = [[text]]
+        names = [name.strip() for line in lines for name in line]
+        for name in (name for name in names if name not in index):
+            fault = unknown_name(name, self._data.waste_types, "waste types")
+            raise self._table.fault(row, "unload", fault)
+        return [index[name] for name in names]
 
 
 def _sites(data: RoutingData, book: Book) -> list[int]:

@@ -105,5 +105,5 @@ def test_flows_may_go_beyond_the_radius():
         ),
     ],
 )
-def test_each_broken_rule_is_named(change, message):
+def test_each_violated_constraint_is_named(change, message):
     assert message in report_after(change).violations

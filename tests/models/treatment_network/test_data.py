@@ -50,7 +50,7 @@ def every(rows, **values):
         ),
     ],
 )
-def test_bad_or_hopeless_data_is_refused_with_the_reason(change, message):
+def test_bad_or_infeasible_data_is_refused_with_the_reason(change, message):
     document = worked()
     change(document)
     with pytest.raises(nc.InputError, match=re.escape(message)):

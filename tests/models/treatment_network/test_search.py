@@ -6,7 +6,6 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 import nsga_core as nc
-from nsga_core.models.treatment_network.encoding import WEIGHT
 from tests.models.treatment_network.instances import random_instance, worked, worked_plan
 
 NAMES = ("profit", "emissions", "facilities")
@@ -14,7 +13,7 @@ SIGNS = np.array([-1, 1, 1])
 
 
 def optimum(instance, weights, fixed=None):
-    """The MILP's least weighted sum and its plan, with the design of the plan `fixed`, if any."""
+    """The MILP's least weighted sum and its plan, with the integers of the plan `fixed`, if any."""
     formulation = instance._formulate(NAMES)
     program, m = formulation.program, formulation.program._matrix()
     costs = (weights * SIGNS) @ [program.objective(name)._dense(program.size) for name in NAMES]
@@ -32,21 +31,21 @@ def optimum(instance, weights, fixed=None):
     return found.fun, formulation.plan(np.where(m.whole, found.x.round(), found.x))
 
 
-def every_design(task):
+def every_siting(task):
     data = task.instance
     choices = [range(len(data.collection_centres))] * len(data.sources)
-    designs = list(product(*choices, *[(0, 1)] * len(data.treatment_centres)))
-    return np.pad(np.array(designs, float), ((0, 0), (0, 4)))
+    sitings = list(product(*choices, *[(0, 1)] * len(data.treatment_centres)))
+    return np.pad(np.array(sitings, float), ((0, 0), (0, task.space.size - len(sitings[0]))))
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_milp_and_the_search_agree_with_enumeration(seed):
     instance = random_instance(seed)
     task = instance._task(None, None)
-    genomes = every_design(task)
+    genomes = every_siting(task)
     front = nc.optimize(instance, generations=3, seed=1).F * SIGNS
     for column, weight in enumerate((0, 1, 0)):
-        genomes[:, WEIGHT] = weight
+        genomes[:, task.layout["weight"]] = weight
         scored = task.evaluate(genomes)
         best = pytest.approx(scored.F[scored.violation == 0, column].min(), abs=1e-5)
         assert optimum(instance, np.eye(3)[column])[0] == best
@@ -66,7 +65,7 @@ def test_flows_are_optimal_when_many_treatment_centres_are_full(seed):
     assert result.F[0, 0] == pytest.approx(optimum(instance, np.eye(3)[1], plan)[0], rel=1e-9)
 
 
-def test_the_worked_instance_has_a_straight_front_that_blends_fill():
+def test_the_worked_instance_has_a_straight_front_that_convex_combinations_fill():
     document = worked()
     del document["sources"][1], document["collection_centres"][1]
     document["sources"][0]["assignment_cost"] = 1
@@ -111,10 +110,10 @@ def test_a_start_must_serve_every_source():
 def test_one_seed_gives_one_result_across_threads_and_checkpoints(tmp_path):
     instance = nc.models.generate("treatment-network", seed=1, sources=60, treatment_centres=24)
     algorithm = nc.NSGA2(pop_size=12, offspring=12)
-    whole = nc.optimize(instance, algorithm, generations=6, seed=1)
+    unbroken = nc.optimize(instance, algorithm, generations=6, seed=1)
     options = {"seed": 1, "n_jobs": 2, "checkpoint": tmp_path / "run"}
     nc.optimize(instance, algorithm, generations=3, **options)
-    assert np.array_equal(nc.optimize(instance, algorithm, generations=6, **options).F, whole.F)
+    assert np.array_equal(nc.optimize(instance, algorithm, generations=6, **options).F, unbroken.F)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -129,7 +128,7 @@ def test_wild_genomes_are_repaired(seed):
 
 
 def test_an_infeasible_instance_that_is_not_plain_gives_infeasible_plans():
-    document = worked() | {"budget": 59}  # the kiln is too small, and the oven too dear
+    document = worked() | {"budget": 59}  # the kiln is too small, and the oven too costly
     result = nc.optimize(nc.models.from_dict(document), generations=2, seed=1)
     assert not result.feasible.any()
 
@@ -142,3 +141,29 @@ def test_the_paper_preset_has_the_settings_of_scenario_7():
     result = nc.optimize(instance, preset="paper", seed=1)
     assert len(result) > 15
     assert all(instance.check(result.plan(row)).ok for row in range(0, len(result), 10))
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_the_layout_names_the_genes_that_the_decoder_reads(preset):
+    task = nc.models.from_dict(worked())._task(None, preset)
+    genome = np.zeros(task.space.size)
+    genome[task.layout["centres"]] = 0, 1
+    genome[task.layout["plants"]] = 1, 0, 1  # class by class: kiln, oven, heap
+    plan = task.plan(genome)
+    assert [each.collection_centre for each in plan.assignments] == ["north", "south"]
+    assert [each.treatment_centre for each in plan.treatment_centres] == ["kiln", "heap"]
+
+    def mill_to_oven(**genes):
+        for name, value in genes.items():
+            genome[task.layout[name]] = value
+        flows = {
+            (f.collection_centre, f.treatment_centre): f.amount for f in task.plan(genome).flows
+        }
+        return flows.get(("north", "oven"), 0)
+
+    # The kiln takes 30 of 39. The rest is cheapest from the south, and cleanest from the north.
+    assert mill_to_oven(plants=1) == 0
+    assert mill_to_oven(weight=1) == 9
+    assert mill_to_oven(second_weight=0, second_share=1 / 3) == pytest.approx(6)
+    with pytest.raises(ValueError, match="a genome has 9 genes, not 8"):
+        task.evaluate(np.zeros((1, 8)))

@@ -1,4 +1,4 @@
-"""The data of a treatment-network instance, and what rules it out."""
+"""The data of a treatment-network instance."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from nsga_core._core.penalties import TOLERANCE
 from nsga_core._errors import InputError
 from nsga_core._typing import Flags, Floats
-from nsga_core.models.base.report import exceeds, number, within
+from nsga_core.models.base.report import number, within
 from nsga_core.models.base.schema import ABSENT, NO_LIMIT, Names, member, names, quantity
 from nsga_core.models.formats.storable import StorableInstance
 
 _DELIVERIES = ("sources", "collection_centres", "waste_types")
 _ROUTES = ("collection_centres", "treatment_centres", "waste_types")
+_SHARE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -71,6 +71,12 @@ class TreatmentData(StorableInstance):
         return self.treatment_class.astype(np.int64)
 
     @cached_property
+    def _plants_by_class(self) -> list[int]:
+        """The treatment centres in the order of the genome and the compiled code."""
+        order: list[int] = np.argsort(self._class_of, kind="stable").tolist()
+        return order
+
+    @cached_property
     def _in_class(self) -> Flags:
         """Classes by treatment centres."""
         members: Flags = np.arange(len(self.classes))[:, None] == self._class_of
@@ -94,68 +100,7 @@ class TreatmentData(StorableInstance):
             raise InputError("sources: amount is missing")
         if self.amount is not None and self.amount_by_centre is not None:
             raise InputError("sources: give amount or amount_by_centre, not both")
-        if abs(self.share.sum() - 1) > 1e-6:
+        if abs(self.share.sum() - 1) > _SHARE_TOLERANCE:
             raise InputError(f"the classes' shares sum to {number(self.share.sum())}, not 1")
         if self.distance is None and self.coverage_radius < NO_LIMIT:
             raise InputError("coverage_radius needs the collection centres' distance")
-
-    def why_infeasible(self) -> str | None:
-        for name, members in zip(self.classes, self._in_class, strict=True):
-            if not members.any():
-                return f"class {name!r} has no treatment centre"
-        covered = np.column_stack([self._near[:, each].any(axis=1) for each in self._in_class])
-        usable = np.asarray(covered.all(axis=1))
-        if not usable.any():
-            return (
-                "no collection centre has a treatment centre of every class within the coverage "
-                f"radius of {number(self.coverage_radius)}; {self.collection_centres[0]!r} has "
-                f"none of class {self.classes[covered[0].argmin()]!r}"
-            )
-        storage = self.max_containers * self.container_size
-        fits = self._fits & usable
-        for source in np.flatnonzero(~fits.any(axis=1)):
-            centre = usable.argmax()
-            kind = within(self._delivered[source, centre], storage[centre]).argmin()
-            return (
-                f"source {self.sources[source]!r} fits no covered collection centre; it brings "
-                f"{self.collection_centres[centre]!r} "
-                f"{number(self._delivered[source, centre, kind])} of {self.waste_types[kind]!r}, "
-                f"whose containers hold {number(storage[centre, kind])}"
-            )
-        least = self._delivered.min(axis=1, where=fits[..., None], initial=np.inf).sum(axis=0)
-        for name, waste, room in zip(self.waste_types, least, storage[usable].sum(0), strict=True):
-            if exceeds(waste, room, room + len(storage)):
-                return (
-                    f"waste type {name!r}: at least {number(waste)} is delivered, but the "
-                    f"containers of all covered collection centres hold {number(room)}"
-                )
-        return self._treatment_shortage(least)
-
-    def _treatment_shortage(self, least_waste: Floats) -> str | None:
-        least_cost = 0.0
-        for name, share, members in zip(self.classes, self.share, self._in_class, strict=True):
-            costs, capacity = self.treatment_building_cost[members], self.capacity[members]
-            class_cost = costs.min()
-            for kind, need in enumerate(share * least_waste):
-                room = capacity[:, kind].sum()
-                if exceeds(need, room, room + len(costs)):
-                    return (
-                        f"class {name!r}: its share of {self.waste_types[kind]!r} is at least "
-                        f"{number(need)}, but its treatment centres take {number(room)}"
-                    )
-                class_cost = max(
-                    class_cost, np.sort(costs)[: fewest_to_hold(capacity[:, kind], need)].sum()
-                )
-            least_cost += class_cost
-        if exceeds(least_cost, self.budget):
-            return (
-                f"enough treatment centres of every class cost at least {number(least_cost)}, "
-                f"above the budget of {number(self.budget)}"
-            )
-        return None
-
-
-def fewest_to_hold(capacities: Floats, need: float) -> int:
-    """A lower bound on how many of the capacities it takes, which is at least one."""
-    held = np.cumsum(np.sort(capacities)[::-1] + TOLERANCE)
-    return min(int(np.count_nonzero(~within(need, held))) + 1, len(held))

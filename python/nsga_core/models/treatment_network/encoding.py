@@ -2,28 +2,32 @@
 
 import numpy as np
 
-from nsga_core._core.models.treatment_network import evaluation, network
+from nsga_core._core.models.treatment_network import evaluation, paper
+from nsga_core._core.models.treatment_network.data import Compiled
+from nsga_core._core.models.treatment_network.genome import layout
 from nsga_core._typing import Floats
 from nsga_core.models.base.task import ModelTask
 from nsga_core.models.treatment_network.data import TreatmentData
-from nsga_core.models.treatment_network.naming import named_plan
+from nsga_core.models.treatment_network.decisions import named_plan
 from nsga_core.models.treatment_network.plan import TreatmentPlan
 from nsga_core.search.space import Space
 from nsga_core.search.task import Objectives
 from nsga_core.search.variables import Real
 
-#: Places in a genome, from its end. The layout is described with the compiled decoder.
-WEIGHT, SECOND_WEIGHT, BLEND, FIRST_CAP = range(-network.EXTRA_GENES, 0)
+#: About how many values a typical size is taken from.
+_SAMPLE_SIZE = 20_011
+#: The objectives are divided by their typical sizes and the violations by the volumes.
+_LEAST_TYPICAL, _LEAST_VOLUME = 1e-9, 1e-100
 
 
 def _typical(values: Floats) -> float:
     """A size that a few prohibitive values do not distort."""
-    sample = np.abs(values.ravel()[:: values.size // 20_011 + 1])
+    sample = np.abs(values.ravel()[:: values.size // _SAMPLE_SIZE + 1])
     return float(np.median(sample[sample > 0])) if sample.any() else 0.0
 
 
-def compile_network(data: TreatmentData, plants: list[int]) -> network.Network:
-    """`plants` lists the treatment centres class by class."""
+def compile_instance(data: TreatmentData) -> Compiled:
+    plants = data._plants_by_class
     amount = np.ascontiguousarray(data._delivered)
     revenue = (data.share[:, None] * data.revenue).sum(axis=0)
     direct_cost = data.assignment_cost - (amount * revenue).sum(axis=2)
@@ -40,7 +44,7 @@ def compile_network(data: TreatmentData, plants: list[int]) -> network.Network:
         + _typical(data.collection_building_cost)
         + _typical(data.treatment_building_cost) * len(data.classes)
     )
-    most_cost = (
+    max_cost = (
         sources * np.abs(direct_cost).max()
         + waste * route_cost.max()
         + (data.container_cost.max(axis=0) * containers).sum()
@@ -48,7 +52,7 @@ def compile_network(data: TreatmentData, plants: list[int]) -> network.Network:
         + data.treatment_building_cost.sum()
     )
     typical_emissions = sources * _typical(direct_emissions) + waste * _typical(route_emissions)
-    return network.Network(
+    return Compiled(
         amount=amount,
         direct_cost=direct_cost,
         direct_emissions=direct_emissions,
@@ -65,9 +69,9 @@ def compile_network(data: TreatmentData, plants: list[int]) -> network.Network:
         route_cost=route_cost,
         route_emissions=route_emissions,
         budget=data.budget,
-        volume=np.where(volume > 1e-100, volume, 1),
-        typical=(max(typical_cost, 1e-9), max(typical_emissions, 1e-9)),
-        most=(most_cost, sources * direct_emissions.max() + waste * route_emissions.max()),
+        volume=np.where(volume > _LEAST_VOLUME, volume, 1),
+        typical=(max(typical_cost, _LEAST_TYPICAL), max(typical_emissions, _LEAST_TYPICAL)),
+        bounds=(max_cost, sources * direct_emissions.max() + waste * route_emissions.max()),
     )
 
 
@@ -77,26 +81,26 @@ class TreatmentTask(ModelTask):
 
     def __init__(self, instance: TreatmentData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        self._plants: list[int] = np.argsort(instance._class_of, kind="stable").tolist()
-        self.network = compile_network(instance, self._plants)
-        sources, plants = len(instance.sources), len(self._plants)
-        self._built_genes = slice(sources, sources + plants)
-        high = np.ones(sources + plants + network.EXTRA_GENES)
-        high[:sources], high[FIRST_CAP] = len(instance.collection_centres), 0
+        self.compiled = compile_instance(instance)
+        self.layout = (paper.layout if self._is_paper else layout)(self.compiled)
+        high = np.ones(max(part.stop for part in self.layout.values()))
+        high[self.layout["centres"]] = len(instance.collection_centres)
+        high[self.layout["first_cap"]] = 0
         self.space = Space(Real(0, high))
 
     def _scores(self, genomes: Floats) -> Floats:
-        return evaluation.evaluate(self.network, np.ascontiguousarray(genomes))
+        return evaluation.evaluate(self.compiled, genomes, self._is_paper)
 
     def _decode(self, genome: Floats) -> TreatmentPlan:
         centre_of, built, containers, flows = evaluation.decode(
-            self.network, np.ascontiguousarray(genome)
+            self.compiled, genome, self._is_paper
         )
+        plants = self.instance._plants_by_class
         return named_plan(
             self.instance,
             sorted(set(centre_of)),
-            sorted(self._plants[plant] for plant in built),
+            sorted(plants[plant] for plant in built),
             centre_of,
             containers,
-            flows.take(np.argsort(self._plants), axis=1).T,
+            flows.take(np.argsort(plants), axis=1).T,
         )

@@ -1,4 +1,4 @@
-"""The treatment-network model: its data joined to its searches, check, MILP and picture."""
+"""The treatment-network model: its data joined to its searches, check, MILP and plot."""
 
 from collections.abc import Sequence
 from types import MappingProxyType
@@ -12,8 +12,9 @@ from nsga_core.models.base.report import Report
 from nsga_core.models.treatment_network import generator
 from nsga_core.models.treatment_network.check import check_plan
 from nsga_core.models.treatment_network.data import TreatmentData
-from nsga_core.models.treatment_network.details import plan_details
-from nsga_core.models.treatment_network.milp import TreatmentProgram
+from nsga_core.models.treatment_network.details import plan_details, plan_outline
+from nsga_core.models.treatment_network.infeasibility import reasons
+from nsga_core.models.treatment_network.milp import formulate
 from nsga_core.models.treatment_network.paper import PaperSearch
 from nsga_core.models.treatment_network.plan import TreatmentPlan
 from nsga_core.models.treatment_network.plot import draw_plan
@@ -27,20 +28,20 @@ class TreatmentNetwork(TreatmentData):
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
+    def why_infeasible(self) -> str | None:
+        return next(reasons(self), None)
+
     def verify(self, plan: TreatmentPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
-        return TreatmentProgram(self)
+        return formulate(self, objectives)
 
     def _details(self, plan: TreatmentPlan) -> Tables:
         return plan_details(self, plan)
 
     def _outline(self, plan: TreatmentPlan) -> dict[str, str]:
-        return {
-            "collection": _listed([each.collection_centre for each in plan.collection_centres]),
-            "treatment": _listed([each.treatment_centre for each in plan.treatment_centres]),
-        }
+        return plan_outline(plan)
 
     def draw(self, plan: TreatmentPlan, figure: Any) -> None:
         draw_plan(self, plan, figure)
@@ -50,8 +51,3 @@ class TreatmentNetwork(TreatmentData):
         cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
     ) -> Self:
         return cls(name=name, **generator.random_data(rng, paper is not None, **sizes))
-
-
-def _listed(names: list[str]) -> str:
-    text = ", ".join(names)
-    return text if len(text) <= 40 or len(names) == 1 else f"{len(names)} centres"

@@ -1,14 +1,27 @@
 """The model as a mixed-integer program. A "centre" collects, and a "plant" treats."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Program
-from nsga_core.models.treatment_network.data import TreatmentData, fewest_to_hold
-from nsga_core.models.treatment_network.ledger import Ledger
-from nsga_core.models.treatment_network.naming import named_plan
+from nsga_core.models.treatment_network.accounts import Accounts
+from nsga_core.models.treatment_network.data import TreatmentData
+from nsga_core.models.treatment_network.decisions import named_plan
+from nsga_core.models.treatment_network.infeasibility import fewest_to_hold
 from nsga_core.models.treatment_network.plan import TreatmentPlan
+
+#: A route gets a bound of its own, to tighten the relaxation, if below this share of its plant's.
+_TIGHT_SHARE = 0.5
+#: A flow below this share of what is due is the solver's rounding error.
+_FLOW_TOLERANCE = 1e-11
+
+
+def formulate(data: TreatmentData, objectives: Sequence[str]) -> Formulation:
+    """No objective needs variables of its own, so the program always has all three."""
+    return TreatmentProgram(data)
 
 
 class TreatmentProgram(Formulation):
@@ -54,13 +67,12 @@ class TreatmentProgram(Formulation):
             program.add(shares[:, group], self._assigned[..., None], -share * self._amount)
 
         plant_share = data.share[data._class_of, None]
-        room = np.minimum(data.capacity, plant_share * self._amount.max(axis=1).sum(axis=0))
-        capacity = program.rows("capacity", room.shape, high=0)
+        most_inflow = np.minimum(data.capacity, plant_share * self._amount.max(axis=1).sum(axis=0))
+        capacity = program.rows("capacity", most_inflow.shape, high=0)
         program.add(capacity, flow)
-        program.add(capacity, plant[:, None], -room)
-        # A route's own bound tightens the relaxation where it is well below the plant's.
+        program.add(capacity, plant[:, None], -most_inflow)
         most_flow = plant_share * self._most_intake[:, None]
-        routes = np.nonzero(most_flow < 0.5 * room)
+        routes = np.nonzero(most_flow < _TIGHT_SHARE * most_inflow)
         links = program.rows("flow if built", routes[0].shape, high=0)
         program.add(links, flow[routes])
         program.add(links, plant[routes[1]], -most_flow[routes])
@@ -100,7 +112,7 @@ class TreatmentProgram(Formulation):
         np.add.at(intake, centre_of, data._delivered[np.arange(len(centre_of)), centre_of])
         due = data.share[data._class_of, None] * intake[:, None]
         flows = x[self._flow] * is_built[:, None]
-        flows[(flows < 1e-11 * due) | (due == 0)] = 0
+        flows[(flows < _FLOW_TOLERANCE * due) | (due == 0)] = 0
         return named_plan(
             data,
             np.flatnonzero(x[self._centre] > 0.5).tolist(),
@@ -111,12 +123,12 @@ class TreatmentProgram(Formulation):
         )
 
     def values(self, plan: TreatmentPlan) -> Floats:
-        ledger, x = Ledger(self._data, plan), np.zeros(self.program.size)
-        x[self._centre[list(ledger.centres)]] = x[self._plant[list(ledger.plants)]] = 1
-        for pair in ledger.assignments:
+        accounts, x = Accounts(self._data, plan), np.zeros(self.program.size)
+        x[self._centre[list(accounts.centres)]] = x[self._plant[list(accounts.plants)]] = 1
+        for pair in accounts.assignments:
             x[self._assigned[pair]] = 1
-        for place, count in ledger.containers.items():
+        for place, count in accounts.containers.items():
             x[self._containers[place]] = min(count, self._most_containers[place])
-        for route, amount in ledger.flows.items():
+        for route, amount in accounts.flows.items():
             x[self._flow[route]] = amount
         return x

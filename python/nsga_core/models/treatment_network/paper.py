@@ -1,5 +1,6 @@
 """The `paper` preset: the method of Seidi et al. 2017, with the settings of its best scenario."""
 
+from nsga_core._core.models.treatment_network import paper
 from nsga_core._typing import Floats
 from nsga_core.models.treatment_network.encoding import TreatmentTask
 from nsga_core.search.adaptive import AdaptiveRate
@@ -29,6 +30,6 @@ class PaperSearch(TreatmentTask):
     def start(self, count: int, context: Context) -> Floats:
         """Random plans, of which each builds its own share of the treatment centres."""
         rng = context.random.generator()
-        genomes = self.space.sample(count, rng)
-        genomes[:, self._built_genes] = genomes[:, self._built_genes] < rng.random((count, 1))
-        return genomes
+        chromosomes = self.space.sample(count, rng)
+        paper.build_plants(self.compiled, chromosomes, rng.random(count))
+        return chromosomes

@@ -6,8 +6,8 @@ from typing import Any
 
 from nsga_core.analysis.plots import shortened
 from nsga_core.models.base.flow_plot import Layer, draw_layers
+from nsga_core.models.treatment_network.accounts import Accounts
 from nsga_core.models.treatment_network.data import TreatmentData
-from nsga_core.models.treatment_network.ledger import Ledger
 from nsga_core.models.treatment_network.plan import TreatmentPlan
 
 _GREY = "#6b6b6b"
@@ -16,10 +16,10 @@ _SOURCES, _CENTRES = 0, 1
 
 
 def draw_plan(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> None:
-    ledger = Ledger(data, plan)
+    accounts = Accounts(data, plan)
     layers = [
         Layer("sources", data.sources, range(len(data.sources)), 0, colour=_GREY),
-        Layer("collection", data.collection_centres, ledger.centres, 1),
+        Layer("collection", data.collection_centres, accounts.centres, 1),
     ]
     gap = min(0.06, 0.4 / len(data.classes))
     height = (1 - gap * (len(data.classes) - 1)) / len(data.treatment_centres)
@@ -28,14 +28,14 @@ def draw_plan(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> None:
     for name, members, colour in zip(data.classes, data._in_class, cycle(_CLASS_COLOURS)):
         plants = members.nonzero()[0].tolist()
         places |= {plant: (len(layers), place) for place, plant in enumerate(plants)}
-        built = {places[plant][1] for plant in plants if plant in ledger.plants}
+        built = {places[plant][1] for plant in plants if plant in accounts.plants}
         names, bottom = [data.treatment_centres[p] for p in plants], top - height * len(plants)
         layers.append(Layer(shortened(name, 20), names, built, 2, bottom, top, colour))
         top = bottom - gap
     flows: dict[tuple[int, int, int, int], float] = defaultdict(float)
-    for (source, centre), amounts in ledger.deliveries.items():
+    for (source, centre), amounts in accounts.deliveries.items():
         flows[_SOURCES, source, _CENTRES, centre] = sum(amounts)
-    for (centre, plant, _), amount in ledger.flows.items():
+    for (centre, plant, _), amount in accounts.flows.items():
         # From the far end, so that a flow has its class's colour.
         flows[(*places[plant], _CENTRES, centre)] += amount
     draw_layers(figure.add_subplot(), layers, flows)

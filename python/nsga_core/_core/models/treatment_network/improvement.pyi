@@ -1,18 +1,18 @@
-from nsga_core._core.models.treatment_network.network import Network
+from nsga_core._core.models.treatment_network.data import Compiled
 from nsga_core._core.workspace import Workspace
 from nsga_core._typing import Floats
 
 def improve(
     workspace: Workspace,
-    network: Network,
+    compiled: Compiled,
     genomes: Floats,
     seed: int,
     *,
     profit: bool,
     emissions: bool,
     facilities: bool,
-    straying: float,
-    kicking: float,
+    random_step_rate: float,
+    perturbation_rate: float,
     seconds: float,
     threads: int,
 ) -> None: ...

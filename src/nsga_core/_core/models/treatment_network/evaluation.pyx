@@ -1,18 +1,22 @@
-# Decode and score genomes.
+# Decode and score genomes. The paper's preset has the same genome, so `paper` changes nothing.
+from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
+from nsga_core._core.deadline cimport Deadline, deadline_at, is_interrupted
 from nsga_core._core.maths cimport without_noise
-from nsga_core._core.models.treatment_network.network cimport (
-    BLEND, SECOND_WEIGHT, WEIGHT, Data, Network, amounts, centre_in, fraction_in, is_built_in,
-    routes_to, weights_for,
+from nsga_core._core.models.base cimport require_width
+from nsga_core._core.models.treatment_network.data cimport (
+    Compiled, Data, amounts, containers_for, routes_to, weights_for,
+)
+from nsga_core._core.models.treatment_network.genome cimport (
+    SECOND_SHARE, SECOND_WEIGHT, WEIGHT, centre_in, fraction_in, genome_size, is_built_in,
 )
 from nsga_core._core.models.treatment_network.transport cimport (
-    Transport, containers_for, list_centres, list_plants, meet_capacities, most_cells,
-    ship_greedily, take_transport,
+    Transport, list_centres, list_plants, max_cells, meet_capacities, ship_greedily, take_transport,
 )
 from nsga_core._core.tolerances cimport excess
-from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, u8
-from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, take
+from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, u8
+from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, take
 
 import numpy as np
 
@@ -30,11 +34,11 @@ cdef struct Plan:
 
 
 cdef int take_plan(Scratch* scratch, const Data* data, Plan* plan) except -1:
+    memset(plan, 0, sizeof(Plan))
     plan.members = <i32*>take(scratch, data.centres, sizeof(i32))
     plan.intake = <f64*>take(scratch, data.centres * data.types, sizeof(f64))
     plan.built = <u8*>take(scratch, data.plants, sizeof(u8))
-    plan.second_flow = <f64*>take(scratch, most_cells(data), sizeof(f64))
-    plan.flows = NULL
+    plan.second_flow = <f64*>take(scratch, max_cells(data), sizeof(f64))
     take_transport(scratch, data, &plan.transport)
     return raise_for(NO_MEMORY if scratch.failed else OK)
 
@@ -87,20 +91,21 @@ cdef isize count_uncovered(const Data* data, const Transport* t) noexcept nogil:
 
 cdef void ship(const Data* data, f64 weight, isize group, isize kind, Plan* plan) noexcept nogil:
     ship_greedily(data, weights_for(data, weight), plan.intake, group, kind, &plan.transport)
+    # Short of OPTIMAL a plant stays overfull, which `add_flows` counts as a violation.
     meet_capacities(data, kind, &plan.transport)
 
 
-cdef void ship_blend(const Data* data, const f64* genome, isize group, isize kind,
-                     Plan* plan) noexcept nogil:
+cdef void ship_combination(const Data* data, const f64* genome, isize group, isize kind,
+                           Plan* plan) noexcept nogil:
     cdef Transport* t = &plan.transport
     cdef isize cell, cells = (t.sinks + 1) * t.rows
-    cdef f64 blend = fraction_in(data, genome, BLEND)
-    if blend > 0:
+    cdef f64 share = fraction_in(data, genome, SECOND_SHARE)
+    if share > 0:
         ship(data, fraction_in(data, genome, SECOND_WEIGHT), group, kind, plan)
         memcpy(plan.second_flow, t.flow, cells * sizeof(f64))
     ship(data, fraction_in(data, genome, WEIGHT), group, kind, plan)
-    for cell in range(cells if blend > 0 else 0):
-        t.flow[cell] += blend * (plan.second_flow[cell] - t.flow[cell])
+    for cell in range(cells if share > 0 else 0):
+        t.flow[cell] += share * (plan.second_flow[cell] - t.flow[cell])
 
 
 cdef void add_flows(const Data* data, isize group, isize kind, Plan* plan) noexcept nogil:
@@ -137,36 +142,35 @@ cdef void score(const Data* data, const f64* genome, Plan* plan) noexcept nogil:
         list_plants(data, plan.built, group, &plan.transport)
         plan.violation += count_uncovered(data, &plan.transport)
         for kind in range(data.types):
-            ship_blend(data, genome, group, kind, plan)
+            ship_combination(data, genome, group, kind, plan)
             add_flows(data, group, kind, plan)
 
 
-def evaluate(Network network not None, const f64[:, ::1] genomes not None):
+def evaluate(Compiled compiled not None, const f64[:, ::1] genomes not None, bint paper):
     """For each genome: profit, emissions, facilities and violation."""
-    network.require_width(genomes.shape[1])
+    require_width(genomes.shape[1], genome_size(&compiled.data))
     scores = np.empty((genomes.shape[0], 4))
     cdef f64[:, ::1] out = scores
     cdef Workspace workspace = Workspace()
     cdef Plan plan
     cdef isize row
-    cdef int status = OK
-    take_plan(&workspace.scratch, &network.data, &plan)
+    cdef Deadline deadline = deadline_at(&workspace.scratch, INFINITY)
+    take_plan(&workspace.scratch, &compiled.data, &plan)
     with nogil:
         for row in range(genomes.shape[0]):
-            score(&network.data, &genomes[row, 0], &plan)
+            score(&compiled.data, &genomes[row, 0], &plan)
             out[row, 0], out[row, 1] = without_noise(0 - plan.cost), without_noise(plan.emissions)
             out[row, 2], out[row, 3] = plan.facilities, plan.violation
-            if interrupted(&workspace.scratch):
-                status = INTERRUPTED
+            if is_interrupted(&deadline):
                 break
-    raise_for(status)
+    raise_for(deadline.status)
     return scores
 
 
-def decode(Network network not None, const f64[::1] genome not None):
+def decode(Compiled compiled not None, const f64[::1] genome not None, bint paper):
     """Each source's centre, the built plants, containers by centre and type, and the flows."""
-    network.require_width(genome.shape[0])
-    cdef const Data* data = &network.data
+    require_width(genome.shape[0], genome_size(&compiled.data))
+    cdef const Data* data = &compiled.data
     cdef Workspace workspace = Workspace()
     cdef Plan plan
     cdef isize i, kind

@@ -1,4 +1,4 @@
-"""A plan's records, added up in plain Python. The check, the details and the picture read it."""
+"""A plan's records, added up in plain Python. The check, the details and the plot read it."""
 
 from collections import defaultdict
 from math import fsum
@@ -7,7 +7,7 @@ from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.plan import TreatmentPlan
 
 
-class Ledger:
+class Accounts:
     """Everything goes by position. Repeated flows and containers add up; a site is built once."""
 
     def __init__(self, data: TreatmentData, plan: TreatmentPlan) -> None:

@@ -1,33 +1,18 @@
-# Where many plants are full, the paths grow long. The local search then turns to the network
-# simplex method, which starts from the last basis for the same class and type.
+# The nodes are all centres, all plants of the class, and an end. Arcs come plant by plant: from
+# each centre, and then on to the end. After those come the centres' own arcs, for the overflow.
 from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
-from nsga_core._core.models.treatment_network.network cimport Data
+from nsga_core._core.models.treatment_network.data cimport Data
 from nsga_core._core.models.treatment_network.transport cimport Transport
+from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
+from nsga_core._core.solvers.status cimport OPTIMAL, SolverStatus
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch, close_scratch, open_scratch
 
-# The nodes are all centres, all plants of the class, and an end. Arcs come plant by plant: from
-# each centre, and then on to the end. After those come the centres' own arcs, for the overflow.
-cdef struct Simplex:
-    Scratch* memory  # NULL until it is first needed
-    Flows flows
-    bint is_warm
 
-
-cdef inline bint is_crowded(const Data* data, const Transport* t, isize group) noexcept nogil:
-    cdef isize sink, overfull = 0, plants = data.class_start[group + 1] - data.class_start[group]
-    for sink in range(t.sinks):
-        overfull += t.room[sink] < 0
-    # The paths take about overfull² scans of the listed arcs, and a restart a few of all arcs.
-    return overfull * overfull * t.rows * t.sinks > 2 * (data.centres + 4) * (plants + 4)
-
-
-cdef inline bint is_laid_out(const Data* data, isize group, Simplex* simplex) noexcept nogil:
-    """Lays the network out if this is its first use. False if memory is short."""
+cdef bint is_laid_out(const Data* data, isize group, Simplex* simplex) noexcept nogil:
     cdef isize centres = data.centres, plant, centre, arc
     cdef isize plants = data.class_start[group + 1] - data.class_start[group]
     cdef Flows* flows = &simplex.flows
@@ -50,15 +35,14 @@ cdef inline bint is_laid_out(const Data* data, isize group, Simplex* simplex) no
     return True
 
 
-cdef inline void free_simplex(Simplex* simplex) noexcept nogil:
+cdef void free_simplex(Simplex* simplex) noexcept nogil:
     if simplex.memory:
         close_scratch(simplex.memory)
         free(simplex.memory)
 
 
-cdef inline f64 ship_by_simplex(const Data* data, const f64* intake, isize group, isize kind,
-                                Transport* t, Simplex* simplex) noexcept nogil:
-    """The cost and the prices, but not the flows, of the problem whose costs are in `t`."""
+cdef SolverStatus ship_by_simplex(const Data* data, const f64* intake, isize group, isize kind,
+                                  Transport* t, Simplex* simplex) noexcept nogil:
     cdef Flows* flows = &simplex.flows
     cdef isize centres = data.centres, end = flows.nodes - 1, sink, row, arc, node
     cdef isize to_node = centres - data.class_start[group]
@@ -79,9 +63,12 @@ cdef inline f64 ship_by_simplex(const Data* data, const f64* intake, isize group
             flows.capacity[arc + t.centre[row]] = INFINITY
         if sink < t.sinks:
             flows.capacity[arc + centres] = data.capacity[t.plant[sink] * data.types + kind]
-    solve_flows(flows)
+    cdef SolverStatus status = solve_flows(flows)
+    if status != OPTIMAL:
+        simplex.is_warm = False
+        return status
     for sink in range(t.sinks):
         if t.price[sink] == 0:  # one without any capacity has its price already
             t.price[sink] = max(flows.potential[end] - flows.potential[t.plant[sink] + to_node],
                                 0.0)
-    return flows.total_cost
+    return OPTIMAL

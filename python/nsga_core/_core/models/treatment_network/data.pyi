@@ -4,9 +4,7 @@ from numpy.typing import NDArray
 
 from nsga_core._typing import Flags, Floats
 
-EXTRA_GENES: int
-
-class Network:
+class Compiled:
     def __init__(
         self,
         *,
@@ -28,5 +26,5 @@ class Network:
         budget: float,
         volume: Floats,
         typical: tuple[float, float],
-        most: tuple[float, float],
+        bounds: tuple[float, float],
     ) -> None: ...

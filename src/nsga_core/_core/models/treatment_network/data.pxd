@@ -1,8 +1,12 @@
-# An instance as the compiled code sees it, and the layout of a genome.
+# An instance as the compiled code sees it.
 # Here a "centre" collects and a "plant" treats. Plants are numbered class by class.
+from libc.math cimport ceil
+
 from nsga_core._core.models.base cimport CompiledInstance
-from nsga_core._core.maths cimport clamp
 from nsga_core._core.types cimport f64, i32, isize
+
+cdef extern from *:
+    const f64 ROUNDING_ERROR "1e-12"  # relative, in a sum of amounts or of violations
 
 cdef struct Data:
     isize sources
@@ -30,42 +34,20 @@ cdef struct Data:
     const i32* covers  # plants by centres
     const f64* route_cost  # types by plants by centres, for a unit, treatment included
     const f64* route_emissions
-    const f64* dearest  # classes by types: the greatest route cost
-    const f64* dirtiest
+    const f64* max_route_cost  # classes by types
+    const f64* max_route_emissions
     f64 budget
 
     const f64* volume  # the most waste of each type, or 1 if there is none
     # The sizes of a typical plan's objectives, and bounds on any plan's.
     f64 typical_cost
     f64 typical_emissions
-    f64 most_cost
-    f64 most_emissions
-
-# A genome holds each source's centre, then whether each plant is built, then these genes. Flows
-# are the best for WEIGHT, of emissions against cost, mixed with a share BLEND of the best for
-# SECOND_WEIGHT. FIRST_CAP is the cap on facilities of a genome that is yet to be improved.
-cdef enum:
-    WEIGHT
-    SECOND_WEIGHT
-    BLEND
-    FIRST_CAP
-    LAST_GENES
+    f64 max_cost
+    f64 max_emissions
 
 cdef struct Weights:
     f64 cost
     f64 emissions
-
-
-cdef inline i32 centre_in(const Data* data, const f64* genome, isize source) noexcept nogil:
-    return <i32>clamp(genome[source], 0, data.centres - 1)
-
-
-cdef inline bint is_built_in(const Data* data, const f64* genome, isize plant) noexcept nogil:
-    return genome[data.sources + plant] >= 0.5
-
-
-cdef inline f64 fraction_in(const Data* data, const f64* genome, isize gene) noexcept nogil:
-    return clamp(genome[data.sources + data.plants + gene], 0, 1)
 
 
 cdef inline Weights weights_for(const Data* data, f64 weight) noexcept nogil:
@@ -85,6 +67,10 @@ cdef inline isize routes_to(const Data* data, isize kind, isize plant) noexcept 
     return (kind * data.plants + plant) * data.centres
 
 
-cdef class Network(CompiledInstance):
+cdef inline f64 containers_for(f64 intake, f64 size) noexcept nogil:
+    """Rounding error in the intake buys no further container."""
+    return ceil(intake / size * (1 - ROUNDING_ERROR))
+
+
+cdef class Compiled(CompiledInstance):
     cdef Data data
-    cdef int require_width(self, isize width) except -1

@@ -1,0 +1,3 @@
+from nsga_core._core.models.treatment_network.data import Compiled
+
+def layout(compiled: Compiled) -> dict[str, slice]: ...

@@ -109,7 +109,7 @@ def test_instances_and_plans(model, form, rounds, tmp_path):
         "2 1\n0 0\n1 1\n2 2\n10\n50\n3 4\n7\n1\n0\n",
         "2 1 2 1\n0 10\n1 1 1 0 3\n2 2 2 0 4\n3 0 0 0 0\n",
         "NAME : a\nTYPE : CVRP\nDIMENSION : 2\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 5\n"
-        "NODE_COORD_SECTION\n1 0 0\n2 1 1\nDEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\nEOF\n",
+        "NODE_COORD_SECTION\n1 0 0\n2 3 4\nDEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\nEOF\n",
     ],
 )
 def test_public_formats(content, tmp_path):

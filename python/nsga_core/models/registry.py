@@ -65,19 +65,29 @@ def model_named(name: object) -> type[StorableInstance]:
     return model
 
 
-def read(path: PathLike) -> StorableInstance:
-    """An instance of any model, in any supported format, which is recognised by its content."""
+def read(path: PathLike, *, rounding: str | None = None) -> StorableInstance:
+    """An instance of any model, in any supported format, which is recognised by its content.
+
+    rounding: of distances from coordinates, in place of the file's own or its format's. One of
+        "none", "nearest", "up", "down" and "dimacs", which truncates to one decimal.
+    """
+    options = {} if rounding is None else {"rounding": rounding}
     with naming(path):
         if isinstance(book := Book.open(Path(path)), Book):
             settings = Settings(book, SETTINGS)
             model = model_named(settings.choice("model", model_names()))
-            from_book: StorableInstance = from_tables(model, book, settings, Path(path).stem, {})
+            model._require_options(options)
+            from_book: StorableInstance = from_tables(
+                model, book, settings, Path(path).stem, options
+            )
             return from_book
         text = decode(book, Path(path))
         content = parse_json(text) if is_json(text) else text
         if not (isinstance(content, dict) and {"model", "format_version"} & content.keys()):
             for name in MODELS:
-                if instance := model_named(name)._read_public(Path(path).stem, content):
+                if instance := model_named(name)._read_public_with(
+                    Path(path).stem, content, options
+                ):
                     return instance
         if isinstance(content, str):
             start = content.strip().partition("\n")[0][:40]
@@ -85,7 +95,9 @@ def read(path: PathLike) -> StorableInstance:
                 raise InputError("is one table, but an instance has several; name their folder")
             raise InputError(f"is in none of the formats that nsga-core reads; it begins {start!r}")
         require_version(content)
-        return from_dict({"name": Path(path).stem} | content)
+        if "model" in content:
+            model_named(content["model"])._require_options(options)
+        return from_dict({"name": Path(path).stem} | content | options)
 
 
 def from_dict(document: Mapping[str, Any]) -> StorableInstance:

@@ -6,6 +6,8 @@ import pytest
 import nsga_core as nc
 from tests.models.waste_routing.instances import by_hand, random_instance
 
+pytestmark = pytest.mark.filterwarnings("ignore:the rounding of distances")
+
 # One instance in four formats: a depot at (0, 0), and customers at (3, 4) and (1, 1).
 PRODHON = "2\n1\n\n0 0\n\n3 4\n1 1\n\n10\n\n99\n\n6\n7\n\n50\n\n8\n\n0\n"
 SCHNEIDER = json.dumps(
@@ -102,8 +104,8 @@ def test_public_formats_however_they_are_saved(tmp_path, text, cost):
         (CORDEAU.replace("\n2 1 1", "\n7 1 1"), "line 4: expected id 2"),
         (CORDEAU.rsplit("\n", 2)[0], "4 lines of data"),
         (
-            VRPLIB.replace("DEPOT_", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_"),
-            "TIME_WINDOW_SECTION' is not modelled",
+            VRPLIB.replace("DEPOT_", "BACKHAUL_SECTION\n1 0\nDEPOT_"),
+            "BACKHAUL_SECTION' is not modelled",
         ),
         (VRPLIB.replace("EUC_2D", "GEO"), "GEO is not modelled"),
         (VRPLIB.replace("3 1 1", "2 1 1"), "line 9: node 2 appears twice"),

@@ -14,6 +14,7 @@ from nsga_core.io.tables import Book, Grids, grid, is_for_tables, write_tables
 from nsga_core.io.text import decode, is_json, parse_json
 from nsga_core.models.base.instance import Instance
 from nsga_core.models.base.plan import Plan
+from nsga_core.models.base.schema import Option, specs
 from nsga_core.models.formats import instance_json, instance_tables, plan_tables
 
 
@@ -38,7 +39,8 @@ class StorableInstance(Instance):
 
     def save_plan(self, plan: Plan | Mapping[str, Any] | PathLike, path: PathLike) -> None:
         plan = self._as_plan(plan)
-        if not (report := self.check(plan)).objectives:
+        # Not a model's own `check`, which may follow the convention of a published solution.
+        if not (report := super().check(plan)).objectives:
             raise InputError(f"the plan does not fit the instance: {report.violations[0]}")
         stated = {n: report.objectives[n] for n in plan.objectives if n in report.objectives}
         plan = replace(plan, objectives=stated or report.objectives, details=self._details(plan))
@@ -76,6 +78,20 @@ class StorableInstance(Instance):
     def _read_public(cls, name: str, content: Any) -> Self | None:
         """Read text or parsed JSON in one of the model's public formats. None if it is in none."""
         return None
+
+    @classmethod
+    def _read_public_with(cls, name: str, content: Any, options: Mapping[str, str]) -> Self | None:
+        """The same, with options that replace the format's own."""
+        instance = cls._read_public(name, content)
+        if instance is None or not options:
+            return instance
+        cls._require_options(options)
+        return replace(instance, **options)
+
+    @classmethod
+    def _require_options(cls, options: Mapping[str, str]) -> None:
+        for name in options.keys() - specs(cls, Option):
+            raise InputError(f"{name} does not apply to the model {cls.model}")
 
     def _plan_tables(self, plan: Any) -> Grids:
         return plan_tables.to_tables(plan)

@@ -1,15 +1,16 @@
 """The waste-routing model: its data joined to its searches, check, readers and plot."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
 
 from nsga_core._errors import InputError, require_choice
+from nsga_core._typing import PathLike
 from nsga_core.exact.formulation import Formulation
 from nsga_core.io.tables import Book, Grids
-from nsga_core.models.base.plan import Tables
+from nsga_core.models.base.plan import Plan, Tables
 from nsga_core.models.base.report import Report
 from nsga_core.models.base.task import ModelTask
 from nsga_core.models.waste_routing import (
@@ -26,6 +27,7 @@ from nsga_core.models.waste_routing.details import plan_details, plan_outline
 from nsga_core.models.waste_routing.paper import PaperSearch
 from nsga_core.models.waste_routing.plan import RoutingPlan
 from nsga_core.models.waste_routing.plot import draw_plan
+from nsga_core.models.waste_routing.public_conventions import check_published, note_assumed_rounding
 from nsga_core.models.waste_routing.search import DefaultSearch
 from nsga_core.search.task import Objectives
 
@@ -36,9 +38,11 @@ class WasteRouting(RoutingData):
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
+    _rounding_is_assumed = False
 
     def _default_objectives(self, preset: str) -> Sequence[str]:
-        return ("cost", "separation" if self.sites else "longest_route")
+        has_site_choice = not self.site_existing.all()
+        return ("cost", "separation" if has_site_choice else "longest_route")
 
     def _offered_objectives(self) -> dict[str, str]:
         return self.objectives | dict.fromkeys(FURTHER_OBJECTIVES, "min")
@@ -63,6 +67,12 @@ class WasteRouting(RoutingData):
     def why_infeasible(self) -> str | None:
         return next(infeasibility.reasons(self), None)
 
+    def check(self, plan: Plan | Mapping[str, Any] | PathLike) -> Report:
+        """Recompute a plan's objectives and constraints, with no code of the search."""
+        if isinstance(plan := self._as_plan(plan), public_plans.PublishedPlan):
+            return check_published(self, plan, any_rounding=self._rounding_is_assumed)
+        return super().check(plan)
+
     def verify(self, plan: RoutingPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
@@ -85,9 +95,14 @@ class WasteRouting(RoutingData):
         return cls(name=name, **generator.random_data(rng, **sizes))
 
     @classmethod
-    def _read_public(cls, name: str, content: Any) -> Self | None:
-        data = public_instances.read(content)
-        return None if data is None else cls(name=name, **data)
+    def _read_public_with(cls, name: str, content: Any, options: Mapping[str, str]) -> Self | None:
+        if (data := public_instances.read(content)) is None:
+            return None
+        instance = cls(name=name, **{**data, **options})
+        if "rounding" not in options and public_instances.leaves_rounding_open(content):
+            object.__setattr__(instance, "_rounding_is_assumed", True)
+            note_assumed_rounding(instance)
+        return instance
 
     def _plan_tables(self, plan: RoutingPlan) -> Grids:
         return plan_tables.to_tables(self, plan)
@@ -96,13 +111,8 @@ class WasteRouting(RoutingData):
         return plan_tables.from_tables(self, book)
 
     def _read_public_plan(self, text: str) -> RoutingPlan:
-        return public_plans.read(text)
+        return public_plans.read(self, text)
 
     def _public_plan(self, plan: RoutingPlan) -> tuple[str, str] | None:
-        if len(self.depots) > 1 or self.sites or self.external_fixed_cost is not None:
-            return None
-        if list(plan.objectives) != ["cost"] or self.vehicle_types:
-            return None
-        if self._unloads_as_needed or self.break_duration:
-            return None
-        return public_plans.to_vrplib(plan), ".sol"
+        text = public_plans.to_vrplib(self, plan)
+        return None if text is None else (text, ".sol")

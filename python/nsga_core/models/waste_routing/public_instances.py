@@ -1,4 +1,4 @@
-"""The public benchmark formats: Prodhon, Schneider, Cordeau and VRPLIB."""
+"""The public benchmark formats: Prodhon, Schneider, Cordeau, VRPLIB, Solomon and Kim."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from nsga_core._typing import Floats
 from nsga_core.io.numbers import Numbers, is_number, numbered_lines, to_count
 from nsga_core.models.base.schema import NO_LIMIT, numbered
 from nsga_core.models.waste_routing.public_vrplib import is_vrplib, read_vrplib
+from nsga_core.models.waste_routing.public_windows import is_kim, is_solomon, read_kim, read_solomon
 
 # The published costs need each arc rounded up, though the format's description says truncated.
 _HUNDREDTHS = {"distance_scale": 100, "rounding": "up"}
@@ -22,6 +23,10 @@ def read(content: Any) -> dict[str, Any] | None:
         return None
     if is_vrplib(content):
         return read_vrplib(content)
+    if is_solomon(content):
+        return read_solomon(content)
+    if is_kim(content):
+        return read_kim(content)
     lines = numbered_lines(content)
     header = lines[0][1]
     if not all(map(is_number, header)):
@@ -29,6 +34,11 @@ def read(content: Any) -> dict[str, Any] | None:
     if len(header) == 4:
         return _read_cordeau(lines)
     return _read_prodhon(lines) if len(header) == 1 or _has_prodhons_count(lines) else None
+
+
+def leaves_rounding_open(content: Any) -> bool:
+    """Whether costs for this format are published under several roundings."""
+    return isinstance(content, str) and (is_vrplib(content) or is_solomon(content))
 
 
 def _has_prodhons_count(lines: list[tuple[int, list[str]]]) -> bool:

@@ -4,29 +4,36 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import TypeAlias
+
+import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core.io.numbers import is_number, numbered_lines, to_count, to_number
+from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 
 Lines: TypeAlias = list[tuple[int, list[str]]]
 #: The routes, and the stated cost with its line.
 Content: TypeAlias = tuple[list[Route], tuple[str, int] | None]
+_MOST_LISTED_VEHICLES = 100_000
+_VRPLIB_ROUTE = r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:"
 
 
 @dataclass(kw_only=True)
-class _PublishedPlan(RoutingPlan):
+class PublishedPlan(RoutingPlan):
     last_digit: float = field(default=0.0, repr=False)
+    is_vrplib: bool = field(default=False, repr=False)
 
     def _leeway(self) -> float:
         return self.last_digit / 2
 
 
-def read(text: str) -> RoutingPlan:
+def read(data: RoutingData, text: str) -> RoutingPlan:
     formats: list[tuple[str, Callable[[Lines], Content]]] = [
         (r"^[ \t]*Location:", _read_he),
-        (r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:", _read_vrplib),
+        (_VRPLIB_ROUTE, partial(_read_vrplib, data)),
         (r"^[ \t]*V[ \t]+\d", _read_prodhon),
         (r"\A\s*[\d.]+[ \t]*\n\s*\d+[ \t]+\d+[ \t]+[\d.]+[ \t]", _read_cordeau),
     ]
@@ -38,7 +45,12 @@ def read(text: str) -> RoutingPlan:
                 return RoutingPlan(routes=routes)
             stated = to_number(*cost)
             digit = 10.0 ** min(int(Decimal(cost[0]).as_tuple().exponent), 300)
-            return _PublishedPlan(objectives={"cost": stated}, routes=routes, last_digit=digit)
+            return PublishedPlan(
+                objectives={"cost": stated},
+                routes=routes,
+                last_digit=digit,
+                is_vrplib=pattern == _VRPLIB_ROUTE,
+            )
     raise InputError("is neither a JSON plan nor a solution in one of the public formats")
 
 
@@ -47,11 +59,21 @@ def _route(depot: int, words: list[str], line: int, first: int) -> Route:
     return Route(depot=depot, customers=customers)
 
 
-def _read_vrplib(lines: Lines) -> Content:
+def _read_vrplib(data: RoutingData, lines: Lines) -> Content:
+    """With vehicle types, route k is that of vehicle k, and the depots take the first numbers."""
     routes, cost = [], None
+    first, vehicles = len(data.depots) if data.vehicle_types else 1, np.cumsum(data.vehicle_count)
     for line, words in lines:
         if words[0].lower().startswith("route") and ":" in (joined := " ".join(words)):
-            routes.append(_route(0, joined.partition(":")[2].split(), line, 1))
+            title, _, customers = joined.partition(":")
+            routes.append(route := _route(0, customers.split(), line, first))
+            if not (data.vehicle_types and route.customers):
+                continue
+            vehicle = to_count(title[len("route") :].strip("# "), line, "a route's number", 1)
+            if vehicle > vehicles[-1] and len(vehicles) > 1:
+                raise InputError(f"line {line}: there are only {vehicles[-1]:.0f} vehicles")
+            route.vehicle = int(np.searchsorted(vehicles[:-1], vehicle))
+            route.depot = data._vehicles[route.vehicle].depot or 0
         elif words[0].lower().rstrip(":") == "cost":
             cost = words[-1], line
     return routes, cost
@@ -88,10 +110,26 @@ def _read_cordeau(lines: Lines) -> Content:
     return routes, (lines[0][1][0], lines[0][0])
 
 
-def to_vrplib(plan: RoutingPlan) -> str:
-    """For a plan with one depot and no sites."""
+def to_vrplib(data: RoutingData, plan: RoutingPlan) -> str | None:
+    """None if that format cannot hold the plan."""
+    if data.sites or data.external_fixed_cost is not None or list(plan.objectives) != ["cost"]:
+        return None
+    if data._unloads_as_needed or data.break_duration:
+        return None
+    if len(data.depots) > 1 and not (data.vehicle_types and np.isfinite(data.vehicle_depot).all()):
+        return None
+    routes = [route.customers for route in plan.routes]
+    if len(data.vehicle_types) > 1:
+        if data.vehicle_count.sum() > _MOST_LISTED_VEHICLES:
+            return None
+        routes = []
+        for position, count in enumerate(data.vehicle_count.astype(int).tolist()):
+            own = [route.customers for route in plan.routes if route.vehicle == position]
+            if len(own) > count:
+                return None
+            routes += own + [[]] * (count - len(own))
     lines = [
-        f"Route #{number}: {' '.join(str(customer + 1) for customer in route.customers)}"
-        for number, route in enumerate(plan.routes, 1)
+        f"Route #{number}: {' '.join(str(customer + len(data.depots)) for customer in customers)}"
+        for number, customers in enumerate(routes, 1)
     ]
     return "\n".join([*lines, f"Cost {plan.objectives['cost']:.12g}", ""])

@@ -1,13 +1,14 @@
 """VRPLIB instances. The vrplib package parses them; here we refuse what it would let pass."""
 
 import re
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core.io.numbers import is_number, numbered_lines, to_count, to_number
-from nsga_core.models.base.schema import NO_LIMIT
+from nsga_core.models.base.schema import NO_LIMIT, numbered
 
 _ARCS: dict[str, dict[str, Any]] = {
     "EUC_2D": {"rounding": "nearest"},
@@ -18,9 +19,20 @@ _ARCS: dict[str, dict[str, Any]] = {
 }
 _IGNORED = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"}
 _WORDS = {"TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
-_NUMBERS = {"DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"}
-# The sections, with the numbers that follow the node's on each line.
-_SECTIONS = {"NODE_COORD": 2, "DISPLAY_DATA": 2, "DEMAND": 1, "SERVICE_TIME": 1}
+_TYPES = ("CVRP", "ACVRP", "DCVRP", "MDVRP", "VRPTW", "CVRPTW", "MDVRPTW", "HFVRP", "HFVRPTW")
+# What is given for all vehicles, or for each in a section, with the field of a vehicle type.
+_OF_VEHICLES = {
+    "CAPACITY": "vehicle_capacity",
+    "VEHICLES_DEPOT": "vehicle_depot",
+    "VEHICLES_FIXED_COST": "vehicle_fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "cost_per_distance",
+    "VEHICLES_MAX_DURATION": "vehicle_max_duration",
+    "VEHICLES_MAX_DISTANCE": "vehicle_max_length",
+}
+_NUMBERS = {"DIMENSION", "VEHICLES", "DISTANCE", "SERVICE_TIME", *_OF_VEHICLES}
+# The sections, with the numbers that follow the node's or the vehicle's on each line.
+_SECTIONS = {"NODE_COORD": 2, "DISPLAY_DATA": 2, "DEMAND": 1, "SERVICE_TIME": 1, "TIME_WINDOW": 2}
+_SECTIONS |= dict.fromkeys(_OF_VEHICLES, 1)
 _FREE_SECTIONS = {"DEPOT", "EDGE_WEIGHT"}
 
 
@@ -60,25 +72,33 @@ def _tidy(text: str) -> str:
     settings, sections = _split(text)
     explicit = settings.get("EDGE_WEIGHT_TYPE") == "EXPLICIT"
     for name in ("DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE"):
-        if name not in settings:
+        if name not in settings and name not in sections:
             raise InputError(f"{name} is missing")
     for name in ("EDGE_WEIGHT" if explicit else "NODE_COORD", "DEMAND", "DEPOT"):
         if not sections.get(name):
             raise InputError(f"{name}_SECTION is missing; the file may be cut short")
     for key, known in (
-        ("TYPE", ("CVRP", "ACVRP", "DCVRP", "MDVRP")),
+        ("TYPE", _TYPES),
         ("EDGE_WEIGHT_TYPE", tuple(_ARCS)),
         ("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", "LOWER_ROW") if explicit else ("FUNCTION",)),
     ):
         if settings.setdefault(key, known[0]) not in known:
             raise InputError(f"{key} {settings[key]} is not modelled; {', '.join(known)} are")
+    if settings["TYPE"].endswith("TW") and "TIME_WINDOW" not in sections:
+        raise InputError("TIME_WINDOW_SECTION is missing; the file may be cut short")
     size = to_count(settings["DIMENSION"], 1, "DIMENSION", 2)
     lines = [f"{key}: {value}" for key, value in settings.items()]
     for name, rows in sections.items():
         values = [[to_number(word, line) for word in words] for line, words in rows]
         flat = [value for row in values for value in row]
-        if name in _SECTIONS:
-            _require_each_node(name, rows, size)
+        if name in _OF_VEHICLES:
+            if "VEHICLES" not in settings:
+                raise InputError(f"{name}_SECTION needs VEHICLES, the number of vehicles")
+            count = to_count(settings["VEHICLES"], 1, "VEHICLES", 1)
+            _require_each("vehicle", name, rows, "VEHICLES", count)
+            values.sort()
+        elif name in _SECTIONS:
+            _require_each("node", name, rows, "DIMENSION", size)
             values.sort()
         elif name == "DEPOT":
             values = [[v] for v in flat if v != -1]
@@ -95,20 +115,22 @@ def _tidy(text: str) -> str:
     return "\n".join(lines)
 
 
-def _require_each_node(name: str, rows: list[tuple[int, list[str]]], size: int) -> None:
+def _require_each(
+    kind: str, name: str, rows: list[tuple[int, list[str]]], key: str, size: int
+) -> None:
     seen = set()
     for line, words in rows:
-        node = to_count(words[0], line, "a node", 1)
+        node = to_count(words[0], line, f"a {kind}", 1)
         if len(words) != 1 + _SECTIONS[name]:
             raise InputError(
                 f"line {line}: expected {1 + _SECTIONS[name]} numbers, not {len(words)}"
             )
         if node > size or node in seen:
-            fault = "appears twice" if node in seen else f"is beyond DIMENSION {size}"
-            raise InputError(f"line {line}: node {node} {fault}")
+            fault = "appears twice" if node in seen else f"is beyond {key} {size}"
+            raise InputError(f"line {line}: {kind} {node} {fault}")
         seen.add(node)
     if len(seen) < size:
-        raise InputError(f"{name}_SECTION has {len(seen)} nodes, but DIMENSION is {size}")
+        raise InputError(f"{name}_SECTION has {len(seen)} {kind}s, but {key} is {size}")
 
 
 def read_vrplib(text: str) -> dict[str, Any]:
@@ -122,14 +144,16 @@ def read_vrplib(text: str) -> dict[str, Any]:
         raise InputError("a depot has a demand, which is not modelled")
     fields = _ARCS[file["edge_weight_type"]] | {
         "waste_types": ("load",),
-        "capacity": file["capacity"],
         "customers": [str(node + 1) for node in customers],
         "depots": [str(node + 1) for node in depots],
         "demand": file["demand"][customers, None],
         "service_time": np.broadcast_to(file.get("service_time", 0), size)[customers],
-        "max_internal_vehicles": file.get("vehicles"),
         "max_route_duration": file.get("distance") or NO_LIMIT,
     }
+    fields |= _fleet(file, depots)
+    if "time_window" in file:
+        fields["customer_earliest"], fields["customer_latest"] = file["time_window"][customers].T
+        fields["depot_earliest"], fields["depot_latest"] = file["time_window"][depots].T
     if "edge_weight" in file:
         order = np.concatenate((customers, depots))
         fields["distance"] = file["edge_weight"].reshape(size, size)[np.ix_(order, order)]
@@ -137,3 +161,28 @@ def read_vrplib(text: str) -> dict[str, Any]:
         fields["customer_x"], fields["customer_y"] = points[customers].T
         fields["depot_x"], fields["depot_y"] = points[depots].T
     return fields
+
+
+def _fleet(file: dict[str, Any], depots: Any) -> dict[str, Any]:
+    """Like vehicles in a row form a type, so that the counts still tell each vehicle's type."""
+    given = {field: file[key.lower()] for key, field in _OF_VEHICLES.items() if key.lower() in file}
+    if "vehicle_max_duration" in given and file.get("distance"):
+        raise InputError("DISTANCE and VEHICLES_MAX_DURATION both limit the duration; keep one")
+    if list(given) == ["vehicle_capacity"] and np.size(file["capacity"]) == 1:
+        capacity = np.ravel(file["capacity"])
+        return {"capacity": capacity, "max_internal_vehicles": file.get("vehicles")}
+    rows = np.column_stack(np.broadcast_arrays(*map(np.ravel, given.values()))).tolist()
+    runs = [(row, len(list(alike))) for row, alike in groupby(rows)]
+    fields = dict(zip(given, np.array([row for row, _ in runs], float).T, strict=True))
+    fields["vehicle_capacity"] = fields["vehicle_capacity"][:, None]
+    if "vehicle_depot" in fields:
+        for node in np.setdiff1d(fields["vehicle_depot"], depots + 1):
+            raise InputError(f"VEHICLES_DEPOT names node {node:g}, which is no depot")
+        fields["vehicle_depot"] = np.searchsorted(depots + 1, fields["vehicle_depot"])
+    return {
+        "vehicle_types": numbered("V", len(runs)),
+        "vehicle_count": [count for _, count in runs] if len(rows) > 1 else file.get("vehicles"),
+        "cost_per_time": 0,
+        "cost_per_distance": 1,
+        **fields,
+    }

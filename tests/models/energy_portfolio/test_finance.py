@@ -80,10 +80,10 @@ def test_a_loan_at_the_discount_rate_is_worth_nothing(score):
 
 @every_way
 def test_what_bonds_cost_is_not_in_the_npv(score):
-    dearer = score(worked_instance(bond_rate=0.2), worked_plan())
-    assert dearer["npv"] == approx(OBJECTIVES["npv"])
+    costlier = score(worked_instance(bond_rate=0.2), worked_plan())
+    assert costlier["npv"] == approx(OBJECTIVES["npv"])
     rise = 500 * (LOAN_COST - BOND_COST) / 1800
-    assert dearer["cost_of_capital"] == approx(OBJECTIVES["cost_of_capital"] + rise)
+    assert costlier["cost_of_capital"] == approx(OBJECTIVES["cost_of_capital"] + rise)
 
 
 @every_way

@@ -81,10 +81,10 @@ def test_an_idle_plant_survives_encoding():
 
 def test_threads_and_checkpoints_do_not_change_a_run(tmp_path):
     data, path = replace(small(), max_raise=1.5), tmp_path / "run"
-    whole = nc.optimize(data, generations=3, seed=1).F
-    assert np.array_equal(nc.optimize(data, generations=3, seed=1, n_jobs=3).F, whole)
+    expected = nc.optimize(data, generations=3, seed=1).F
+    assert np.array_equal(nc.optimize(data, generations=3, seed=1, n_jobs=3).F, expected)
     nc.optimize(data, generations=1, seed=1, checkpoint=path)
-    assert np.array_equal(nc.optimize(data, generations=3, seed=1, checkpoint=path).F, whole)
+    assert np.array_equal(nc.optimize(data, generations=3, seed=1, checkpoint=path).F, expected)
 
 
 @pytest.mark.parametrize("algorithm", [nc.NRGA, nc.NSGA3, nc.RNSGA2, nc.WeightedSum])
@@ -130,7 +130,7 @@ def test_the_example_can_pay(examples):
     assert plan.objectives["npv"] > 0
 
 
-def test_a_picture_groups_the_least_of_many_sources():
+def test_a_plot_groups_the_least_of_many_sources():
     figure = pytest.importorskip("matplotlib.figure").Figure(layout="constrained")
     data = generate("energy-portfolio", sources=14, areas=2, periods=1, seed=1)
     plan = nc.optimize(data, objectives=["jobs"], evaluations=1, seed=1).plan(0)

@@ -1,8 +1,7 @@
 """What both searches share: the compiled evaluator, and the way from a genome to a plan."""
 
-import numpy as np
-
 from nsga_core._core.models.energy_portfolio import evaluation
+from nsga_core._core.models.energy_portfolio.data import Compiled
 from nsga_core._typing import Floats
 from nsga_core.models.base.task import ModelTask
 from nsga_core.models.energy_portfolio.coefficients import coefficients_of
@@ -16,17 +15,20 @@ SCORES = ("npv", "emissions", "jobs", "cost_of_capital")
 ARCHIVE_GENES = 4_000_000
 
 
+def compile_instance(data: PortfolioData) -> Compiled:
+    return Compiled(**vars(coefficients_of(data)))
+
+
 class PortfolioTask(ModelTask):
     _score_names = SCORES
 
     def __init__(self, instance: PortfolioData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        self.coefficients = coefficients_of(instance)
-        self.portfolio = evaluation.Portfolio(**vars(self.coefficients))
+        self.compiled = compile_instance(instance)
 
     def _scores(self, genomes: Floats) -> Floats:
-        return evaluation.evaluate(self.portfolio, np.ascontiguousarray(genomes), self._is_paper)
+        return evaluation.evaluate(self.compiled, genomes, self._is_paper)
 
     def _decode(self, genome: Floats) -> PortfolioPlan:
-        arrays = evaluation.decode(self.portfolio, np.ascontiguousarray(genome), self._is_paper)
+        arrays = evaluation.decode(self.compiled, genome, self._is_paper)
         return Decisions(*arrays).plan(self.instance)

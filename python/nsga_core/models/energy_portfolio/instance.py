@@ -1,4 +1,4 @@
-"""The energy-portfolio model: its data joined to its searches, check, MILP and picture."""
+"""The energy-portfolio model: its data joined to its searches, check, MILP and plot."""
 
 from collections.abc import Sequence
 from types import MappingProxyType
@@ -9,11 +9,12 @@ import numpy as np
 from nsga_core.exact.formulation import Formulation
 from nsga_core.models.base.plan import Tables
 from nsga_core.models.base.report import Report
-from nsga_core.models.energy_portfolio import generator
+from nsga_core.models.energy_portfolio import generator, published
 from nsga_core.models.energy_portfolio.check import check_plan
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.details import plan_details, plan_outline
-from nsga_core.models.energy_portfolio.milp import PortfolioFormulation
+from nsga_core.models.energy_portfolio.infeasibility import reasons
+from nsga_core.models.energy_portfolio.milp import formulate
 from nsga_core.models.energy_portfolio.paper import PaperSearch
 from nsga_core.models.energy_portfolio.plan import PortfolioPlan
 from nsga_core.models.energy_portfolio.plot import draw_plan
@@ -24,14 +25,17 @@ class EnergyPortfolio(PortfolioData):
     model = PortfolioPlan.model
     plan_type = PortfolioPlan
     _sizes = generator.SIZES
-    _paper_sizes = generator.PAPER_SIZES
+    _paper_sizes = published.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
+
+    def why_infeasible(self) -> str | None:
+        return next(reasons(self), None)
 
     def verify(self, plan: PortfolioPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
-        return PortfolioFormulation(self)
+        return formulate(self, objectives)
 
     def _details(self, plan: PortfolioPlan) -> Tables:
         return plan_details(self, plan)
@@ -47,5 +51,5 @@ class EnergyPortfolio(PortfolioData):
         cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
     ) -> Self:
         if paper is not None:
-            return cls(name=name, **generator.paper_data(sizes["periods"]))
+            return cls(name=name, **published.paper_data(sizes["periods"]))
         return cls(name=name, **generator.random_data(rng, **sizes))

@@ -1,6 +1,7 @@
 """The MILP. Its arrays go by period, then area, then source or kind of capital."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,6 +12,11 @@ from nsga_core.models.energy_portfolio.coefficients import coefficients_of
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions
 from nsga_core.models.energy_portfolio.plan import PortfolioPlan
+
+
+def formulate(data: PortfolioData, objectives: Sequence[str]) -> Formulation:
+    """The same for any objectives, since none needs variables of its own."""
+    return PortfolioFormulation(data)
 
 
 class PortfolioFormulation(Formulation):
@@ -51,7 +57,7 @@ class PortfolioFormulation(Formulation):
         capacity = program.rows("capacity", terms.capacity.shape, high=0)
         program.add(capacity, self._energy)
         # Towards its area's demand a plant counts with no more than that demand. This follows from
-        # the other rows once plants are whole, but stops a sliver of one from serving a small area.
+        # the other rows for integer plants, but tightens the linear relaxation.
         cover = program.rows("cover", demand.shape, low=demand)
         for now, available in enumerate(terms.availability):
             standing = self._standing[: now + 1]

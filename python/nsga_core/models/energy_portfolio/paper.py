@@ -1,9 +1,9 @@
 """The `paper` preset: the method of Manavizadeh et al. 2017, with its settings."""
 
+from nsga_core._core.models.energy_portfolio.paper import layout
 from nsga_core._typing import Floats
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.encoding import ARCHIVE_GENES, PortfolioTask
-from nsga_core.models.energy_portfolio.plan import KINDS
 from nsga_core.search.algorithms import NSGA2, Algorithm
 from nsga_core.search.budget import Budget
 from nsga_core.search.operators import RowFlip, UniformMask
@@ -16,24 +16,19 @@ from nsga_core.search.variables import Real
 class PaperSearch(PortfolioTask):
     def __init__(self, instance: PortfolioData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        cells = instance.capacity.size
-        self.space = Space(
-            {"generation": Real(0, 1, size=cells), "money": Real(0, 1, size=len(KINDS) * cells)}
-        )
+        self._sizes = {name: part.stop - part.start for name, part in layout(self.compiled).items()}
+        self.space = Space({name: Real(0, 1, size=size) for name, size in self._sizes.items()})
         # The paper's archive has no limit, and its runs would not reach this one.
         self.archive_size = self._genomes_within(ARCHIVE_GENES, 2200)
 
     def algorithm(self) -> Algorithm:
         # In both arrays a row is a source.
-        row = len(self.instance.areas) * len(self.instance.periods)
+        rows = len(self.instance.sources)
         return NSGA2(
             pop_size=100,
             selection="tournament",
             crossover=UniformMask(),
-            mutation={
-                "generation": RowFlip(columns=row),
-                "money": RowFlip(columns=len(KINDS) * row),
-            },
+            mutation={name: RowFlip(columns=size // rows) for name, size in self._sizes.items()},
             offspring="shares",
             crossover_rate=0.75,
             mutation_rate=0.25,

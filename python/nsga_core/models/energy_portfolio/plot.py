@@ -59,15 +59,15 @@ def _draw_plants(axes: Any, data: PortfolioData, decisions: Decisions, colours: 
     """The plants of one area and period stand side by side."""
     built, count = decisions.built, len(data.areas)
     period, area, source = built.nonzero()
-    crowd = max(int(built.sum(axis=2).max()), 1)
+    widest = max(int(built.sum(axis=2).max()), 1)
     place = built.cumsum(axis=2)[built] - (built.sum(axis=2)[period, area] + 1) / 2
     side = min(8, max(130 / count, 1.5))
-    step = max(min(0.25, 0.9 / crowd), side * len(data.periods) / 230)
+    step = max(min(0.25, 0.9 / widest), side * len(data.periods) / 230)
     faces = [colours[each] for each in source]
     axes.scatter(period + place * step, area, side**2, faces, linewidths=0)
     ticks = range(0, count, -(-count // _MOST_LABELS))
     axes.set_yticks(ticks, [shortened(data.areas[tick], 14) for tick in ticks])
-    axes.set(xlim=(-0.5 - crowd * step / 2, len(data.periods) - 0.5), ylim=(count - 0.5, -0.5))
+    axes.set(xlim=(-0.5 - widest * step / 2, len(data.periods) - 0.5), ylim=(count - 0.5, -0.5))
     axes.grid(axis="y", alpha=0.3)
     axes.set_axisbelow(True)
 
@@ -84,8 +84,8 @@ def _stack(axes: Any, layers: Sequence[tuple[str, Floats, Any]]) -> None:
 def _draw_cash(axes: Any, accounts: Accounts, horizon: int) -> None:
     net = [sum(items.values()) for items in accounts.cash_flow()]
     axes.bar(range(len(net)), net, color=[BLUE if amount >= 0 else _LOSS for amount in net])
-    worth = np.cumsum([accounts.present_value(amount, t) for t, amount in enumerate(net)])
-    axes.plot(worth, color=_INK, marker=".", markersize=3, label="npv so far")
+    npv = np.cumsum([accounts.present_value(amount, t) for t, amount in enumerate(net)])
+    axes.plot(npv, color=_INK, marker=".", markersize=3, label="npv so far")
     if len(net) > horizon:
         style = {"color": "#eeeeee", "zorder": 0, "label": "after the horizon"}
         axes.axvspan(horizon - 0.5, len(net) - 0.5, **style)

@@ -5,12 +5,13 @@ from time import monotonic
 
 import numpy as np
 
-from nsga_core._core.models.energy_portfolio import evaluation, improvement
+from nsga_core._core.models.energy_portfolio import evaluation, genome, improvement
 from nsga_core._typing import Floats, Indices
+from nsga_core.models.energy_portfolio.coefficients import Coefficients, coefficients_of
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.decisions import Decisions
 from nsga_core.models.energy_portfolio.encoding import ARCHIVE_GENES, SCORES, PortfolioTask
-from nsga_core.models.energy_portfolio.plan import KINDS, PortfolioPlan
+from nsga_core.models.energy_portfolio.plan import PortfolioPlan
 from nsga_core.search.algorithms import NSGA2, Algorithm
 from nsga_core.search.operators import UniformMask
 from nsga_core.search.population import Context
@@ -20,47 +21,52 @@ from nsga_core.search.variables import Real
 
 # These three go by the number of objectives.
 ARCHIVE_SIZES = {1: 1, 2: 400, 3: 1000, 4: 2000}
-# The share of children that keep a random change, which fills the hollows of a front, and how much
-# that may lose, in spans. Among many objectives, dominance alone would weed out few poor plans.
-DETOUR_SHARES = {1: 0.2, 2: 0.5, 3: 0.4, 4: 0.4}
-DETOUR_LOSSES = {1: math.inf, 2: math.inf, 3: 0.05, 4: 0.03}
-# A generation has about this many genes, within the bounds on its size.
-BROOD_GENES, SMALLEST_BROOD, LARGEST_BROOD = 200_000, 4, 200
-# The share of children that descend from the best plan in one objective, and seek that alone.
-CHAMPION_SHARE = 0.06
-KICKS_PER_AREA = 1
+# The share of children that keep a perturbation, which reaches the non-convex parts of a front, and
+# how much that may lose, in ranges. With many objectives, dominance alone removes few poor plans.
+RANDOM_STEP_SHARES = {1: 0.2, 2: 0.5, 3: 0.4, 4: 0.4}
+RANDOM_STEP_LOSSES = {1: math.inf, 2: math.inf, 3: 0.05, 4: 0.03}
+# A generation's offspring have about this many genes, within the bounds on their number.
+OFFSPRING_GENES, MIN_OFFSPRING, MAX_OFFSPRING = 200_000, 4, 200
+MIN_POPULATION, MAX_POPULATION, FIRST_POPULATION = 12, 200, 8
+CROSSOVER_RATE = 0.05
+# The share of children that descend from the best plan in one objective, and optimise that alone.
+EXTREME_SHARE, SINGLE_OBJECTIVE_EXTREME_SHARE = 0.06, 0.5
+PERTURBATIONS_PER_AREA = 1
 # Under a time limit, a child's improvement is cut short to leave time for about this many.
-LEAST_CHILDREN = 30
+MIN_CHILDREN = 30
+TIE_WEIGHT = 1e-7
+RANGE_TOLERANCE = 1e-7  # as a share of the objective's magnitude
+MIN_MAGNITUDE = 1e-30
 
+# The key of the best genome in each objective. Stored checkpoints have it under this name.
+_EXTREMES_KEY = "champions"
 _SIGNS = np.array([-1.0, 1.0, -1.0, 1.0])
 
 
 class DefaultSearch(PortfolioTask):
     def __init__(self, instance: PortfolioData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        terms = self.coefficients
-        # The layout is described with the compiled decoder.
-        most = np.maximum(terms.capacity.cumsum(axis=0).ravel(), 1)
-        raises = np.full(terms.demand.size, instance.max_raise)
-        high = np.concatenate((most, raises, np.ones(len(KINDS) * len(instance.periods) + 4)))
-        self.space = Space(Real(np.append(-most, np.zeros(len(high) - len(most))), high))
-        self.archive_size = self._genomes_within(ARCHIVE_GENES, ARCHIVE_SIZES[len(objectives)], 12)
-        self._brood = self._genomes_within(BROOD_GENES, LARGEST_BROOD, SMALLEST_BROOD)
+        terms = coefficients_of(instance)
+        self.space = _space(terms, genome.layout(self.compiled))
+        self.archive_size = self._genomes_within(
+            ARCHIVE_GENES, ARCHIVE_SIZES[len(objectives)], MIN_POPULATION
+        )
+        self._offspring = self._genomes_within(OFFSPRING_GENES, MAX_OFFSPRING, MIN_OFFSPRING)
         self._chosen = np.array([name in objectives.names for name in SCORES], np.uint8)
-        self._magnitudes = self._rough_magnitudes()
+        self._magnitudes = self._rough_magnitudes(terms)
 
     def algorithm(self) -> Algorithm:
         return NSGA2(
-            pop_size=min(max(self.archive_size // 2, 12), 200),
-            offspring=self._brood,
+            pop_size=min(max(self.archive_size // 2, MIN_POPULATION), MAX_POPULATION),
+            offspring=self._offspring,
             crossover=UniformMask(),
-            crossover_rate=0.05,
+            crossover_rate=CROSSOVER_RATE,
             mutation_rate=0,
             eliminate_duplicates=False,
         )
 
     def first_size(self, pop_size: int, given: int) -> int:
-        return min(pop_size, 8) + given
+        return min(pop_size, FIRST_POPULATION) + given
 
     def start(self, count: int, context: Context) -> Floats:
         """Plans without plants, which `improve` then builds."""
@@ -69,59 +75,64 @@ class DefaultSearch(PortfolioTask):
     def improve(self, genomes: Floats, context: Context) -> Floats:
         if not len(genomes):
             return genomes
-        pace, champions = context.pace(), context.memory.get("champions")
-        aims = self._draw_aims(len(genomes), context, is_first=champions is None)
-        spans = self._magnitudes
-        if champions is not None:
-            champions = champions.reshape(len(SCORES), -1)
-            genomes[aims >= 0] = champions[aims[aims >= 0]]
-            spans = self._spans(champions)
+        pace, extremes = context.pace(), context.memory.get(_EXTREMES_KEY)
+        targets = self._draw_targets(len(genomes), context, is_first=extremes is None)
+        ranges = self._magnitudes
+        if extremes is not None:
+            extremes = extremes.reshape(len(SCORES), -1)
+            genomes[targets >= 0] = extremes[targets[targets >= 0]]
+            ranges = self._ranges(extremes)
         finished = improvement.improve(
             context.workspace,
-            self.portfolio,
+            self.compiled,
             genomes,
-            aims,
             context.random.seed(),
-            spans=spans,
+            targets=targets,
+            ranges=ranges,
             chosen=self._chosen,
-            detour_share=DETOUR_SHARES[len(self.objectives)],
-            detour_loss=DETOUR_LOSSES[len(self.objectives)],
-            kicks=0 if champions is None else KICKS_PER_AREA * len(self.instance.areas),
+            random_step_share=RANDOM_STEP_SHARES[len(self.objectives)],
+            random_step_loss=RANDOM_STEP_LOSSES[len(self.objectives)],
+            perturbations=0
+            if extremes is None
+            else PERTURBATIONS_PER_AREA * len(self.instance.areas),
             seconds=pace.deadline - monotonic(),
-            child_seconds=pace.seconds / LEAST_CHILDREN,
+            child_seconds=pace.seconds / MIN_CHILDREN,
             threads=pace.jobs,
         )
         genomes = genomes if finished.all() else genomes[finished]
-        context.memory["champions"] = self._best_of(genomes, champions, spans).ravel()
+        context.memory[_EXTREMES_KEY] = self._best_of(genomes, extremes, ranges).ravel()
         return genomes
 
-    def _draw_aims(self, count: int, context: Context, *, is_first: bool) -> Indices:
-        """For each child, the objective that it seeks alone, or -1."""
-        aims = np.full(count, -1, np.int32)
+    def _draw_targets(self, count: int, context: Context, *, is_first: bool) -> Indices:
+        """For each child, the objective that it optimises alone, or -1."""
+        targets = np.full(count, -1, np.int32)
         if is_first:
-            aims[: len(self._columns)] = self._columns[:count]
-            return aims
-        share = CHAMPION_SHARE if len(self._columns) > 1 else 0.5
+            targets[: len(self._columns)] = self._columns[:count]
+            return targets
+        share = EXTREME_SHARE if len(self._columns) > 1 else SINGLE_OBJECTIVE_EXTREME_SHARE
         rows = context.random.subset(count, share)
-        aims[rows] = np.take(self._columns, context.random.integers(len(self._columns), len(rows)))
-        return aims
+        targets[rows] = np.take(
+            self._columns, context.random.integers(len(self._columns), len(rows))
+        )
+        return targets
 
-    def _best_of(self, genomes: Floats, champions: Floats | None, spans: Floats) -> Floats:
+    def _best_of(self, genomes: Floats, extremes: Floats | None, ranges: Floats) -> Floats:
         """For each objective its best genome. The others break ties, and then the newer wins."""
-        pool = genomes if champions is None else np.concatenate((genomes, champions))
+        pool = genomes if extremes is None else np.concatenate((genomes, extremes))
         scores = self._scores(pool)
-        losses = scores[:, :-1] * _SIGNS / spans
+        losses = scores[:, :-1] * _SIGNS / ranges
         overall = (losses * self._chosen).sum(axis=1)
-        return pool[[np.lexsort((loss + 1e-7 * overall, scores[:, -1]))[0] for loss in losses.T]]
+        return pool[
+            [np.lexsort((loss + TIE_WEIGHT * overall, scores[:, -1]))[0] for loss in losses.T]
+        ]
 
-    def _spans(self, champions: Floats) -> Floats:
-        """Each objective's range between the champions, by which weights are measured."""
-        ranges = np.ptp(self._scores(champions)[self._columns, :-1], axis=0)
-        is_known = (ranges > 1e-7 * self._magnitudes) & (self._chosen > 0)
+    def _ranges(self, extremes: Floats) -> Floats:
+        """Each objective's range between the extreme points, by which weights are measured."""
+        ranges = np.ptp(self._scores(extremes)[self._columns, :-1], axis=0)
+        is_known = (ranges > RANGE_TOLERANCE * self._magnitudes) & (self._chosen > 0)
         return np.where(is_known, ranges, self._magnitudes)
 
-    def _rough_magnitudes(self) -> Floats:
-        terms = self.coefficients
+    def _rough_magnitudes(self, terms: Coefficients) -> Floats:
         demand = terms.demand.sum() or terms.capacity.mean()
         plants = np.abs(terms.plant_npv[0]).mean() * len(self.instance.areas)
         magnitudes = np.array(
@@ -132,7 +143,16 @@ class DefaultSearch(PortfolioTask):
                 terms.money_cost.mean(),
             ]
         )
-        return np.where(magnitudes > 1e-30, magnitudes, 1)
+        return np.where(magnitudes > MIN_MAGNITUDE, magnitudes, 1)
 
     def _encode(self, plan: PortfolioPlan) -> Floats:
-        return evaluation.encode(self.portfolio, *Decisions.of(self.instance, plan))
+        return evaluation.encode(self.compiled, *Decisions.of(self.instance, plan))
+
+
+def _space(terms: Coefficients, parts: dict[str, slice]) -> Space:
+    width = max(part.stop for part in parts.values())
+    low, high = np.zeros(width), np.ones(width)
+    most = np.maximum(terms.capacity.cumsum(axis=0).ravel(), 1)
+    low[parts["energy"]], high[parts["energy"]] = -most, most
+    high[parts["raised"]] = terms.max_raise
+    return Space(Real(low, high))

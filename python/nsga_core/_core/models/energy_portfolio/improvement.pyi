@@ -1,22 +1,22 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nsga_core._core.models.energy_portfolio.evaluation import Portfolio
+from nsga_core._core.models.energy_portfolio.data import Compiled
 from nsga_core._core.workspace import Workspace
 from nsga_core._typing import Flags, Floats, Indices
 
 def improve(
     workspace: Workspace,
-    portfolio: Portfolio,
+    compiled: Compiled,
     genomes: Floats,
-    aims: Indices,
     seed: int,
     *,
-    spans: Floats,
+    targets: Indices,
+    ranges: Floats,
     chosen: NDArray[np.uint8],
-    detour_share: float,
-    detour_loss: float,
-    kicks: int,
+    random_step_share: float,
+    random_step_loss: float,
+    perturbations: int,
     seconds: float,
     child_seconds: float,
     threads: int,

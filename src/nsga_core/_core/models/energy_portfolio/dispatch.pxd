@@ -1,6 +1,8 @@
 # The most profitable generation in one period. Efficiency differs between areas, so this is a
 # transportation problem with gains, which an ordinary network simplex cannot solve.
-from nsga_core._core.models.energy_portfolio.portfolio cimport Data
+from nsga_core._core.deadline cimport Deadline
+from nsga_core._core.models.energy_portfolio.data cimport Data
+from nsga_core._core.solvers.status cimport SolverStatus
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch
 
@@ -25,10 +27,11 @@ cdef struct Node:
     f64 rest
     f64 flow
 
+# A breakpoint of the ratio test.
 cdef struct Step:
     i32 arc
     f64 length
-    f64 relief
+    f64 reduction  # of the leaving arc's violation, if this arc flips to its other bound
 
 cdef struct Dispatch:
     const Data* data
@@ -43,26 +46,25 @@ cdef struct Dispatch:
     Step* steps
     f64* row
     f64 penalty  # for a unit of shortfall
-    Scratch* scratch
-    f64 deadline
-    int status
+    Deadline* deadline  # which only a large problem looks at
+    isize pivot_limit
     # Results.
     f64* energy  # by site
     f64* price  # by node: the gain from one more unit of resource or of demand
     f64 profit
-    f64 shortfall
+    f64 shortfall  # the demand that cannot be met
+    f64 violation  # the furthest that an arc is outside its bounds
 
-cdef void take_dispatch(Scratch* scratch, const Data* data, Dispatch* dispatch) noexcept nogil
+cdef void take_dispatch(Scratch* scratch, const Data* data, Deadline* deadline,
+                        Dispatch* dispatch) noexcept nogil
 
-# True once the clock has passed `deadline`, or Ctrl-C was pressed.
-cdef bint is_past(Dispatch* dispatch, f64 deadline) noexcept nogil
+cdef void slack_basis(const Dispatch* dispatch, i32* basis) noexcept nogil
 
-cdef void first_basis(const Dispatch* dispatch, i32* basis) noexcept nogil
-
-# Profits are by site, at most about 1 in size, and should hold no ties. Any basis may be given,
-# and is left optimal. A large problem that is cut short by the deadline reports a shortfall.
-cdef void solve_dispatch(Dispatch* dispatch, isize period, const f64* profit, const f64* standing,
-                         i32* basis) noexcept nogil
+# Profits are by site, at most about 1 in size, and should hold no ties. Any basis may be given, and
+# is replaced by the last one. Unmet demand is only penalised, so there is always an optimum. After
+# STOPPED or ITERATION_LIMIT the energy keeps to the capacities, but may break other constraints.
+cdef SolverStatus solve_dispatch(Dispatch* dispatch, isize period, const f64* profit,
+                                 const f64* installed, i32* basis) noexcept nogil
 
 
 cdef inline f64 site_margin(const Data* data, const f64* price, isize site,

@@ -1,22 +1,41 @@
 # A dual simplex method with bound flipping. Every arc has two bounds, so every basis is dual
 # feasible, whatever has changed since it was found. Each step works from the data afresh, so
 # rounding errors do not build up.
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memset
 
+from nsga_core._core.deadline cimport Deadline, deadline_at, is_expired
 from nsga_core._core.maths cimport clamp
-from nsga_core._core.models.energy_portfolio.portfolio cimport Data
-from nsga_core._core.types cimport INTERRUPTED, OK, f64, i32, isize, now
-from nsga_core._core.workspace cimport Scratch, interrupted, take, take_zeros
+from nsga_core._core.models.energy_portfolio.data cimport Compiled, Data
+from nsga_core._core.solvers.status cimport ITERATION_LIMIT, OPTIMAL, STOPPED, SolverStatus
+from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, now
+from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, take, take_zeros
+
+import numpy as np
 
 cdef enum:
-    LARGE = 1000  # open arcs, from which a step is worth a look at the clock
+    LARGE = 1000  # open arcs, from which each pivot reads the clock
+    PIVOTS_PER_NODE = 20
+    EXTRA_PIVOTS = 50
+
+cdef f64 PENALTY_FACTOR = 1000  # of a unit of shortfall, over the most that a unit can earn
+cdef f64 MAX_PENALTY = 1e12
+cdef f64 PENALTY_TIE_BREAK = 0.1  # the most by which the areas' penalties differ, as a share
+cdef f64 PIVOT_TOLERANCE = 1e-9
+# An arc may be outside its bounds by these shares of the total demand and of its own flow.
+cdef f64 DEMAND_TOLERANCE = 1e-14
+cdef f64 FLOW_TOLERANCE = 1e-13
+cdef f64 FINAL_TOLERANCE_FACTOR = 1e4  # on the first of those, once no further pivot is possible
 
 
-cdef void take_dispatch(Scratch* scratch, const Data* data, Dispatch* dispatch) noexcept nogil:
+cdef void take_dispatch(Scratch* scratch, const Data* data, Deadline* deadline,
+                        Dispatch* dispatch) noexcept nogil:
     cdef isize nodes = data.sources + data.areas, arcs = data.sites + nodes + data.areas
     cdef isize site, n
     cdef f64 spread = 1, ratio
-    dispatch.data, dispatch.nodes, dispatch.scratch, dispatch.status = data, nodes, scratch, OK
+    memset(dispatch, 0, sizeof(Dispatch))
+    dispatch.data, dispatch.nodes, dispatch.deadline = data, nodes, deadline
+    dispatch.pivot_limit = PIVOTS_PER_NODE * nodes + EXTRA_PIVOTS
     dispatch.arcs = <Arc*>take_zeros(scratch, arcs, sizeof(Arc))
     dispatch.node = <Node*>take_zeros(scratch, nodes + 1, sizeof(Node))
     dispatch.open_arcs = <i32*>take(scratch, arcs, sizeof(i32))
@@ -29,37 +48,32 @@ cdef void take_dispatch(Scratch* scratch, const Data* data, Dispatch* dispatch) 
     if scratch.failed:
         return
     for site in range(data.sites):
-        join(dispatch.arcs + site, site % data.sources, data.sources + site // data.sources,
-             data.usage[site])
+        set_arc(dispatch.arcs + site, site % data.sources, data.sources + site // data.sources,
+                data.usage[site])
         ratio = data.usage[site] / data.usage[site % data.sources]
         spread = max(spread, ratio, 1 / ratio)
     # A shortfall must cost more than its resource could earn in the most efficient area.
-    dispatch.penalty = min(1000 * spread * spread, 1e12)
+    dispatch.penalty = min(PENALTY_FACTOR * spread * spread, MAX_PENALTY)
     for n in range(nodes):
-        join(dispatch.arcs + data.sites + n, n, nodes, 1 if n < data.sources else -1)
+        set_arc(dispatch.arcs + data.sites + n, n, nodes, 1 if n < data.sources else -1)
     for n in range(data.areas):
-        join(dispatch.arcs + data.sites + nodes + n, data.sources + n, nodes, 1)
-        dispatch.arcs[data.sites + nodes + n].profit = -dispatch.penalty * (1 + 0.1 * n / nodes)
+        set_arc(dispatch.arcs + data.sites + nodes + n, data.sources + n, nodes, 1)
+        dispatch.arcs[data.sites + nodes + n].profit = -dispatch.penalty * (
+            1 + PENALTY_TIE_BREAK * n / nodes)
 
 
-cdef inline void join(Arc* arc, isize first, isize second, f64 gain) noexcept nogil:
+cdef inline void set_arc(Arc* arc, isize first, isize second, f64 gain) noexcept nogil:
     arc.first, arc.second, arc.gain = <i32>first, <i32>second, gain
 
 
-cdef bint is_past(Dispatch* dispatch, f64 deadline) noexcept nogil:
-    if dispatch.status == OK and interrupted(dispatch.scratch):
-        dispatch.status = INTERRUPTED
-    return dispatch.status != OK or now() > deadline
-
-
-cdef void first_basis(const Dispatch* dispatch, i32* basis) noexcept nogil:
+cdef void slack_basis(const Dispatch* dispatch, i32* basis) noexcept nogil:
     cdef isize n
     for n in range(dispatch.nodes):
         basis[n] = <i32>(dispatch.data.sites + n)
 
 
 cdef f64 load_period(Dispatch* dispatch, isize period, const f64* profit,
-                     const f64* standing) noexcept nogil:
+                     const f64* installed) noexcept nogil:
     """Returns the total demand."""
     cdef const Data* data = dispatch.data
     cdef Node* node = dispatch.node
@@ -70,10 +84,10 @@ cdef f64 load_period(Dispatch* dispatch, isize period, const f64* profit,
         node[n].rest = 0
     for a in range(data.sites):
         arc = dispatch.arcs + a
-        arc.profit, arc.upper = profit[a], standing[a]
-        if standing[a] > 0:
-            node[arc.first].rest += arc.gain * standing[a]
-            node[arc.second].rest += standing[a]
+        arc.profit, arc.upper = profit[a], installed[a]
+        if installed[a] > 0:
+            node[arc.first].rest += arc.gain * installed[a]
+            node[arc.second].rest += installed[a]
             dispatch.open_arcs[count] = <i32>a
             count += 1
     # The bounds on arcs to the root are finite, yet out of any optimum's reach.
@@ -92,7 +106,7 @@ cdef f64 load_period(Dispatch* dispatch, isize period, const f64* profit,
     return total
 
 
-cdef inline void own_arc(Dispatch* dispatch, isize n, i32 a) noexcept nogil:
+cdef inline void assign_arc(Dispatch* dispatch, isize n, i32 a) noexcept nogil:
     cdef Arc* arc = dispatch.arcs + a
     cdef Node* node = dispatch.node + n
     arc.is_basic = True
@@ -132,7 +146,7 @@ cdef void order_nodes(Dispatch* dispatch) noexcept nogil:
             dispatch.cycles[dispatch.cycle_count] = <i32>count
 
 
-cdef void spread_prices(const Dispatch* dispatch, f64* values) noexcept nogil:
+cdef void solve_prices(const Dispatch* dispatch, f64* values) noexcept nogil:
     """From the profit of each node's arc to the prices at which those arcs break even."""
     cdef const Node* node = dispatch.node
     cdef isize cycle, place, n, first
@@ -152,7 +166,7 @@ cdef void spread_prices(const Dispatch* dispatch, f64* values) noexcept nogil:
         values[n] = node[n].scale * values[n] + node[n].passed * values[node[n].parent]
 
 
-cdef inline void pass_on(Dispatch* dispatch, isize first, isize end) noexcept nogil:
+cdef inline void push_flows(Dispatch* dispatch, isize first, isize end) noexcept nogil:
     cdef Node* node
     cdef isize place
     for place in range(first, end):
@@ -172,14 +186,14 @@ cdef void find_flows(Dispatch* dispatch, const i32* basis) noexcept nogil:
         price[n] = dispatch.arcs[basis[n]].profit
         node[n].rest = node[n].need
     node[dispatch.nodes].rest = 0
-    spread_prices(dispatch, price)
+    solve_prices(dispatch, price)
     for k in range(dispatch.open_count):
         arc = dispatch.arcs + dispatch.open_arcs[k]
         arc.reduced = arc.profit - arc.gain * price[arc.first] - price[arc.second]
         flow = arc.upper * ((arc.reduced > 0) & (not arc.is_basic))
         node[arc.first].rest -= arc.gain * flow
         node[arc.second].rest -= flow
-    pass_on(dispatch, 0, dispatch.cycles[0])
+    push_flows(dispatch, 0, dispatch.cycles[0])
     for cycle in range(dispatch.cycle_count):
         first = dispatch.order[dispatch.cycles[cycle]]
         carried, product = 0, node[first].passed
@@ -188,11 +202,11 @@ cdef void find_flows(Dispatch* dispatch, const i32* basis) noexcept nogil:
             carried = (carried + node[n].rest) * node[n].passed
             product *= node[n].passed
         node[first].rest = (node[first].rest + carried) / (1 - product)
-        pass_on(dispatch, dispatch.cycles[cycle], dispatch.cycles[cycle + 1])
+        push_flows(dispatch, dispatch.cycles[cycle], dispatch.cycles[cycle + 1])
 
 
-cdef isize entering_arc(Dispatch* dispatch, isize leaving, f64 breach) noexcept nogil:
-    """`breach` is how far the node's arc is above its bound, or if negative below. -1 if none."""
+cdef isize entering_arc(Dispatch* dispatch, isize leaving, f64 violation) noexcept nogil:
+    """Or -1. `violation` is how far the node's arc is above its bound, or if negative below."""
     cdef f64* row = dispatch.row
     cdef Step* steps = dispatch.steps
     cdef const Arc* arc
@@ -200,38 +214,38 @@ cdef isize entering_arc(Dispatch* dispatch, isize leaving, f64 breach) noexcept 
     cdef f64 near, effect
     for k in range(dispatch.nodes):
         row[k] = 0
-    row[leaving] = 1 if breach > 0 else -1
-    spread_prices(dispatch, row)
+    row[leaving] = 1 if violation > 0 else -1
+    solve_prices(dispatch, row)
     for k in range(dispatch.open_count):
         arc = dispatch.arcs + dispatch.open_arcs[k]
         near = arc.gain * row[arc.first]
         effect = -near - row[arc.second] if arc.reduced > 0 else near + row[arc.second]
-        if effect > 1e-9 * fabs(near) and not arc.is_basic:
+        if effect > PIVOT_TOLERANCE * fabs(near) and not arc.is_basic:
             steps[count] = Step(dispatch.open_arcs[k], fabs(arc.reduced) / effect,
                                 effect * arc.upper)
             count += 1
-    breach = fabs(breach)
+    violation = fabs(violation)
     while count:
         best = 0
         for k in range(1, count):
             if steps[k].length < steps[best].length:
                 best = k
-        breach -= steps[best].relief
+        violation -= steps[best].reduction
         count -= 1
-        if breach <= 0 or count == 0:
+        if violation <= 0 or count == 0:
             return steps[best].arc
         steps[best] = steps[count]
     return -1
 
 
 cdef void pivot(Dispatch* dispatch, i32* basis, isize leaving, i32 entering) noexcept nogil:
-    """Turn round the path from the new arc to the leaving one."""
+    """Reverse the path from the new arc to the leaving one."""
     cdef const Arc* arc = dispatch.arcs + entering
     cdef isize parent, n = arc.first if dispatch.row[arc.first] != 0 else arc.second
     dispatch.arcs[basis[leaving]].is_basic = False
     for _ in range(dispatch.nodes):
         parent = dispatch.node[n].parent
-        own_arc(dispatch, n, entering)
+        assign_arc(dispatch, n, entering)
         basis[n], entering = entering, basis[n]
         if n == leaving or parent == dispatch.nodes:
             break
@@ -242,6 +256,7 @@ cdef void store_results(Dispatch* dispatch, const i32* basis, f64 tolerance) noe
     cdef isize a, n, sites = dispatch.data.sites
     cdef Arc* arc
     cdef f64 flow, profit = 0
+    dispatch.shortfall = 0
     for a in range(sites):
         arc = dispatch.arcs + a
         dispatch.energy[a] = arc.upper * (arc.reduced > 0)
@@ -258,29 +273,61 @@ cdef void store_results(Dispatch* dispatch, const i32* basis, f64 tolerance) noe
     dispatch.profit = profit
 
 
-cdef void solve_dispatch(Dispatch* dispatch, isize period, const f64* profit, const f64* standing,
-                         i32* basis) noexcept nogil:
-    cdef f64 tolerance = 1e-14 * (load_period(dispatch, period, profit, standing) + 1)
-    cdef f64 worst, flow, breach
-    cdef isize n, leaving, entering, steps_left = 20 * dispatch.nodes + 50
+cdef SolverStatus solve_dispatch(Dispatch* dispatch, isize period, const f64* profit,
+                                 const f64* installed, i32* basis) noexcept nogil:
+    cdef f64 tolerance = DEMAND_TOLERANCE * (load_period(dispatch, period, profit, installed) + 1)
+    cdef f64 worst, flow, violation
+    cdef isize n, leaving, entering, pivots_left = dispatch.pivot_limit
+    cdef SolverStatus failure = ITERATION_LIMIT
     for n in range(dispatch.nodes):
-        own_arc(dispatch, n, basis[n])
+        assign_arc(dispatch, n, basis[n])
     while True:
         order_nodes(dispatch)
         find_flows(dispatch, basis)
         leaving, worst = -1, 0
         for n in range(dispatch.nodes):
             flow = dispatch.node[n].flow
-            breach = flow - clamp(flow, 0, dispatch.arcs[basis[n]].upper)
-            if fabs(breach) > max(fabs(worst), tolerance + 1e-13 * fabs(flow)):
-                leaving, worst = n, breach
-        if dispatch.open_count >= LARGE and is_past(dispatch, dispatch.deadline):
-            steps_left = 0
-        entering = entering_arc(dispatch, leaving, worst) if leaving >= 0 and steps_left else -1
+            violation = flow - clamp(flow, 0, dispatch.arcs[basis[n]].upper)
+            if fabs(violation) > max(fabs(worst), tolerance + FLOW_TOLERANCE * fabs(flow)):
+                leaving, worst = n, violation
+        if dispatch.open_count >= LARGE and is_expired(dispatch.deadline):
+            pivots_left, failure = 0, STOPPED
+        entering = entering_arc(dispatch, leaving, worst) if leaving >= 0 and pivots_left else -1
         if entering < 0:
             break
         pivot(dispatch, basis, leaving, <i32>entering)
-        steps_left -= 1
-    # If the steps ran out, the result must not pass for feasible.
-    dispatch.shortfall = fabs(worst) if fabs(worst) > 1e4 * tolerance else 0
+        pivots_left -= 1
+    dispatch.violation = fabs(worst)
     store_results(dispatch, basis, tolerance)
+    return failure if dispatch.violation > FINAL_TOLERANCE_FACTOR * tolerance else OPTIMAL
+
+
+def solve_in_turn(Compiled compiled not None, problems, *, pivot_limit=None, f64 seconds=INFINITY):
+    """(energy, price, profit, shortfall) for each (period, profit, installed), with warm starts.
+
+    This lets the tests reach the solver. It raises if a solve ends short of the optimum.
+    """
+    cdef const Data* data = &compiled.data
+    cdef Workspace workspace = Workspace()
+    cdef Deadline deadline = deadline_at(&workspace.scratch, now() + seconds)
+    cdef Dispatch dispatch
+    cdef const f64[::1] profit, installed
+    take_dispatch(&workspace.scratch, data, &deadline, &dispatch)
+    cdef i32* basis = <i32*>take(&workspace.scratch, dispatch.nodes, sizeof(i32))
+    raise_for(NO_MEMORY if workspace.scratch.failed else OK)
+    if pivot_limit is not None:
+        dispatch.pivot_limit = pivot_limit
+    slack_basis(&dispatch, basis)
+    answers = []
+    for period, *by_site in problems:
+        if not 0 <= period < data.periods:
+            raise ValueError(f"there is no period {period}")
+        profit, installed = np.array(by_site, np.float64).reshape(2, data.sites)
+        status = solve_dispatch(&dispatch, period, &profit[0], &installed[0], basis)
+        raise_for(deadline.status)
+        if status != OPTIMAL:
+            raise ArithmeticError("stopped" if status == STOPPED else "iteration limit")
+        answers.append((np.array(<f64[:data.areas, :data.sources]>dispatch.energy),
+                        np.array(<f64[:dispatch.nodes]>dispatch.price),
+                        dispatch.profit, dispatch.shortfall))
+    return answers

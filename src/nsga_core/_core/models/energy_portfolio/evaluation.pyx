@@ -1,11 +1,12 @@
-# Decode and score a whole population, in either encoding.
-from nsga_core._core.models.base cimport CompiledInstance
+# Decode and score a population, in either encoding.
 from nsga_core._core.maths cimport without_noise
-from nsga_core._core.models.energy_portfolio.chromosome cimport chromosome_size, read_chromosome
-from nsga_core._core.models.energy_portfolio.genome cimport genome_size, read_genome, write_genome
-from nsga_core._core.models.energy_portfolio.portfolio cimport (
-    COST_OF_CAPITAL, EMISSIONS, JOBS, KINDS, NPV, OBJECTIVES, Data, Plan, sum_spending, take_plan,
+from nsga_core._core.models.base cimport require_width
+from nsga_core._core.models.energy_portfolio.data cimport (
+    COST_OF_CAPITAL, EMISSIONS, JOBS, KINDS, NPV, OBJECTIVES, Compiled, Data,
 )
+from nsga_core._core.models.energy_portfolio.genome cimport genome_size, read_genome, write_genome
+from nsga_core._core.models.energy_portfolio.paper cimport chromosome_size, read_chromosome
+from nsga_core._core.models.energy_portfolio.plan cimport Plan, sum_spending, take_plan
 from nsga_core._core.tolerances cimport excess, shortfall
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, isize, u8
 from nsga_core._core.workspace cimport Workspace, raise_for, take
@@ -13,33 +14,9 @@ from nsga_core._core.workspace cimport Workspace, raise_for, take
 import numpy as np
 
 
-cdef class Portfolio(CompiledInstance):
-    """An instance's data, from arrays whose axes go period, area, source or kind."""
-
-    def __init__(self, *, plant_cost, capacity, plant_npv, energy_npv, usage, demand, availability,
-                 emissions, jobs, money_npv, money_cost, money_limit, f64 max_raise, f64 sales_npv):
-        cdef Data* data = &self.data
-        data.periods, data.areas, data.sources = np.shape(plant_cost)
-        data.sites = data.areas * data.sources
-        data.cells = data.periods * data.sites
-        data.plant_cost = self.hold(plant_cost, data.cells)
-        data.capacity = self.hold(capacity, data.cells)
-        data.plant_npv = self.hold(plant_npv, data.cells)
-        data.energy_npv = self.hold(energy_npv, data.cells)
-        data.usage = self.hold(usage, data.sites)
-        data.demand = self.hold(demand, data.periods * data.areas)
-        data.availability = self.hold(availability, data.periods * data.sources)
-        data.emissions = self.hold(emissions, data.sources)
-        data.jobs = self.hold(jobs, data.sources)
-        data.money_npv = self.hold(money_npv, data.periods * KINDS)
-        data.money_cost = self.hold(money_cost, data.periods * KINDS)
-        data.money_limit = self.hold(money_limit, data.periods * KINDS)
-        data.max_raise, data.sales_npv = max_raise, sales_npv
-
-
 cdef f64 score_generation(const Data* data, Plan* plan, f64* scores) noexcept nogil:
     """Adds to the scores, and returns the violation."""
-    cdef f64* used = plan.tally
+    cdef f64* used = plan.buffer
     cdef isize period, area, source, cell = 0
     cdef f64 energy, supplied, npv = 0, emissions = 0, jobs = 0, violation = 0
     for period in range(data.periods):
@@ -83,7 +60,7 @@ cdef f64 score_money(const Data* data, const Plan* plan, f64* scores) noexcept n
 
 
 cdef class Reader:
-    """Room for one plan, and the way to it from a genome."""
+    """Decodes one genome after another into the same plan."""
 
     cdef Workspace workspace
     cdef const Data* data
@@ -91,11 +68,9 @@ cdef class Reader:
     cdef f64* spare
     cdef bint paper
 
-    def __init__(self, Portfolio portfolio not None, isize width, bint paper):
-        self.data, self.paper, self.workspace = &portfolio.data, paper, Workspace()
-        cdef isize genes = chromosome_size(self.data) if paper else genome_size(self.data)
-        if width != genes:
-            raise ValueError(f"a genome has {genes} genes, not {width}")
+    def __init__(self, Compiled compiled not None, isize width, bint paper):
+        self.data, self.paper, self.workspace = &compiled.data, paper, Workspace()
+        require_width(width, chromosome_size(self.data) if paper else genome_size(self.data))
         take_plan(&self.workspace.scratch, self.data, &self.plan)
         self.spare = <f64*>take(&self.workspace.scratch, self.data.sources, sizeof(f64))
         raise_for(NO_MEMORY if self.workspace.scratch.failed else OK)
@@ -107,9 +82,9 @@ cdef class Reader:
             read_genome(self.data, genome, &self.plan)
 
 
-def evaluate(Portfolio portfolio not None, const f64[:, ::1] genomes not None, bint paper):
+def evaluate(Compiled compiled not None, const f64[:, ::1] genomes not None, bint paper):
     """For each genome: npv, emissions, jobs, cost of capital and violation."""
-    cdef Reader reader = Reader(portfolio, genomes.shape[1], paper)
+    cdef Reader reader = Reader(compiled, genomes.shape[1], paper)
     result = np.empty((genomes.shape[0], OBJECTIVES + 1))
     cdef f64[:, ::1] out = result
     cdef f64* scores
@@ -126,9 +101,9 @@ def evaluate(Portfolio portfolio not None, const f64[:, ::1] genomes not None, b
     return result
 
 
-def decode(Portfolio portfolio not None, const f64[::1] genome not None, bint paper):
+def decode(Compiled compiled not None, const f64[::1] genome not None, bint paper):
     """Plants built, energy, money by area and money by kind, each with a row for each period."""
-    cdef Reader reader = Reader(portfolio, genome.shape[0], paper)
+    cdef Reader reader = Reader(compiled, genome.shape[0], paper)
     cdef isize periods = reader.data.periods, areas = reader.data.areas
     cdef isize sources = reader.data.sources
     reader.read(&genome[0])
@@ -140,9 +115,9 @@ def decode(Portfolio portfolio not None, const f64[::1] genome not None, bint pa
     )
 
 
-def encode(Portfolio portfolio not None, built, energy, raised, capital):
+def encode(Compiled compiled not None, built, energy, raised, capital):
     """The default search's genome for arrays like those from `decode`."""
-    cdef const Data* data = &portfolio.data
+    cdef const Data* data = &compiled.data
     cdef u8[::1] plants = np.array(built, np.uint8).reshape(data.cells)
     cdef f64[::1] generated = np.array(energy, np.float64).reshape(data.cells)
     cdef f64[::1] by_area = np.array(raised, np.float64).reshape(data.periods * data.areas)

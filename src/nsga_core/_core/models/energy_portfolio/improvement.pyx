@@ -1,24 +1,49 @@
-# One generation of local improvement. A child gets weights, then plants that suit them, and then
-# the best generation and financing for those plants. Each has its own random stream, so the
+# The local improvement of a memetic search. As in genetic local search (Ishibuchi and Murata 1998;
+# Jaszkiewicz 2002), each child optimises a weighted sum with random weights of its own. Its plants
+# are repaired, and then improved by iterated local search (Lourenco, Martin and Stuetzle 2003), in
+# which dual prices bound each move's gain. Given the plants, generation is a generalised network
+# flow for each period, and financing a minimum-cost flow whose ratio objective is linearised
+# (Dinkelbach 1967). Dichotomic search (Aneja and Nair 1979) finds neighbouring optima of both, and
+# many children take a convex combination of those. Each child has its own random stream, so the
 # outcome does not depend on how many threads share the work.
+#
+#   data           the compiled instance
+#   plan           a decoded genome
+#   genome         the default genome: its layout, reading and writing
+#   paper          the paper's chromosome and its decoder
+#   evaluation     scoring, decoding and encoding, for Python
+#   improvement    this entry: a child's weights, then its plants, generation and financing
+#   solution       a candidate's plants and generation, and a thread's working state
+#   weighted_sum   the value of each decision, and of a solution, under a child's weights
+#   repair         adding plants until demand is met
+#   local_search   dropping, building and replacing plants, with bounds on the gain
+#   perturbation   random changes, and iterated local search
+#   dispatch       the best generation in one period, by a dual simplex method
+#   financing      the best financing of given plants
 from libc.math cimport fabs
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
+from nsga_core._core.deadline cimport is_past
 from nsga_core._core.maths cimport clamp, exp_of, log_of
-from nsga_core._core.models.energy_portfolio.building cimport (
-    Builder, detour, dispatch_all, iterate, load_plants, meet_demand, must_stop, settle,
-    take_builder, trim, weigh_generation, weigh_money,
+from nsga_core._core.models.base cimport require_width
+from nsga_core._core.models.energy_portfolio.data cimport (
+    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, OBJECTIVES, Compiled, Data,
 )
-from nsga_core._core.models.energy_portfolio.dispatch cimport is_past
-from nsga_core._core.models.energy_portfolio.evaluation cimport Portfolio
 from nsga_core._core.models.energy_portfolio.financing cimport (
-    Financing, fund_at_ratio, fund_by_weight, open_financing, ratio_of, store_funding,
+    Financing, fund_at_ratio, fund_by_weight, load_spending, ratio_of, store_funding,
 )
 from nsga_core._core.models.energy_portfolio.genome cimport (
     builds, first_weight_gene, genome_size, write_genome,
 )
-from nsga_core._core.models.energy_portfolio.portfolio cimport (
-    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, OBJECTIVES, Data, Plan, take_plan,
+from nsga_core._core.models.energy_portfolio.local_search cimport drop_idle_plants, local_search
+from nsga_core._core.models.energy_portfolio.perturbation cimport iterated_local_search, random_step
+from nsga_core._core.models.energy_portfolio.plan cimport Plan, take_plan
+from nsga_core._core.models.energy_portfolio.repair cimport meet_demand
+from nsga_core._core.models.energy_portfolio.solution cimport (
+    Search, dispatch_all, load_plants, must_stop, take_search,
+)
+from nsga_core._core.models.energy_portfolio.weighted_sum cimport (
+    set_generation_weights, set_money_weights,
 )
 from nsga_core._core.random cimport Stream, below, mix, stream_from, uniform
 from nsga_core._core.team cimport Team, claim, run_team
@@ -27,24 +52,43 @@ from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, t
 
 import numpy as np
 
-cdef f64 LEAST_WEIGHT = 1e-7  # so that every objective still breaks ties
 cdef f64 REPAIR_GRACE = 0.2  # seconds, so that even the shortest run has a feasible plan
 
+# The largest of a child's weights is 1, and they vary on a logarithmic scale.
+cdef f64 MIN_WEIGHT = 1e-7  # so that every objective still breaks ties
+cdef f64 MIN_PARENT_WEIGHT = 1e-3  # from which a step starts
+cdef f64 WEIGHT_STEP = 1.5
+cdef f64 SMALL_WEIGHT_STEP = 0.3  # for a child that takes a random step
+cdef f64 NEW_WEIGHTS_PER_STEP = 0.2  # times the step: the probability of ignoring the parent's
+cdef f64 LOG_SMALL_WEIGHT_RANGE = 4
+cdef f64 MAX_LOG_TIE_WEIGHT = -8  # of the other objectives, where a child has a target
+cdef f64 LOG_TIE_WEIGHT_RANGE = 7
+cdef f64 LOG_WEIGHT_SPREAD = 3  # to either side, for the vertices that start a dichotomic search
+
+# Both are relative.
+cdef f64 LEVEL_TOLERANCE = 1e-9
+cdef f64 GAIN_TOLERANCE = 1e-7
+
 cdef enum:
-    REFINEMENTS = 4  # of a blend of two dispatches
+    DICHOTOMIC_STEPS = 4  # between two dispatches
+    SMALL_WEIGHT_ONE_IN = 4  # of the new weights
+    # Of the children without a target:
+    PERTURB_ONE_IN = 4
+    VERTEX_GENERATION_ONE_IN = 2  # the others take a convex combination
+    VERTEX_FINANCING_ONE_IN = 3  # likewise
 
 cdef struct Job:
     const Data* data
     f64* genomes
-    const i32* aims
+    const i32* targets
     u8* finished
-    const f64* spans
+    const f64* ranges
     const u8* chosen
-    f64 detour_share
-    f64 detour_loss
-    isize kicks
+    f64 random_step_share
+    f64 random_step_loss
+    isize perturbations
     u64 seed
-    f64 deadline
+    f64 end
     f64 child_seconds
 
 # Generation in every cell, and its part of the first three objectives.
@@ -52,58 +96,60 @@ cdef struct Output:
     f64* energy
     f64 totals[COST_OF_CAPITAL]
 
-cdef struct Bench:
+cdef struct Worker:
     const Job* job
-    Builder builder
+    Search search
     Plan plan
     Output low
     Output high
-    f64 weights[OBJECTIVES]  # the worth of one unit of each objective, in its own sign
+    f64 weights[OBJECTIVES]  # the value of one unit of each objective, in its own sign
 
 
-cdef void draw_weights(const Job* job, Stream* stream, i32 aim, f64 boldness,
+cdef void draw_weights(const Job* job, Stream* stream, i32 target, f64 step,
                        f64* genes) noexcept nogil:
-    """Weights on the objectives' spans: for the aim alone, near the parent's, or afresh."""
-    cdef f64 largest = 0, tie_weight = exp_of(-8 - 7 * uniform(stream)), draw
+    """Weights on the objectives' ranges: for the target alone, near the parent's, or new."""
+    cdef f64 tie_weight = exp_of(MAX_LOG_TIE_WEIGHT - LOG_TIE_WEIGHT_RANGE * uniform(stream))
+    cdef f64 largest = 0, draw
     cdef isize k
     for k in range(OBJECTIVES):
         genes[k] = clamp(genes[k], 0, 1) * job.chosen[k]
         largest = max(largest, genes[k])
-    cdef bint is_fresh = largest < LEAST_WEIGHT or uniform(stream) < 0.2 * boldness
+    cdef bint is_new = largest < MIN_WEIGHT or uniform(stream) < NEW_WEIGHTS_PER_STEP * step
     largest = 0
     for k in range(OBJECTIVES):
         draw = uniform(stream)
-        if aim >= 0:
-            genes[k] = 1 if k == aim else tie_weight
-        elif is_fresh:
-            genes[k] = -log_of(draw) * (1 if below(stream, 4) else exp_of(-4 * uniform(stream)))
+        if target >= 0:
+            genes[k] = 1 if k == target else tie_weight
+        elif is_new:
+            genes[k] = -log_of(draw) * (1 if below(stream, SMALL_WEIGHT_ONE_IN)
+                                        else exp_of(-LOG_SMALL_WEIGHT_RANGE * uniform(stream)))
         else:
-            genes[k] = max(genes[k], 1e-3) * exp_of(boldness * (draw - uniform(stream)))
+            genes[k] = max(genes[k], MIN_PARENT_WEIGHT) * exp_of(step * (draw - uniform(stream)))
         genes[k] *= job.chosen[k]
         largest = max(largest, genes[k])
     for k in range(OBJECTIVES):
-        genes[k] = max(genes[k] / largest, LEAST_WEIGHT)
+        genes[k] = max(genes[k] / largest, MIN_WEIGHT)
 
 
-cdef bint choose_plants(Bench* bench, bint is_detour, isize kicks) noexcept nogil:
+cdef bint choose_plants(Worker* worker, bint is_random_step, isize perturbations) noexcept nogil:
     """False if demand cannot be met."""
-    cdef Builder* builder = &bench.builder
-    if not meet_demand(builder):
+    cdef Search* search = &worker.search
+    if not meet_demand(search, 0):
         return False
-    weigh_money(builder, bench.weights)
-    if is_detour:
-        detour(builder, bench.job.detour_loss)
+    set_money_weights(search, worker.weights)
+    if is_random_step:
+        random_step(search, worker.job.random_step_loss)
         return True
-    settle(builder)
-    if kicks:
-        weigh_money(builder, bench.weights)
-        iterate(builder, kicks)
+    local_search(search)
+    if perturbations:
+        set_money_weights(search, worker.weights)
+        iterated_local_search(search, perturbations)
     return True
 
 
-cdef void note_output(const Builder* builder, Output* output) noexcept nogil:
-    cdef const Data* data = builder.data
-    cdef const f64* energy = builder.fleet.energy
+cdef void store_output(const Search* search, Output* output) noexcept nogil:
+    cdef const Data* data = search.data
+    cdef const f64* energy = search.current.energy
     cdef isize row, source, cell
     cdef f64 npv = 0, emissions = 0, jobs = 0
     memcpy(output.energy, energy, data.cells * sizeof(f64))
@@ -116,7 +162,8 @@ cdef void note_output(const Builder* builder, Output* output) noexcept nogil:
     output.totals[NPV], output.totals[EMISSIONS], output.totals[JOBS] = npv, emissions, jobs
 
 
-cdef inline f64 lead(const f64* weights, const Output* one, const Output* other) noexcept nogil:
+cdef inline f64 weighted_gain(const f64* weights, const Output* one,
+                              const Output* other) noexcept nogil:
     cdef isize k
     cdef f64 total = 0
     for k in range(COST_OF_CAPITAL):
@@ -124,145 +171,161 @@ cdef inline f64 lead(const f64* weights, const Output* one, const Output* other)
     return total
 
 
-cdef void blend_generation(Bench* bench, isize varied) noexcept nogil:
-    """Weights only find the corners of what given plants can do. This finds a point on an edge.
+cdef void interpolate_generation(Worker* worker, isize varied) noexcept nogil:
+    """Weighted sums find only the vertices of the given plants' front. This finds a point between.
 
-    It draws a level of one objective between two corners, and narrows them down around it.
+    It draws a level of one objective between two vertices, narrows them down around it by
+    dichotomic search, and takes a convex combination.
     """
-    cdef Builder* builder = &bench.builder
-    cdef Output* low = &bench.low
-    cdef Output* high = &bench.high
+    cdef Search* search = &worker.search
+    cdef Output* low = &worker.low
+    cdef Output* high = &worker.high
     cdef Output middle
     cdef f64 weights[OBJECTIVES]
-    cdef f64 target, share
+    cdef f64 level, share
     cdef isize cell
-    memcpy(weights, bench.weights, sizeof(weights))
-    note_output(builder, low)
-    weights[varied] *= exp_of(3 * (2 * uniform(&builder.stream) - 1))
-    weigh_generation(builder, weights)
-    dispatch_all(builder)
-    note_output(builder, high)
+    memcpy(weights, worker.weights, sizeof(weights))
+    store_output(search, low)
+    weights[varied] *= exp_of(LOG_WEIGHT_SPREAD * (2 * uniform(&search.stream) - 1))
+    set_generation_weights(search, weights)
+    cdef bint is_solved = dispatch_all(search)
+    store_output(search, high)
     if high.totals[varied] < low.totals[varied]:
         low, high = high, low
-    if high.totals[varied] <= low.totals[varied] * (1 + 1e-9):
-        memcpy(bench.plan.energy, bench.low.energy, builder.data.cells * sizeof(f64))
+    if not is_solved or high.totals[varied] <= low.totals[varied] * (1 + LEVEL_TOLERANCE):
+        memcpy(worker.plan.energy, worker.low.energy, search.data.cells * sizeof(f64))
         return
-    target = low.totals[varied] + uniform(&builder.stream) * (
+    level = low.totals[varied] + uniform(&search.stream) * (
         high.totals[varied] - low.totals[varied])
-    middle.energy = bench.plan.energy
-    for _ in range(0 if must_stop(builder) else REFINEMENTS):
+    middle.energy = worker.plan.energy
+    for _ in range(0 if must_stop(search) else DICHOTOMIC_STEPS):
         weights[varied] = 0
-        weights[varied] = lead(weights, low, high) / (high.totals[varied] - low.totals[varied])
-        weigh_generation(builder, weights)
-        dispatch_all(builder)
-        note_output(builder, &middle)
-        if not (lead(weights, &middle, low) > 1e-7 * fabs(weights[varied] * target)
+        weights[varied] = weighted_gain(weights, low, high) / (
+            high.totals[varied] - low.totals[varied])
+        set_generation_weights(search, weights)
+        if not dispatch_all(search):
+            break
+        store_output(search, &middle)
+        if not (weighted_gain(weights, &middle, low)
+                > GAIN_TOLERANCE * fabs(weights[varied] * level)
                 and low.totals[varied] < middle.totals[varied] < high.totals[varied]):
             break
-        if middle.totals[varied] > target:
+        if middle.totals[varied] > level:
             high[0], middle = middle, high[0]
         else:
             low[0], middle = middle, low[0]
-        bench.plan.energy = middle.energy
-    share = clamp((target - low.totals[varied]) / (high.totals[varied] - low.totals[varied]), 0, 1)
-    for cell in range(builder.data.cells):
-        bench.plan.energy[cell] = low.energy[cell] + share * (high.energy[cell] - low.energy[cell])
+        worker.plan.energy = middle.energy
+    share = clamp((level - low.totals[varied]) / (high.totals[varied] - low.totals[varied]), 0, 1)
+    for cell in range(search.data.cells):
+        worker.plan.energy[cell] = low.energy[cell] + share * (high.energy[cell] - low.energy[cell])
 
 
-cdef void choose_generation(Bench* bench, bint blends) noexcept nogil:
-    cdef Builder* builder = &bench.builder
-    cdef const u8* chosen = bench.job.chosen
-    if blends and chosen[NPV] + chosen[EMISSIONS] + chosen[JOBS] > 1 and not must_stop(builder):
-        blend_generation(bench, JOBS if chosen[JOBS] else EMISSIONS)
+cdef void choose_generation(Worker* worker, bint interpolates) noexcept nogil:
+    cdef Search* search = &worker.search
+    cdef const u8* chosen = worker.job.chosen
+    cdef bint has_trade_off = chosen[NPV] + chosen[EMISSIONS] + chosen[JOBS] > 1
+    if interpolates and has_trade_off and not must_stop(search):
+        interpolate_generation(worker, JOBS if chosen[JOBS] else EMISSIONS)
     else:
-        memcpy(bench.plan.energy, builder.fleet.energy, builder.data.cells * sizeof(f64))
+        memcpy(worker.plan.energy, search.current.energy, search.data.cells * sizeof(f64))
 
 
-cdef void choose_financing(Bench* bench, bint blends) noexcept nogil:
-    cdef Financing* financing = &bench.builder.financing
-    cdef Stream* stream = &bench.builder.stream
-    cdef const Job* job = bench.job
-    cdef f64 npv_weight = bench.weights[NPV], ratio_weight = -bench.weights[COST_OF_CAPITAL]
+cdef void choose_financing(Worker* worker, bint interpolates) noexcept nogil:
+    cdef Financing* financing = &worker.search.financing
+    cdef Stream* stream = &worker.search.stream
+    cdef const Job* job = worker.job
+    cdef f64 npv_weight = worker.weights[NPV], ratio_weight = -worker.weights[COST_OF_CAPITAL]
     cdef f64 least, most
-    open_financing(financing, bench.plan.built)
-    if blends and job.chosen[NPV] and job.chosen[COST_OF_CAPITAL]:
-        fund_by_weight(financing, npv_weight, ratio_weight * exp_of(3 * uniform(stream)))
-        financing.cheap, financing.best = financing.best, financing.cheap
-        fund_by_weight(financing, npv_weight, ratio_weight * exp_of(-3 * uniform(stream)))
-        financing.rich, financing.best = financing.best, financing.rich
-        least, most = ratio_of(&financing.cheap), ratio_of(&financing.rich)
+    load_spending(financing, worker.plan.built)
+    if interpolates and job.chosen[NPV] and job.chosen[COST_OF_CAPITAL]:
+        fund_by_weight(financing, npv_weight,
+                       ratio_weight * exp_of(LOG_WEIGHT_SPREAD * uniform(stream)))
+        financing.low_cost, financing.best = financing.best, financing.low_cost
+        fund_by_weight(financing, npv_weight,
+                       ratio_weight * exp_of(-LOG_WEIGHT_SPREAD * uniform(stream)))
+        financing.high_npv, financing.best = financing.best, financing.high_npv
+        least, most = ratio_of(&financing.low_cost), ratio_of(&financing.high_npv)
         fund_at_ratio(financing, least + uniform(stream) * (most - least))
     else:
         fund_by_weight(financing, npv_weight, ratio_weight)
-    store_funding(financing, &bench.plan)
+    store_funding(financing, &worker.plan)
 
 
-cdef void improve_child(Bench* bench, isize row) noexcept nogil:
-    cdef const Job* job = bench.job
+cdef void improve_child(Worker* worker, isize row) noexcept nogil:
+    cdef const Job* job = worker.job
     cdef const Data* data = job.data
-    cdef Builder* builder = &bench.builder
-    cdef Stream* stream = &builder.stream
+    cdef Search* search = &worker.search
+    cdef Stream* stream = &search.stream
     cdef f64* genome = job.genomes + row * genome_size(data)
     cdef f64* genes = genome + first_weight_gene(data)
-    cdef i32 aim = job.aims[row]
+    cdef i32 target = job.targets[row]
     cdef isize k, cell, plants = 0
-    builder.stream = stream_from(mix(job.seed + row))
+    search.stream = stream_from(mix(job.seed + row))
     for cell in range(data.cells):
-        builder.fleet.built[cell] = builds(data, genome, cell)
-        plants += builder.fleet.built[cell]
-    cdef bint is_detour = plants and uniform(stream) < job.detour_share
-    draw_weights(job, stream, aim, 0.3 if is_detour else 1.5, genes)
+        search.current.built[cell] = builds(data, genome, cell)
+        plants += search.current.built[cell]
+    cdef bint is_random_step = plants and uniform(stream) < job.random_step_share
+    draw_weights(job, stream, target, SMALL_WEIGHT_STEP if is_random_step else WEIGHT_STEP, genes)
     for k in range(OBJECTIVES):
-        bench.weights[k] = genes[k] / job.spans[k] * (1 if k == NPV or k == JOBS else -1)
-    load_plants(builder)
-    weigh_generation(builder, bench.weights)
-    cdef isize kicks = job.kicks if aim >= 0 else below(stream, 4) == 0
-    cdef bint is_met = choose_plants(bench, is_detour, kicks)
-    choose_generation(bench, is_met and aim < 0 and below(stream, 2))
-    if is_met and aim < 0:
-        trim(builder, bench.plan.energy)
-    memcpy(bench.plan.built, builder.fleet.built, data.cells * sizeof(u8))
-    choose_financing(bench, aim < 0 and below(stream, 3))
-    write_genome(data, &bench.plan, genome)
+        worker.weights[k] = genes[k] / job.ranges[k] * (1 if k == NPV or k == JOBS else -1)
+    load_plants(search)
+    set_generation_weights(search, worker.weights)
+    cdef isize perturbations = (job.perturbations if target >= 0
+                                else below(stream, PERTURB_ONE_IN) == 0)
+    cdef bint is_met = choose_plants(worker, is_random_step, perturbations)
+    choose_generation(worker, is_met and target < 0 and below(stream, VERTEX_GENERATION_ONE_IN))
+    if is_met and target < 0:
+        drop_idle_plants(search, worker.plan.energy)
+    memcpy(worker.plan.built, search.current.built, data.cells * sizeof(u8))
+    choose_financing(worker, target < 0 and below(stream, VERTEX_FINANCING_ONE_IN))
+    write_genome(data, &worker.plan, genome)
+
+
+cdef void take_worker(Scratch* scratch, const Job* job, Worker* worker) noexcept nogil:
+    memset(worker, 0, sizeof(Worker))
+    worker.job = job
+    take_search(scratch, job.data, job.end + REPAIR_GRACE, &worker.search)
+    take_plan(scratch, job.data, &worker.plan)
+    worker.low.energy = <f64*>take(scratch, job.data.cells, sizeof(f64))
+    worker.high.energy = <f64*>take(scratch, job.data.cells, sizeof(f64))
 
 
 cdef int work(Team* team, Scratch* scratch) noexcept nogil:
     cdef const Job* job = <const Job*>team.job
     cdef int mark = scratch.used
-    cdef Bench bench
-    bench.job = job
-    take_builder(scratch, job.data, &bench.builder)
-    take_plan(scratch, job.data, &bench.plan)
-    bench.low.energy = <f64*>take(scratch, job.data.cells, sizeof(f64))
-    bench.high.energy = <f64*>take(scratch, job.data.cells, sizeof(f64))
+    cdef Worker worker
+    take_worker(scratch, job, &worker)
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
-    bench.builder.dispatch.deadline = job.deadline + REPAIR_GRACE
     cdef isize row = claim(team)
-    while row == 0 or (row > 0 and not is_past(&bench.builder.dispatch, job.deadline)):
-        bench.builder.deadline = min(job.deadline, now() + job.child_seconds)
-        improve_child(&bench, row)
+    while row == 0 or (row > 0 and not is_past(&worker.search.deadline, job.end)):
+        worker.search.improvement_end = min(job.end, now() + job.child_seconds)
+        improve_child(&worker, row)
         job.finished[row] = True
         row = claim(team)
-    return release(scratch, mark, bench.builder.dispatch.status)
+    return release(scratch, mark, worker.search.deadline.status)
 
 
-def improve(Workspace workspace not None, Portfolio portfolio not None,
-            f64[:, ::1] genomes not None, const i32[::1] aims not None, u64 seed, *,
-            const f64[::1] spans not None, const u8[::1] chosen not None, f64 detour_share,
-            f64 detour_loss, isize kicks, f64 seconds, f64 child_seconds, int threads):
+def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1] genomes not None,
+            u64 seed, *, const i32[::1] targets not None, const f64[::1] ranges not None,
+            const u8[::1] chosen not None, f64 random_step_share, f64 random_step_loss,
+            isize perturbations, f64 seconds, f64 child_seconds, int threads):
     """Improve genomes in place, and tell which were reached in time. The first always is.
 
-    A child seeks the objective that its aim names, with that many kicks, or for -1 a compromise.
+    A child whose target is an objective optimises that alone, with that many perturbations. With a
+    target of -1 it optimises a weighted sum.
     """
     cdef isize count = genomes.shape[0]
-    if (genomes.shape[1] != genome_size(&portfolio.data) or aims.shape[0] != count or not count
-            or spans.shape[0] != OBJECTIVES or chosen.shape[0] != OBJECTIVES):
-        raise ValueError("the arrays do not fit the instance")
+    require_width(genomes.shape[1], genome_size(&compiled.data))
+    if not count or targets.shape[0] != count:
+        raise ValueError("expected at least one genome, and a target for each")
+    if ranges.shape[0] != OBJECTIVES or chosen.shape[0] != OBJECTIVES:
+        raise ValueError("expected a range and a flag for each objective")
     finished = np.zeros(count, np.uint8)
     cdef u8[::1] flags = finished
-    cdef Job job = Job(&portfolio.data, &genomes[0, 0], &aims[0], &flags[0], &spans[0], &chosen[0],
-                       detour_share, detour_loss, kicks, seed, now() + seconds, child_seconds)
+    cdef Job job = Job(&compiled.data, &genomes[0, 0], &targets[0], &flags[0], &ranges[0],
+                       &chosen[0], random_step_share, random_step_loss, perturbations, seed,
+                       now() + seconds, child_seconds)
     cdef int status
     with nogil:
         status = run_team(&workspace.scratch, work, &job, count, threads)

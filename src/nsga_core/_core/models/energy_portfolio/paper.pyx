@@ -1,18 +1,17 @@
-# The chromosome of Manavizadeh et al. 2017: generation by source, area and period, then money by
-# source, kind, area and period. Genes run from 0 to 1. The paper does not say how it meets its
-# constraints, so the repairs are ours.
+# The decoder of the paper's chromosome. The paper does not say how it meets its constraints, so the
+# repairs are ours. Its operators are the general UniformMask and RowFlip.
 from nsga_core._core.maths cimport clamp
+from nsga_core._core.models.base cimport parts_from
+from nsga_core._core.models.energy_portfolio.data cimport KINDS, Compiled, Data
 from nsga_core._core.models.energy_portfolio.genome cimport split_money
-from nsga_core._core.models.energy_portfolio.portfolio cimport KINDS, Data, Plan, sum_spending
+from nsga_core._core.models.energy_portfolio.plan cimport Plan, sum_spending
 from nsga_core._core.types cimport f64, isize
 
-
-cdef inline isize chromosome_size(const Data* data) noexcept nogil:
-    return (1 + KINDS) * data.cells
+cdef f64 CAPACITY_TOLERANCE = 1e-12  # relative, so that rounding error builds no plant
 
 
 cdef inline void read_generation(const Data* data, const f64* genes, isize period,
-                                 const f64* standing, f64* energy) noexcept nogil:
+                                 const f64* installed, f64* energy) noexcept nogil:
     """A gene is a share of the area's demand or of its largest plant, whichever is more."""
     cdef const f64* capacity = data.capacity + period * data.sites
     cdef isize area, source, site
@@ -24,15 +23,15 @@ cdef inline void read_generation(const Data* data, const f64* genes, isize perio
         for source in range(data.sources):
             site = area * data.sources + source
             share = clamp(genes[(source * data.areas + area) * data.periods + period], 0, 1)
-            energy[site] = min(share * most, standing[site] + capacity[site])
+            energy[site] = min(share * most, installed[site] + capacity[site])
 
 
-cdef inline void fit_generation(const Data* data, isize period, const f64* standing, f64* energy,
-                                f64* spare) noexcept nogil:
+cdef inline void repair_generation(const Data* data, isize period, const f64* installed,
+                                   f64* energy, f64* spare) noexcept nogil:
     """Scale each source down to what is available, then make up for shortfalls."""
     cdef const f64* capacity = data.capacity + period * data.sites
     cdef isize area, source, site
-    cdef f64 used, available, lacking, room
+    cdef f64 used, available, unmet, room
     cdef int may_build
     for source in range(data.sources):
         used, available = 0, data.availability[period * data.sources + source]
@@ -42,20 +41,20 @@ cdef inline void fit_generation(const Data* data, isize period, const f64* stand
         for area in range(data.areas if used > available else 0):
             energy[area * data.sources + source] *= available / used
     for area in range(data.areas):
-        lacking = data.demand[period * data.areas + area]
+        unmet = data.demand[period * data.areas + area]
         for source in range(data.sources):
-            lacking -= energy[area * data.sources + source]
+            unmet -= energy[area * data.sources + source]
         for may_build in range(2):
             for source in range(data.sources):
                 site = area * data.sources + source
-                room = standing[site] - energy[site]
+                room = installed[site] - energy[site]
                 if may_build or room < 0:
                     room += capacity[site]
-                room = min(room, lacking, spare[source] / data.usage[site])
+                room = min(room, unmet, spare[source] / data.usage[site])
                 if room > 0:
                     energy[site] += room
                     spare[source] -= room * data.usage[site]
-                    lacking -= room
+                    unmet -= room
 
 
 cdef inline void read_money(const Data* data, const f64* genes, isize period,
@@ -85,7 +84,7 @@ cdef inline void read_money(const Data* data, const f64* genes, isize period,
                 capital[kind] += parts[kind]
 
 
-cdef inline void fit_capital(const f64* limit, f64* capital) noexcept nogil:
+cdef inline void repair_capital(const f64* limit, f64* capital) noexcept nogil:
     """Move what is over a limit to the kinds that have room."""
     cdef isize kind, other
     cdef f64 moved
@@ -97,23 +96,29 @@ cdef inline void fit_capital(const f64* limit, f64* capital) noexcept nogil:
                 capital[other] += moved
 
 
-cdef inline void read_chromosome(const Data* data, const f64* genes, f64* spare,
-                                 Plan* plan) noexcept nogil:
-    """A plant is built where generation outgrows those standing. `spare` is room by source."""
-    cdef f64* standing = plan.tally
+cdef void read_chromosome(const Data* data, const f64* genes, f64* spare,
+                          Plan* plan) noexcept nogil:
+    """A plant is built where generation exceeds the installed capacity."""
+    cdef f64* installed = plan.buffer
     cdef f64* energy
     cdef isize period, site, cell
     for site in range(data.sites):
-        standing[site] = 0
+        installed[site] = 0
     for period in range(data.periods):
         energy = plan.energy + period * data.sites
-        read_generation(data, genes, period, standing, energy)
-        fit_generation(data, period, standing, energy, spare)
+        read_generation(data, genes, period, installed, energy)
+        repair_generation(data, period, installed, energy, spare)
         for site in range(data.sites):
             cell = period * data.sites + site
-            plan.built[cell] = (energy[site] > standing[site] * (1 + 1e-12)
+            plan.built[cell] = (energy[site] > installed[site] * (1 + CAPACITY_TOLERANCE)
                                 and data.capacity[cell] > 0)
-            standing[site] += plan.built[cell] * data.capacity[cell]
-        read_money(data, genes + data.cells, period, plan)
-        fit_capital(data.money_limit + period * KINDS, plan.capital + period * KINDS)
+            installed[site] += plan.built[cell] * data.capacity[cell]
+        read_money(data, genes + first_money_gene(data), period, plan)
+        repair_capital(data.money_limit + period * KINDS, plan.capital + period * KINDS)
     sum_spending(data, plan.built, plan.spent)
+
+
+def layout(Compiled compiled not None):
+    """The genes of each part of a chromosome."""
+    cdef const Data* data = &compiled.data
+    return parts_from({"generation": 0, "money": first_money_gene(data)}, chromosome_size(data))

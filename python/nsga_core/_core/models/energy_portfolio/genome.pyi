@@ -1,0 +1,3 @@
+from nsga_core._core.models.energy_portfolio.data import Compiled
+
+def layout(compiled: Compiled) -> dict[str, slice]: ...

@@ -30,6 +30,53 @@ def by_hand():
     }
 
 
+def day_by_hand():
+    """Places on a line, where a kilometre takes a minute."""
+
+    def at(name, x, **keys):
+        return {"name": name, "x": x, "y": 0, **keys}
+
+    rates = {"cost_per_distance": 2, "cost_per_duration": 0.5, "emissions_per_distance": 3}
+    return {
+        "model": "waste-routing",
+        "unloading": "as-needed",
+        "time_unit": "minutes",
+        "speed": 60,
+        "break_duration": "0:30",
+        "break_earliest": "09:00",
+        "break_latest": "09:30",
+        "waste_types": [{"name": "rest", "capacity": 10}, {"name": "glass", "capacity": 9}],
+        "customers": [
+            at("A", 10, demand=[8, 1], service_time=5, loading_time=[0, 2]),
+            at("B", 20, demand=[6, 2], service_time=5, earliest="09:50"),
+        ],
+        "depots": [
+            at("yard", 0, opening_cost=100, earliest="06:00"),
+            at("annex", -9, opening_cost=40, earliest="06:00"),
+        ],
+        "sites": [
+            at("tip", 30, opening_cost=[7, 11], fee=[2, -1], service_time=10, max_intake=[99, 99]),
+            at("plant", 5, opening_cost=500),
+        ],
+        "vehicle_types": [
+            {"name": "truck", "capacity": [None, 4], "fixed_cost": 50, **rates},
+            {"name": "van"},
+        ],
+    }
+
+
+def day_plan():
+    stops = [
+        {"kind": "customer", "index": 0},
+        {"kind": "site", "index": 0, "unload": [0]},
+        {"kind": "break"},
+        {"kind": "customer", "index": 1},
+        {"kind": "site", "index": 0, "unload": [0, 1]},
+    ]
+    route = {"depot": 0, "vehicle": 0, "start": 480, "customers": [0, 1], "stops": stops}
+    return {"format_version": 1, "model": "waste-routing", "routes": [route]}
+
+
 def random_document(seed, customers=None, depots=None, sites=None, types=None):
     """Any mix of the model's features, with limits that bind."""
     rng = np.random.default_rng(seed)

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
+from nsga_core._errors import InputError
+from nsga_core.io.tables import label, misspelt
 from nsga_core.models.base.plan import Plan
 
 
@@ -65,6 +67,18 @@ class RoutingPlan(Plan):
     #: The site of each waste type or, where vehicles unload as needed, the open sites.
     sites: list[int] = field(default_factory=list)
     routes: list[Route]
+
+    @classmethod
+    def _from_dict(cls, document: Any) -> Self:
+        plan = super()._from_dict(document)
+        for number, route in enumerate(document["routes"]):
+            for order, stop in enumerate(route.get("stops") or ()):
+                absent = [key for key in ("index", "unload") if key not in stop]
+                for key in stop.keys() - {"kind", "index", "unload"}:
+                    if meant := misspelt(label(str(key)), absent):
+                        place = f"routes[{number}]: stops[{order}]"
+                        raise InputError(f"{place}: unknown key {key!r}; is {meant!r} meant?")
+        return plan
 
     def _to_json(self) -> bytes:
         """Without the keys that a route or a stop does not use."""

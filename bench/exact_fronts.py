@@ -75,8 +75,8 @@ def search(instance, reference, **budget):
     fronts = []
 
     def note(run):
-        archive = run._evolution.state.archive
-        fronts.append((run._evolution.seconds, archive.F[archive.violation == 0]))
+        archive = run._run.evolution.state.archive
+        fronts.append((run._run.evolution.seconds, archive.F[archive.violation == 0]))
 
     result = nc.optimize(instance, seed=1, callback=note, **budget)
     F = minimised(result)

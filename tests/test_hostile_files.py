@@ -91,7 +91,9 @@ def test_instances_and_plans(model, form, rounds, tmp_path):
     def use_instance(path):
         task = nc.read(path)._task(None, "paper")
         task.evaluate(
-            task.space.sample(2, nc.Optimizer(task, seed=1)._evolution.context.random.generator())
+            task.space.sample(
+                2, nc.Optimizer(task, seed=1)._run.evolution.context.random.generator()
+            )
         )
 
     def use_plan(path):

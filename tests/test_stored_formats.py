@@ -11,7 +11,7 @@ import nsga_core as nc
 from nsga_core.io.toml import read_toml
 from nsga_core.models.registry import MODELS
 from nsga_core.study.design import parse
-from nsga_core.study.records import Record
+from nsga_core.study.stored_runs import StoredRun
 
 VERSIONS = sorted((Path(__file__).parent / "formats").iterdir())
 pytestmark = pytest.mark.parametrize("stored", VERSIONS, ids=lambda path: path.name)
@@ -58,7 +58,7 @@ def test_results_studies_and_settings(stored, run_cli):
     design = parse(read_toml(stored / "study.toml"), stored, "study")
     assert design.cases[0].cells[1].settings.values["pop_size"] == 6
     assert len(design.seeds) == 2 and design.decision.weights == "entropy"
-    records = [Record.load(path, with_genomes=True) for path in stored.glob("studied/runs/*")]
+    records = [StoredRun.load(path, with_genomes=True) for path in stored.glob("studied/runs/*")]
     assert records and all(len(record.F) == len(record.genomes) > 0 for record in records)
 
 

@@ -24,25 +24,29 @@ from nsga_core.search.algorithms import (
     GoalProgramming,
     WeightedSum,
 )
+from nsga_core.search.optimize import optimize
 from nsga_core.search.optimizer import Optimizer
 from nsga_core.search.problem import Problem
+from nsga_core.search.replicate import replicate
 from nsga_core.search.result import EvaluationError, Interrupted, Result
-from nsga_core.search.running import optimize, replicate
 from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real
 
 if TYPE_CHECKING:
+    from nsga_core import results
     from nsga_core.exact.mps import write_mps
-    from nsga_core.exact.running import certify, solve_exact
-    from nsga_core.study.running import run_study
+    from nsga_core.exact.solve import certify, solve_exact
+    from nsga_core.results.loading import load
+    from nsga_core.study.execution import run_study
     from nsga_core.study.tuning import tune
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that an embedder does not pay for them.
 _LATER = {
-    "certify": "exact.running",
-    "run_study": "study.running",
-    "solve_exact": "exact.running",
+    "certify": "exact.solve",
+    "load": "results.loading",
+    "run_study": "study.execution",
+    "solve_exact": "exact.solve",
     "tune": "study.tuning",
     "write_mps": "exact.mps",
 }
@@ -74,6 +78,7 @@ __all__ = [
     "get_include",
     "is_nondominated",
     "kernels",
+    "load",
     "models",
     "nondominated_rank",
     "operators",
@@ -81,6 +86,7 @@ __all__ = [
     "penalize",
     "read",
     "replicate",
+    "results",
     "run_study",
     "select_survivors",
     "solve_exact",
@@ -90,12 +96,14 @@ __all__ = [
 
 
 def __dir__() -> list[str]:
-    return [*globals(), *_LATER]
+    return sorted({*globals(), *_LATER, "results"})
 
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "results":
+            return import_module("nsga_core.results")
         if name not in _LATER:
             raise AttributeError(f"module 'nsga_core' has no attribute {name!r}")
         return getattr(import_module(f"nsga_core.{_LATER[name]}"), name)

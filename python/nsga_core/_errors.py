@@ -2,8 +2,10 @@
 
 import math
 import numbers
+import threading
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from importlib import import_module
 from importlib.util import find_spec
@@ -20,6 +22,17 @@ class InputWarning(UserWarning):
 
 def note(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+_FILTERS = threading.RLock()
+
+
+@contextmanager
+def ignoring_warnings(message: str = "", module: str = "") -> Iterator[None]:
+    """Threads take turns, since each puts back the filters that it found."""
+    with _FILTERS, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message, module=module)
+        yield
 
 
 def require_count(name: str, value: object, least: int = 0, most: float = math.inf) -> int:
@@ -39,6 +52,10 @@ def require_number(name: str, value: object, least: float = 0, most: float = mat
     if not least <= float(value) <= most:
         raise InputError(f"{name} must be {_range(least, most)}, not {value}")
     return float(value)
+
+
+def counted(count: int, plural: str) -> str:
+    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
 
 
 def _range(least: float, most: float) -> str:

@@ -76,3 +76,26 @@ def test_samples_without_spread_give_no_nan(test):
     assert apart.p < 0.01 and apart.effect in (-1, -math.inf)
     with pytest.raises(nc.InputError, match="at least two"):
         test([1], [2])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_small_samples_with_ties_are_tested_exactly(seed):
+    rng = np.random.default_rng(seed)
+    a, b = rng.integers(0, 4, 6), rng.integers(1, 5, 6)
+    every = stats.PermutationMethod(n_resamples=np.inf)
+    assert analysis.mann_whitney(a, b[:4]).p == pytest.approx(
+        stats.mannwhitneyu(a, b[:4], method=every).pvalue
+    )
+    assert analysis.wilcoxon(a, b).p == pytest.approx(
+        stats.wilcoxon((a - b)[a != b], method=every).pvalue
+    )
+    A = rng.integers(0, 3, (4, 3)) + np.arange(3)
+    ranks = stats.rankdata(A, axis=1)
+    orders = np.array(list(itertools.product(*map(itertools.permutations, ranks))))
+    spread = np.square(orders.sum(axis=1)).sum(axis=1)
+    assert analysis.friedman(A).p == pytest.approx(np.mean(spread >= spread[0]))
+
+
+def test_three_runs_against_three_prove_nothing():
+    assert analysis.mann_whitney([1, 1, 1], [2, 2, 2]).p == pytest.approx(0.1)
+    assert analysis.friedman([[1, 2]] * 4).p == analysis.wilcoxon([1] * 4, [2] * 4).p == 0.125

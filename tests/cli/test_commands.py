@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -9,7 +10,6 @@ import pytest
 import vrplib
 
 import nsga_core as nc
-from nsga_core.cli import results
 from tests.models.waste_routing.instances import by_hand
 from tests.models.waste_routing.test_files import VRPLIB
 
@@ -61,7 +61,7 @@ def test_generate_solve_and_check(run_cli, tmp_path):
 def test_earlier_results_need_force_and_leave_no_stale_plans(
     run_cli, tmp_path, examples, monkeypatch
 ):
-    monkeypatch.setattr(results, "can_draw", lambda: False)
+    monkeypatch.setattr("nsga_core.results.contents.find_spec", lambda _: None)
     solve = ("solve", examples / "town.json", *QUICK, "--out", tmp_path)
     assert "nsga-core[plot]" in run_cli(*solve)[1]
     for own in ("mine.json", "2024.xlsx"):
@@ -184,8 +184,12 @@ cli.main()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize("arguments", [[], ["--jobs", "2"], ["--jobs", "2", "--runs", "5"]])
-def test_ctrl_c_writes_the_front_so_far(tmp_path, examples, arguments):
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [("SIGINT", []), ("SIGHUP", ["--jobs", "2"]), ("SIGTERM", ["--runs", "5"])],
+)
+def test_a_signal_writes_the_front_so_far(tmp_path, examples, name, arguments):
+    number = getattr(signal, name)
     town = examples / "town.json"
     command = [
         sys.executable,
@@ -202,14 +206,24 @@ def test_ctrl_c_writes_the_front_so_far(tmp_path, examples, arguments):
         [*command, *arguments],
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     ) as process:
         try:
             assert "searching" in process.stderr.readline()
             time.sleep(0.05)
-            process.send_signal(signal.SIGINT)
+            process.stderr.close()  # as when the terminal has gone
+            process.send_signal(number)
+            process.send_signal(number)
             assert process.wait(120) == 0
         finally:
             process.kill()
     assert json.loads((tmp_path / "run.json").read_text())["stop_reason"] == "interrupted"
     assert nc.read(town).check(tmp_path / "plans" / "0.json").ok
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="closes a descriptor before the start")
+def test_a_closed_output_harms_nothing(tmp_path, examples):
+    arguments = ["solve", examples / "town.json", "--generations", "0", "--out", tmp_path]
+    command = [sys.executable, "-m", "nsga_core.cli", *arguments]
+    done = subprocess.run(command, stderr=subprocess.PIPE, preexec_fn=lambda: os.close(1))
+    assert (done.returncode, done.stderr) == (0, b"") and len(nc.load(tmp_path))

@@ -138,3 +138,21 @@ def test_deap_individuals_without_values():
     assert selNSGA2([], 3) == []
     with pytest.raises(nc.InputError, match="individual 1 has not been evaluated"):
         selNSGA2([sound, Individual(2, fitness())], 1)
+
+
+def test_a_deap_fitness_with_its_own_dominance_is_honoured():
+    class Fitness(base.Fitness):
+        weights = (-1.0, -1.0)
+
+        def dominates(self, other, obj=slice(None)):
+            if self.excess or other.excess:
+                return self.excess < other.excess
+            return super().dominates(other, obj)
+
+    points = [(0, 0), (1, 2), (2, 1), (-1, 0.5)]
+    members = [Individual(row, Fitness(values)) for row, values in enumerate(points)]
+    for member, excess in zip(members, [3, 0, 0, 1], strict=True):
+        member.fitness.excess = excess
+    assert sorted(member.row for member in selNSGA2(members, 2, "log")) == [1, 2]
+    with pytest.raises(nc.InputError, match="Fitness has its own dominates"):
+        selNSGA2(members, 2, crowding="pruning")

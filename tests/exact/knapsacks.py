@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import nsga_core as nc
-from nsga_core.exact.running import as_result, method_steps
+from nsga_core.exact.solve import as_result, method_steps
 from nsga_core.exact.work import Findings, Work
 from nsga_core.models import Model, Plan, names, one_of, quantity, register
 from tests import oracles
@@ -15,7 +15,7 @@ from tests import oracles
 
 def solve_here(instance, objectives=None, *, deadline=math.inf, **options):
     chosen, findings = instance._chosen(objectives), Findings()
-    Work(instance, chosen, method_steps(len(chosen), **options), deadline)(findings.add)
+    Work(instance, chosen, method_steps(chosen, **options), deadline)(findings.add)
     return as_result(instance, chosen, findings)
 
 

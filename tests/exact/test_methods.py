@@ -7,11 +7,11 @@ from dataclasses import replace
 import highspy
 import numpy as np
 import pytest
+from nsga_core.exact.process import run_apart
 
 import nsga_core as nc
 from nsga_core.exact.highs import Answer, Solver
 from nsga_core.exact.parts import SplittingSolver
-from nsga_core.exact.process import run_apart
 from tests.exact.knapsacks import Knapsack, knapsack, solve_here, true_front
 
 
@@ -152,7 +152,7 @@ def test_a_bound_that_a_plan_beats_certifies_nothing(monkeypatch):
     instance = knapsack(0)
     found = nc.optimize(instance, objectives=["value"], generations=3, seed=1)
     wrong = replace(solve_here(instance, ["value"]), bounds={"value": found.F[0, 0] - 1})
-    monkeypatch.setattr("nsga_core.exact.running._run", lambda *_, **__: wrong)
+    monkeypatch.setattr("nsga_core.exact.solve._run", lambda *_, **__: wrong)
     assert nc.certify(instance, found)["value"].gap == math.inf
 
 

@@ -1,5 +1,7 @@
 import errno
 import os
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -40,3 +42,11 @@ def test_a_failure_at_any_step_keeps_the_earlier_folder(tmp_path, monkeypatch, s
     with pytest.raises(nc.InputError, match="No space left"):
         write_files(tmp_path, {"a": b"new", "plans/c": b"new"}.items(), ["plans/b"])
     assert contents(tmp_path) == {"a": b"old", "b": b"old"}
+
+
+def test_threads_that_read_workbooks_leave_the_warning_filters_alone(tmp_path, examples):
+    nc.read(examples / "town.json").save(tmp_path / "a.xlsx")
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(nc.read, [tmp_path / "a.xlsx"] * 12))
+    assert warnings.filters == before

@@ -28,7 +28,7 @@ def some_genomes(instance, preset, seed):
     return task, np.vstack(
         (
             task.space.sample(4, np.random.default_rng(seed)),
-            run._evolution.state.population.genomes[:6],
+            run._run.evolution.state.population.genomes[:6],
         )
     )
 
@@ -103,7 +103,7 @@ def test_arbitrary_chromosomes_are_safe(model, preset):
         assert not np.isnan(scored.F).any() and (scored.violation >= 0).all()
         for genome in genomes[scored.violation == 0]:
             assert task.instance.check(task.plan(genome)).ok
-        context = nc.Optimizer(task, generations=1, seed=seed)._evolution.context
+        context = nc.Optimizer(task, generations=1, seed=seed)._run.evolution.context
         assert task.improve(genomes.copy(), context).shape == genomes.shape
 
 

@@ -158,7 +158,7 @@ def test_damaged_and_newer_checkpoints_are_refused(tmp_path):
         path.write_bytes(content)
         with pytest.raises(nc.InputError, match="not a whole nsga-core checkpoint"):
             nc.optimize(zdt1_problem(), checkpoint=path)
-    header = json.loads(arrays["header"].tobytes()) | {"format_version": 2}
+    header = json.loads(arrays["header"].tobytes()) | {"format_version": 99}
     np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
-    with pytest.raises(nc.InputError, match="format_version 2"):
+    with pytest.raises(nc.InputError, match="format_version 99"):
         nc.optimize(zdt1_problem(), checkpoint=path)

@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -15,7 +16,7 @@ from markdown_it import MarkdownIt
 import nsga_core as nc
 from nsga_core.analysis.choosing import Decision
 from nsga_core.study import comparisons, output, report, tuning
-from nsga_core.study.records import Record
+from nsga_core.study.stored_runs import StoredRun
 from tests.exact.knapsacks import Knapsack, knapsack
 
 STUDY = """
@@ -286,7 +287,7 @@ def test_a_changed_outside_model_is_not_reused_and_a_dead_solver_has_failed(tmp_
     nc.run_study(study, tmp_path)
     evaluate = Knapsack.evaluate
     monkeypatch.setattr(Knapsack, "evaluate", lambda self, X: evaluate(self, 1 - X))
-    monkeypatch.setattr("nsga_core.exact.running.run_apart", lambda *_: "error")
+    monkeypatch.setattr("nsga_core.exact.solve.run_apart", lambda *_: "error")
     result = nc.run_study(study | {"algorithms": [{}, {"algorithm": "exact"}]}, tmp_path)
     assert result.reused == 0 and "ended early" in result.failures[0]["error"]
 
@@ -308,7 +309,7 @@ def test_one_name_cannot_have_two_senses(tmp_path):
 def test_a_newer_run_file_is_refused_and_not_replaced(tmp_path):
     (tmp_path / "a.run").write_text('{"format_version": 2}\n')
     with pytest.raises(nc.InputError, match="format_version 2 is newer"):
-        Record.load(tmp_path / "a.run")
+        StoredRun.load(tmp_path / "a.run")
 
 
 def test_the_l9_array_is_orthogonal_and_the_ratio_is_taguchis():
@@ -345,3 +346,81 @@ def test_tuned_settings_suit_solve_and_study(write_study, run_cli, tmp_path):
         write_study(STUDY + 'settings = "tuned/settings.toml"', runs=1), tmp_path / "out"
     )
     assert result.runs[1]["evaluations"] > 5 * result.runs[0]["evaluations"]
+
+
+def test_distinct_entries_never_share_runs(tmp_path):
+    def at_least(least):  # no sampled point violates either, and both look alike there
+        return nc.Problem(
+            lambda X: (X, least - X.sum(axis=1)), nc.Real(0, 1, size=2), objectives=2, constraints=1
+        )
+
+    def rare(price):  # these differ only in a corner
+        return nc.Problem(
+            lambda X: X + price * (X.sum(axis=1, keepdims=True) < 0.05),
+            nc.Real(0, 1, size=2),
+            objectives=2,
+        )
+
+    problems = [at_least(0), at_least(0.1), rare(0), rare(1)]
+    steps = [lambda X, rng, s=s: (X + rng.normal(0, s, X.shape)).clip(0, 1) for s in (0.01, 0.1)]
+    study = {"runs": 1, "generations": 1, "instances": [{"problem": each} for each in problems]}
+    methods = [{"name": str(n), "algorithm": nc.NSGA2(mutation=f)} for n, f in enumerate(steps)]
+    nc.run_study(study | {"algorithms": methods}, tmp_path)
+    assert len(list(tmp_path.glob("runs/*.run"))) == 8
+
+
+def test_runs_are_not_reused_unless_the_problem_is_seen_to_be_unchanged(tmp_path):
+    def reused(function, **options):
+        problem = nc.Problem(function, nc.Real(0, 1, size=2), objectives=2, **options)
+        return nc.run_study(small_study(problem, 1, (4,)), tmp_path / "out").reused
+
+    def from_a_file(X):
+        assert np.allclose(X.sum(axis=1), 1)
+        return X * float((tmp_path / "price").read_text())
+
+    def shares(X):
+        return X / X.sum(axis=1, keepdims=True)
+
+    counts = []
+    for price in ("1", "1", "100"):
+        (tmp_path / "price").write_text(price)
+        counts.append(reused(from_a_file, repair=shares))
+    assert counts == [0, 1, 0]
+    opaque = (number for number in range(3))
+    assert [reused(lambda X: opaque and X) for _ in range(2)] == [0, 0]
+    assert "never reused" in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_a_functions_variables_are_written_and_a_pymoo_problem_has_its_name(tmp_path):
+    from pymoo.problems import get_problem
+
+    result = nc.run_study(small_study(problem := get_problem("bnh"), 2), tmp_path)
+    assert result.runs[0]["instance"] == "BNH"
+    with (tmp_path / "fronts" / "1.csv").open() as file:
+        header, *rows = csv.reader(file)
+    assert header == ["algorithm", "run", "f1", "f2", "x[0]", "x[1]"]
+    table = np.array([row[2:] for row in rows], float)
+    assert np.array_equal(problem.evaluate(table[:, 2:])[0], table[:, :2])
+
+
+def test_a_cluster_of_one_worker_makes_the_runs_and_a_silent_port_is_refused(tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        local_directory=tmp_path,
+        **options,
+    ) as cluster:
+        nc.run_study(
+            small_study(line_problem()), tmp_path / "a", scheduler=cluster.scheduler_address
+        )
+        assert [worker.state.executed_count for worker in cluster.workers.values()] == [6]
+    monkeypatch.setattr("nsga_core.processes.cluster.CONNECTING_SECONDS", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(nc.InputError, match="cannot reach the Dask scheduler"):
+            nc.run_study(small_study(line_problem()), tmp_path / "b", scheduler=address)

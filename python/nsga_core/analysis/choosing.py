@@ -41,7 +41,7 @@ class NothingWithinLimitsError(InputError):
 
 
 @dataclass(frozen=True)
-class Choice:
+class Shortlist:
     """The rows within the limits, best first."""
 
     rows: list[int]
@@ -59,6 +59,12 @@ class Decision:
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
+        if hasattr(self.weights, "items"):  # a Series, too, goes by its labels
+            is_named = all(isinstance(key, str) for key, _ in self.weights.items())
+            weights = dict(self.weights.items())
+            object.__setattr__(self, "weights", weights if is_named else list(weights.values()))
+        elif isinstance(self.weights, np.ndarray):
+            object.__setattr__(self, "weights", self.weights.tolist())
         if isinstance(self.weights, str):
             require_choice("weights", self.weights, ("equal", "entropy"))
         if self.method == "knee" and self.weights != "equal":
@@ -66,7 +72,7 @@ class Decision:
 
     def choose(
         self, columns: Mapping[str, Floats], criteria: Sequence[str], maximize: Sequence[bool]
-    ) -> Choice:
+    ) -> Shortlist:
         """Limits may be on any of the columns."""
         rows = np.arange(len(columns[criteria[0]]))
         for limit in self.limits:
@@ -86,7 +92,7 @@ class Decision:
             scores, words = self._weighted_scores(A, criteria, maximize)
         # A criterion without weight still breaks ties.
         order = np.lexsort((nondominated_rank(A, maximize=maximize), -scores))
-        return Choice(rows[order].tolist(), scores[order].tolist(), words)
+        return Shortlist(rows[order].tolist(), scores[order].tolist(), words)
 
     def _weighted_scores(
         self, A: Floats, criteria: Sequence[str], maximize: Sequence[bool]

@@ -9,6 +9,7 @@ from nsga_core._errors import InputError, require_choice
 from nsga_core._typing import Floats, Maximize
 from nsga_core.kernels import is_nondominated
 from nsga_core.kernels._arrays import as_floats, as_shape, refuse, refuse_negative, signs
+from nsga_core.kernels._labels import by_columns
 
 
 def _alternatives(A: ArrayLike) -> Floats:
@@ -59,12 +60,12 @@ def topsis(
 ) -> Floats:
     """Each row's distance from the worst point over its distances from the worst and the best."""
     values = _alternatives(A)
-    gains = -values * signs(maximize, values.shape[1])
+    gains = -values * signs(maximize, values.shape[1], A)
     if require_choice("normalisation", normalize, ("vector", "range")) == "range":
         scaled = _in_range(gains)
     else:
         scaled = _ratio(gains, np.sqrt((gains * gains).sum(axis=0)), 0)
-    scaled *= _shares(weights, values.shape[1])
+    scaled *= _shares(by_columns("weights", weights, A), values.shape[1])
     to_best = np.linalg.norm(scaled - scaled.max(axis=0), axis=1)
     to_worst = np.linalg.norm(scaled - scaled.min(axis=0), axis=1)
     return _ratio(to_worst, to_best + to_worst, 1)
@@ -79,20 +80,22 @@ def saw(
 ) -> Floats:
     """The weighted sum of value / max, or min / value; or of each value's place in its range."""
     values = _alternatives(A)
-    flips = signs(maximize, values.shape[1])
+    flips = signs(maximize, values.shape[1], A)
     if require_choice("normalisation", normalize, ("ratio", "range")) == "range":
         scaled = _in_range(-values * flips)
     else:
         refuse("A", as_floats("A", A), values < 0, 'is negative; use normalize="range"')
         high, low = values.max(axis=0), values.min(axis=0)
         scaled = np.where(flips < 0, _ratio(values, high, 1), _ratio(low, values, 1))
-    return np.asarray((scaled * _shares(weights, values.shape[1])).sum(axis=1))
+    return np.asarray(
+        (scaled * _shares(by_columns("weights", weights, A), values.shape[1])).sum(axis=1)
+    )
 
 
 def knee_scores(A: ArrayLike, *, maximize: Maximize = False) -> Floats:
     """The mean of a row's places in the ranges of the non-dominated rows; -inf for the others."""
     values = _alternatives(A)
-    gains, scores = -values * signs(maximize, values.shape[1]), np.full(len(values), -np.inf)
+    gains, scores = -values * signs(maximize, values.shape[1], A), np.full(len(values), -np.inf)
     best = is_nondominated(-gains)
     scores[best] = _in_range(gains[best]).mean(axis=1)
     return scores

@@ -10,6 +10,7 @@ from nsga_core._typing import Floats, Maximize
 from nsga_core.analysis import neighbours
 from nsga_core.kernels import is_nondominated
 from nsga_core.kernels._arrays import as_points, one_or_each, refuse, refuse_nan, signs
+from nsga_core.kernels._labels import by_columns, labels_of
 
 Spacing: TypeAlias = Literal["euclidean", "city-block", "city-block-n", "absolute", "consecutive"]
 
@@ -20,7 +21,7 @@ _FEW_PAIRS = 2 * 10**8
 def _finite(F: ArrayLike, maximize: Maximize = False, name: str = "F") -> Floats:
     points = as_points(F)
     refuse(name, points, ~np.isfinite(points), "is not finite")
-    return points * signs(maximize, points.shape[1]) if len(points) else points
+    return points * signs(maximize, points.shape[1], F) if len(points) else points
 
 
 def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: Maximize = False) -> float:
@@ -37,9 +38,9 @@ def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: Maximize = False) -> 
     refuse_nan(F=points)
     if not len(points):
         return 0.0
-    corner = one_or_each("ref", ref, points.shape[1])
+    corner = one_or_each("ref", by_columns("ref", ref, F), points.shape[1])
     refuse("ref", corner, ~np.isfinite(corner), "is not finite")
-    flips = signs(maximize, points.shape[1])
+    flips = signs(maximize, points.shape[1], F)
     inside = points[(points * flips < corner * flips).all(axis=1)] * flips
     if np.isinf(inside).any():  # moocore must see finite values only
         return np.inf
@@ -51,7 +52,7 @@ def count(F: ArrayLike, *, maximize: Maximize = False) -> int:
     points = as_points(F)
     if not len(points):
         return 0
-    return len(np.unique(points[is_nondominated(points, maximize=maximize)] + 0.0, axis=0))
+    return len(np.unique(points[is_nondominated(F, maximize=maximize)] + 0.0, axis=0))
 
 
 def spacing(F: ArrayLike, *, kind: Spacing = "euclidean") -> float:
@@ -98,6 +99,7 @@ def mean_ideal_distance(
     F: ArrayLike, ideal: ArrayLike | None = None, *, maximize: Maximize = False
 ) -> float:
     """The mean distance to `ideal`, by default the rows' own best values; infinite without rows."""
+    maximize, ideal = by_columns("maximize", maximize, F), by_columns("ideal", ideal, F)
     points = _finite(F, maximize)
     if not len(points):
         return np.inf
@@ -108,6 +110,8 @@ def mean_ideal_distance(
 
 
 def _with_reference(F: ArrayLike, reference: ArrayLike, maximize: Maximize) -> list[Floats]:
+    maximize = by_columns("maximize", maximize, F if labels_of(F) else reference)
+    reference = by_columns("reference", reference, F)
     points, targets = _finite(F, maximize), _finite(reference, maximize, "reference")
     if not len(targets):
         raise InputError("reference needs at least one row")

@@ -1,22 +1,28 @@
-"""Pictures of fronts. matplotlib is imported only when one is drawn."""
+"""Plots of fronts. matplotlib is imported only when one is drawn."""
 
 import io
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from nsga_core._errors import require_extra
+from nsga_core._errors import ignoring_warnings, require_extra
 from nsga_core._typing import Floats
+from nsga_core.io.display import shortened as shortened
 
 BLUE = "#2166ac"
 _MARKERS = "os^DvP<X>"
 _MOST_IN_LEGEND = 12
 _MOST_LINES = 3000
-# A name with a dollar sign in it is not a formula.
-_STYLE = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
+# A name with a dollar sign in it is not a formula, whatever the user's matplotlibrc says.
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
 
 
 def render(
@@ -27,8 +33,10 @@ def render(
 ) -> bytes | None:
     """An image of what `draw` puts on a figure, or None if it draws nothing."""
     figures = require_extra("matplotlib.figure", "plot")
-    with require_extra("matplotlib", "plot").rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with (
+        require_extra("matplotlib", "plot").rc_context(_STYLE),
+        ignoring_warnings("Glyph .* missing from"),
+    ):
         figure = figures.Figure(figsize=size, dpi=120, layout="constrained")
         draw(figure)
         if not figure.axes:
@@ -39,10 +47,6 @@ def render(
         image = io.BytesIO()
         figure.savefig(image, format=kind)
     return image.getvalue()
-
-
-def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}\N{HORIZONTAL ELLIPSIS}"
 
 
 def add_legend(figure: Any, names: Sequence[str], *, picked: bool = False) -> None:

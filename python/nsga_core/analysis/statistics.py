@@ -1,16 +1,17 @@
 """Two-sided significance tests, each with an effect size, and Holm's correction."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nsga_core._errors import InputError, require_extra
+from nsga_core._errors import InputError, ignoring_warnings, require_extra
 from nsga_core._typing import Floats
+from nsga_core.analysis import exact_tests
 from nsga_core.kernels._arrays import as_floats, refuse
+from nsga_core.kernels._labels import by_rows
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ def _scipy() -> Any:
 
 
 def _samples(a: ArrayLike, b: ArrayLike, *, paired: bool) -> tuple[Floats, Floats]:
-    first, second = as_floats("a", a), as_floats("b", b)
+    first, second = as_floats("a", a), as_floats("b", by_rows(b, a) if paired else b)
     for name, values in (("a", first), ("b", second)):
         if values.ndim != 1 or len(values) < 2:
             raise InputError(f"{name} must list at least two values, but has shape {values.shape}")
@@ -43,8 +44,9 @@ def _without_spread(difference: float) -> Significance:
 
 
 def _run(test: str, *samples: Floats, **options: Any) -> tuple[float, float]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that a sample is small, or nearly constant
+    with ignoring_warnings(
+        module=r"scipy|nsga_core\.analysis"
+    ):  # that a sample is small, or nearly constant
         found = getattr(_scipy(), test)(*samples, **options)
     return float(found.statistic), float(found.pvalue)
 
@@ -77,8 +79,9 @@ def wilcoxon(a: ArrayLike, b: ArrayLike) -> Significance:
         return _without_spread(0)
     ranks = _scipy().rankdata(np.abs(differences))
     effect = float((ranks * np.sign(differences)).sum() / ranks.sum())
-    if len(differences) == 1:
-        return Significance(0.0, 1.0, effect)
+    if len(differences) <= exact_tests.MOST_VALUES:
+        statistic = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
+        return Significance(float(statistic), exact_tests.signed_rank(ranks, statistic), effect)
     return Significance(*_run("wilcoxon", differences), effect)
 
 
@@ -86,7 +89,11 @@ def mann_whitney(a: ArrayLike, b: ArrayLike) -> Significance:
     """The rank-sum test. The effect is the rank-biserial correlation, or Cliff's delta."""
     first, second = _samples(a, b, paired=False)
     wins, p = _run("mannwhitneyu", first, second)
-    p = p if np.ptp(np.concatenate((first, second))) else 1.0
+    both = np.concatenate((first, second))
+    if not np.ptp(both):
+        p = 1.0
+    elif exact_tests.rank_sum_is_small(len(first), len(second)):
+        p = exact_tests.rank_sum(_scipy().rankdata(both), len(first))
     return Significance(wins, p, 2 * wins / (len(first) * len(second)) - 1)
 
 
@@ -102,7 +109,10 @@ def friedman(A: ArrayLike) -> Significance:
     if not ranks.any():
         return _without_spread(0)
     statistic = float((columns - 1) * np.square(ranks.sum(axis=0)).sum() / np.square(ranks).sum())
-    p = float(_scipy().chi2.sf(statistic, columns - 1))
+    if exact_tests.friedman_is_small(blocks, columns):
+        p = exact_tests.friedman(ranks)
+    else:
+        p = float(_scipy().chi2.sf(statistic, columns - 1))
     return Significance(statistic, p, statistic / (blocks * (columns - 1)))
 
 

@@ -11,6 +11,7 @@ import nsga_core
 from nsga_core._errors import InputError, InputWarning
 from nsga_core.cli import check, convert, exact, generate, points, solve, study
 from nsga_core.cli.terminal import complain
+from nsga_core.processes.signals import interruptible
 
 app = typer.Typer(
     help="Multi-objective supply-chain and routing plans.",
@@ -59,7 +60,7 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings():
+        with interruptible(), warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = _show_note
             app(arguments, prog_name="nsga-core", obj=started)

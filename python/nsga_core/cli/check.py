@@ -14,9 +14,10 @@ from nsga_core.models.base.report import number
 def check(
     instance: options.InstancePath,
     plan: Annotated[Path, typer.Argument(help="A plan in any form, or a published solution.")],
+    rounding: options.Rounding = None,
 ) -> None:
     """Recompute a plan's objectives and constraints, independently of the search."""
-    report = read(instance).check(plan)
+    report = read(instance, rounding=rounding).check(plan)
     for name, value in report.objectives.items():
         say(f"{name}: {number(value).replace(',', '')}")
     faults = report.misstatements + report.violations

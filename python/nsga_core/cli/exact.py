@@ -7,16 +7,17 @@ from typing import Annotated, Any
 
 import typer
 
-from nsga_core._errors import InputError, require_number
-from nsga_core.cli import options, results
-from nsga_core.cli.terminal import complain, deferring_interrupts, percent, say
+from nsga_core._errors import InputError, counted, require_number
+from nsga_core.cli import front, options
+from nsga_core.cli.terminal import complain, percent, say
 from nsga_core.exact.mps import write_mps
-from nsga_core.exact.running import METHODS, POINTS, ExactResult, require_solver, solve_exact
+from nsga_core.exact.solve import METHODS, POINTS, ExactResult, require_solver, solve_exact
 from nsga_core.exact.subproblems import PROVEN_GAP
 from nsga_core.io.decimals import typed_number
-from nsga_core.io.documents import or_null
-from nsga_core.models import read
-from nsga_core.models.base.instance import counted
+from nsga_core.models import Instance, read
+from nsga_core.processes.signals import uninterrupted
+from nsga_core.results.point_table import listed
+from nsga_core.results.time_limit import TimeLimit
 from nsga_core.search.result import Interrupted
 
 _ENDINGS = {
@@ -39,74 +40,62 @@ def exact(
     mps: Annotated[Path | None, typer.Option(help="Only write the MILP to this file.")] = None,
     out: options.ResultsFolder = None,
     tables: options.Tables = None,
+    rounding: options.Rounding = None,
     force: options.Force = False,
 ) -> None:
     """Solve the MILP for proven points of the front. Ctrl-C keeps what was found."""
     require_solver()
-    data = read(instance)
+    data = read(instance, rounding=rounding)
     if mps is not None:
         if out is not None:
             raise InputError("--mps solves nothing, so it cannot go with --out")
-        options.require_new(mps, force=force)
+        options.require_new(mps, force=force, inputs=[instance])
         write_mps(data, mps, objectives=objectives)
         say(f"Wrote {mps}.")
         return
-    folder = results.Folder.checked(out, tables, force=force)
-    vector = [typed_number(word) for word in options.listed(weights)] or None
+    folder = front.destination(out, tables, force=force, inputs=[instance])
+    vector = [typed_number(word) for word in listed(weights)] or None
+    limit = TimeLimit(seconds and require_number("seconds", seconds), context.obj, folder)
     settings: dict[str, Any] = {"method": METHODS[1] if vector else method, "points": points}
-    settings |= {"weights": vector, "seconds": seconds}
-    call = dict(settings)
-    if seconds is not None:
-        limit = require_number("seconds", seconds)
-        call["seconds"] = results.seconds_left(limit, context.obj, folder)
+    settings |= {"weights": vector, "seconds": limit.solving}
     try:
-        result = solve_exact(data, objectives=objectives, progress=True, **call)
+        result = solve_exact(data, objectives=objectives, progress=True, **settings)
     except Interrupted as interruption:
         assert isinstance(interruption.result, ExactResult)
         result = interruption.result
     if not len(result):
         complain(_why_nothing(result))
         raise typer.Exit(1)
-
-    with deferring_interrupts():
-        proofs = zip(result.proven.tolist(), result.gap.tolist(), strict=True)
-        run = {
-            "model": data.model,
+    with uninterrupted(deliver=False):
+        took, is_interrupted = monotonic() - context.obj, result.stop_reason == "interrupted"
+        about: dict[str, Any] = {
             "instance": str(instance),
-            "settings": {"objectives": result._objectives.senses, **settings},
-            "stop_reason": result.stop_reason,
-            "solves": result.evaluations,
-            "seconds": round(monotonic() - context.obj, 3),
-            "feasible": True,
-            "bounds": {name: or_null(bound) for name, bound in result.bounds.items()},
-            "points": [
-                {"plan": row, "proven": proven, "gap": or_null(gap)}
-                for row, (proven, gap) in enumerate(proofs)
-            ],
+            "settings": {"seconds": seconds},
+            "seconds": round(took, 3),
         }
-        if result.weighted:
-            answers = result.weighted.items()
-            run["weighted_sums"] = [{"weights": list(w), "plan": row} for w, row in answers]
-        try:
-            if folder:
-                folder.write(data, result, run, "highspy")
-        finally:
-            say(f"{data.name}: {data._summary()}")
-            results.print_front(data, result, {"proven": _verdicts(result)})
-            say(
-                f"{counted(len(result), 'plans')}, {result.proven.sum()} proven Pareto-optimal; "
-                f"{_ENDINGS[str(result.stop_reason)]} after {run['seconds']:.1f} s and "
-                f"{counted(result.evaluations, 'solves')}."
-            )
-    if vector and result.weighted:
+        about["settings"] |= {"rounding": rounding} if rounding else {}
+        schedule = limit.schedule(len(result), keeps_all=True, is_interrupted=is_interrupted)
+        front.hand_over(
+            result, folder, about, schedule, lambda _: _report(data, result, took, vector)
+        )
+
+
+def _report(
+    data: Instance, result: ExactResult, seconds: float, weights: list[float] | None
+) -> None:
+    front.print_front(data, result, {"proven": _verdicts(result)})
+    say(
+        f"{counted(len(result), 'plans')}, {result.proven.sum()} proven Pareto-optimal; "
+        f"{_ENDINGS[str(result.stop_reason)]} after {seconds:.1f} s and "
+        f"{counted(result.evaluations, 'solves')}."
+    )
+    if weights and result.weighted:
         (row,) = result.weighted.values()
         say(f"Plan {row} answers these weights; the others are extremes.")
     if result._rejected:
         complain(
             f"note: {result.failures} of the solver's plans were dropped: {result._rejected[0]}"
         )
-    if folder:
-        folder.announce()
 
 
 def _verdicts(result: ExactResult) -> list[str]:

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -7,9 +8,13 @@ import typer
 
 from nsga_core._errors import InputError
 from nsga_core.io.tables import table_files
+from nsga_core.results.ownership import require_not_input
 
 InstancePath = Annotated[Path, typer.Argument(help="The instance, in any supported form.")]
 Objectives = Annotated[str | None, typer.Option(help="Names, separated by commas.")]
+Rounding = Annotated[
+    str | None, typer.Option(help="Of distances from coordinates: none, nearest, up, down, dimacs.")
+]
 Algorithm = Annotated[str | None, typer.Option(help="NSGA2, NRGA, NSGA3, RNSGA2 and so on.")]
 Seed = Annotated[int | None, typer.Option(help="Makes the result repeatable.")]
 Jobs = Annotated[int, typer.Option(help="Cores to use; -1 for all.")]
@@ -19,11 +24,9 @@ Tables = Annotated[str | None, typer.Option(help='Also write every plan as "xlsx
 Target = Annotated[Path, typer.Option(help="A .json or .xlsx file, or a folder for CSV files.")]
 
 
-def require_new(path: Path, *, force: bool) -> None:
+def require_new(path: Path, *, force: bool, inputs: Sequence[Path | None] = ()) -> None:
+    given = [each for each in inputs if each is not None]
+    require_not_input([path], given + [each / "front.csv" for each in given])
     taken = bool(table_files(path)) if path.is_dir() else path.is_file() and path.stat().st_size
     if taken and not force:
         raise InputError(f"{path} exists; add --force to replace it")
-
-
-def listed(text: str | None) -> list[str]:
-    return [word.strip() for word in text.split(",")] if text else []

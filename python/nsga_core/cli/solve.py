@@ -1,6 +1,7 @@
 """`nsga-core solve`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
 from time import monotonic
@@ -8,24 +9,25 @@ from typing import Annotated, Any
 
 import typer
 
-from nsga_core._errors import InputError, require_count, require_number
-from nsga_core.cli import options, results
-from nsga_core.cli.terminal import MOST_ROWS, complain, deferring_interrupts, figures, percent, say
-from nsga_core.exact import running as exact
+from nsga_core._errors import counted, require_count, require_number
+from nsga_core.cli import front, options
+from nsga_core.cli.terminal import complain, percent, say
+from nsga_core.exact import solve as exact
 from nsga_core.exact.subproblems import PROVEN_GAP
+from nsga_core.io.display import figures
 from nsga_core.io.documents import or_null
-from nsga_core.io.progress import progress_bar
-from nsga_core.models import Report, read
-from nsga_core.models.base.instance import counted
-from nsga_core.models.formats.storable import StorableInstance as Instance
-from nsga_core.search.optimizer import Optimizer, choose_seed, count_jobs
-from nsga_core.search.result import Interrupted, Result, Runs
-from nsga_core.search.running import optimize, spawn_seeds
-from nsga_core.search.task import Task
-from nsga_core.study.settings import BUDGETS, layered, read_settings
+from nsga_core.models import Instance, Report, read
+from nsga_core.processes.dispatch import count_jobs
+from nsga_core.processes.signals import uninterrupted
+from nsga_core.results.time_limit import TimeLimit
+from nsga_core.search.optimize import optimize
+from nsga_core.search.replicate import replicate
+from nsga_core.search.result import Result, result_in
+from nsga_core.search.settings import layered, read_settings
 
-# Besides making a plan's files, the time to put them on the disk.
-_TO_STORE_A_PLAN = 2e-4
+# Settings that a result reports itself, under their proper names.
+_RESULTS_OWN = ("preset", "algorithm")
+_ENDINGS = {"interrupted": "interrupted", "error": "ended by an error"}
 
 
 def solve(
@@ -41,14 +43,18 @@ def solve(
     jobs: options.Jobs = 1,
     seed: options.Seed = None,
     start: Annotated[Path | None, typer.Option(help="Your present plan, to improve on.")] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(help="A file to save the search in and resume from.")
+    ] = None,
     certify: Annotated[bool, typer.Option("--certify", help="Then prove bounds.")] = False,
     certify_seconds: Annotated[float, typer.Option(help="Further time, for that.")] = 10,
     out: options.ResultsFolder = None,
     tables: options.Tables = None,
+    rounding: options.Rounding = None,
     force: options.Force = False,
 ) -> None:
     """Search for the front of best plans. Ctrl-C stops early and keeps what was found."""
-    seed, jobs = choose_seed(seed), count_jobs(jobs)
+    jobs = count_jobs(jobs)
     require_count("--runs", runs, 1)
     if certify:
         require_number("--certify-seconds", certify_seconds)
@@ -60,78 +66,94 @@ def solve(
         "generations": generations,
     }
     chosen = layered({} if settings is None else read_settings(settings), flags)
-    if chosen.is_exact:
-        raise InputError("the exact method has a command of its own: nsga-core exact")
-    data = read(instance)
+    data = read(instance, rounding=rounding)
     task = data._task(objectives, chosen.preset)
     budget, method = chosen.budget(task), chosen.algorithm(task)
     present = None if start is None else data.read_plan(start)
-    folder = results.Folder.checked(out, tables, force=force)
+    folder = front.destination(out, tables, force=force, inputs=[instance, start, settings])
+    # Several runs each get the whole budget, so no limit covers the command then.
+    limit = TimeLimit(budget.seconds if runs == 1 else None, context.obj, folder)
 
-    search = asdict(budget) | {"algorithm": method, "seed": seed, "initial": present}
-    if runs > 1:
-        result = _run_many(task, runs, jobs, search)
-    else:
-        result = _run_once(data, task, jobs, search, context.obj, folder)
-    if not len(result):
-        complain("Interrupted before any plan was found.")
-        raise typer.Exit(1)
-    run: dict[str, Any] = {
-        "model": data.model,
-        "instance": str(instance),
-        "settings": {
-            "objectives": task.objectives.senses,
-            "preset": task.preset,
-            **{key: value for key, value in chosen.values.items() if key not in BUDGETS},
-            "algorithm": type(method).__name__,
-            **asdict(budget),
-            "runs": runs,
-            "jobs": jobs,
-            "start": None if start is None else str(start),
-        },
-        "seed": seed,
-        "stop_reason": result.stop_reason,
-        "generations": result.generations,
-        "evaluations": result.evaluations,
-        "seconds": round(monotonic() - context.obj, 3),
-        "feasible": bool(result.feasible.all()),
-    }
+    common: dict[str, Any] = {"seed": seed, "initial": present, "checkpoint": checkpoint}
+    common |= {"n_jobs": jobs, "progress": True}
+
+    def search() -> Result:
+        if runs > 1:
+            entry: dict[str, Any] = {"objectives": task.objectives.names, "settings": chosen.values}
+            return replicate(data, runs=runs, **common | entry).front()
+        timed: dict[str, Any] = asdict(budget) | {
+            "seconds": limit.solving,
+            "callback": limit.is_time_to_write,
+        }
+        found = optimize(task, method, **common | timed)
+        return replace(found, stop_reason="seconds") if found.stop_reason == "callback" else found
+
+    result, failure = _however_it_ends(search)
+    own = {key: value for key, value in chosen.values.items() if key not in _RESULTS_OWN}
+    given: dict[str, Any] = {"rounding": rounding} if rounding else {}
+    given |= {"runs": runs, "jobs": jobs, "start": None if start is None else str(start)}
+    about: dict[str, Any] = {"instance": str(instance), "settings": own | asdict(budget) | given}
+    about["seconds"] = round(monotonic() - context.obj, 3)
+    is_feasible, is_cut_short = (
+        result.feasible.all(),
+        result.stop_reason in ("interrupted", "error"),
+    )
     certificates = {}
-    if certify and run["feasible"] and result.stop_reason != "interrupted":
-        certificates = _certify(data, result, certify_seconds)
-        run["certificates"] = {
+    if certify and is_feasible and not is_cut_short:
+        began, certificates = monotonic(), _certify(data, result, certify_seconds)
+        limit.extend(monotonic() - began)
+        about["certificates"] = {
             name: {key: or_null(value) for key, value in asdict(each).items()}
             for name, each in certificates.items()
         }
 
-    with deferring_interrupts():
+    with uninterrupted(deliver=False):
         before = None if present is None else data.check(present)
         if before is not None:
-            run["start"] = {"feasible": before.feasible, "objectives": before.objectives}
-        try:
-            if folder:
-                folder.write(data, result, run)
-        finally:
-            _report(data, result, run, before)
+            about["start"] = {"feasible": before.feasible, "objectives": before.objectives}
+
+        def report(written: Result) -> None:
+            _report(data, written, about["seconds"], before)
             for name, certificate in certificates.items():
                 say(_verdict(name, certificate))
-    if folder:
-        folder.announce()
-    if not run["feasible"]:
-        complain(
-            f"No feasible plan was found. In plan 0, {data.check(result.plan(0)).violations[0]}."
-        )
+
+        schedule = limit.schedule(len(result), keeps_all=is_cut_short, is_interrupted=is_cut_short)
+        front.hand_over(result, folder, about, schedule, report)
+    if failure is not None:
+        raise failure
+    if not is_feasible:
+        violation = data.check(result.plan(0)).violations[0]
+        complain(f"No feasible plan was found. In plan 0, {violation}.")
         raise typer.Exit(1)
+
+
+def _however_it_ends(search: Callable[[], Result]) -> tuple[Result, Exception | None]:
+    """The front, even if an error ended the search, and that error."""
+    try:
+        return search(), None
+    except KeyboardInterrupt as interruption:
+        if not (found := result_in(interruption)):
+            complain("Interrupted before any plan was found.")
+            raise typer.Exit(1) from None
+        return found, None
+    except Exception as error:
+        if not (found := result_in(error)):
+            raise
+        return found, error
 
 
 def _certify(data: Instance, result: Result, seconds: float) -> dict[str, exact.Certificate]:
     """Whatever goes wrong here must not cost the search's result."""
     try:
         return exact.certify(data, result, seconds=seconds)
-    except (InputError, MemoryError, KeyboardInterrupt) as error:
-        cause = "interrupted" if isinstance(error, KeyboardInterrupt) else error
-        complain(f"note: no bounds were proven: {cause or 'there is not enough memory'}")
-        return {}
+    except KeyboardInterrupt:
+        cause = "interrupted"
+    except MemoryError:
+        cause = "there is not enough memory"
+    except Exception as error:
+        cause = str(error) or type(error).__name__
+    complain(f"note: no bounds were proven: {cause}")
+    return {}
 
 
 def _verdict(name: str, certificate: exact.Certificate) -> str:
@@ -146,76 +168,14 @@ def _verdict(name: str, certificate: exact.Certificate) -> str:
     return f"The best {name}, {best}, is within {distance} of the proven bound, {bound}."
 
 
-def _run_once(
-    data: Instance,
-    task: Task,
-    jobs: int,
-    search: dict[str, Any],
-    started: float,
-    folder: results.Folder | None,
-) -> Result:
-    """A time limit covers the whole command, so the search leaves time to write its plans."""
-    limit, seconds_a_plan, timed_at = search["seconds"], 0.0, -1
-    if limit is not None:
-        left = results.seconds_left(limit, started, folder)
-        search = search | {"seconds": left}
-
-    def is_time_to_write(run: Optimizer) -> bool:
-        nonlocal seconds_a_plan, timed_at
-        plans = len(run._evolution.state.archive)
-        if plans and run.generations > 4 * timed_at:
-            began, timed_at = monotonic(), run.generations
-            front = run.result()
-            plan = front.plan(plans // 2 if plans == len(front) else 0)
-            if folder:
-                folder.plan_files(data, plan, 0)
-            seconds_a_plan = monotonic() - began + _TO_STORE_A_PLAN
-        needed = seconds_a_plan * (
-            min(plans, MOST_ROWS) / (2 if folder else 1) + plans * bool(folder)
-        )
-        return bool(run._evolution.seconds + min(needed, left / 2) > left)
-
-    try:
-        watch = None if limit is None else is_time_to_write
-        result = optimize(task, n_jobs=jobs, progress=True, callback=watch, **search)
-    except Interrupted as interruption:
-        return interruption.result
-    return replace(result, stop_reason="seconds") if result.stop_reason == "callback" else result
-
-
-def _run_many(task: Task, runs: int, jobs: int, search: dict[str, Any]) -> Result:
-    """The runs share this process, so that Ctrl-C can stop them all and keep their fronts."""
-    from joblib import Parallel, delayed
-
-    progress: dict[int, float] = {}
-    with deferring_interrupts() as interrupted, progress_bar("Searching", enabled=True) as show:
-
-        def watch(run: Optimizer) -> bool:
-            progress[run._seed] = 1 if run.done else run.progress
-            if show:
-                show(sum(list(progress.values())) / runs, f"run {len(progress)} of {runs}")
-            return interrupted.is_set()
-
-        def run_one(seed: int) -> Result | None:
-            if interrupted.is_set() and progress:
-                return None
-            each: dict[str, Any] = search | {"seed": seed, "n_jobs": max(jobs // runs, 1)}
-            return optimize(task, callback=watch, **each)
-
-        calls = map(delayed(run_one), spawn_seeds(search["seed"], runs))
-        front = Runs(filter(None, Parallel(jobs, backend="threading")(calls))).front()
-    return replace(front, stop_reason="interrupted") if interrupted.is_set() else front
-
-
-def _report(data: Instance, result: Result, run: dict[str, Any], before: Report | None) -> None:
-    say(f"{data.name}: {data._summary()}")
-    results.print_front(data, result)
-    ending = "interrupted" if result.stop_reason == "interrupted" else "done"
+def _report(data: Instance, result: Result, seconds: float, before: Report | None) -> None:
+    front.print_front(data, result)
+    ending = _ENDINGS.get(str(result.stop_reason), "done")
     say(
-        f"{counted(len(result), 'plans')}; {ending} after {run['seconds']:.1f} s and "
-        f"{counted(result.generations, 'generations')}; seed {run['seed']}."
+        f"{counted(len(result), 'plans')}; {ending} after {seconds:.1f} s and "
+        f"{counted(result.generations, 'generations')}; seed {result._given_seed}."
     )
-    if before is None or not run["feasible"]:
+    if before is None or not result.feasible.all():
         return
     if not before.feasible:
         say(f"The starting plan is infeasible: {before.violations[0]}.")

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from nsga_core._errors import InputError
+from nsga_core._errors import InputError, counted
 from nsga_core.cli import options
 from nsga_core.cli.terminal import MOST_ROWS, complain, print_table, say
 from nsga_core.io.tables import label
-from nsga_core.models.base.instance import counted
+from nsga_core.models import read
+from nsga_core.results.point_table import listed
 
 _USUAL_FACTORS = ["pop_size=50,100,200", "crossover_rate=0.5,0.7,0.9", "mutation_rate=0.1,0.3,0.5"]
 
@@ -25,7 +26,7 @@ def study(
 ) -> None:
     """Run algorithms many times on instances, compare them, and recommend a plan for each."""
     from nsga_core.study import layout
-    from nsga_core.study.running import run_study
+    from nsga_core.study.execution import run_study
 
     folder = out or Path("results", file.stem)
     try:
@@ -67,6 +68,7 @@ def tune(
     runs: Annotated[int, typer.Option(help="Replications of each trial.")] = 5,
     jobs: options.Jobs = -1,
     seed: Annotated[int, typer.Option(help="Of the replications.")] = 1,
+    rounding: options.Rounding = None,
     force: options.Force = False,
 ) -> None:
     """Choose among three levels of up to four settings, by Taguchi's L9 design."""
@@ -78,7 +80,7 @@ def tune(
     fixed = {"preset": preset, "algorithm": algorithm, "seconds": seconds}
     fixed |= {"generations": generations, "evaluations": evaluations}
     found = tuning.tune(
-        instances,
+        [read(path, rounding=rounding) for path in instances],
         factors,
         out,
         settings={key: value for key, value in fixed.items() if value is not None},
@@ -90,7 +92,7 @@ def tune(
         progress=True,
     )
     _print(layout.plain("", found.trials))
-    print()
+    say("")
     _print(layout.plain("", found.effects))
     say(f"Wrote {out}. To use it, give `solve` --settings {out / tuning.SETTINGS_FILE}")
 
@@ -103,7 +105,7 @@ def _factor(text: str) -> tuple[str, list[Any]]:
             return word
 
     name, _, levels = text.partition("=")
-    return label(name), [level(word) for word in options.listed(levels)]
+    return label(name), [level(word) for word in listed(levels)]
 
 
 def _print(table: Any) -> None:

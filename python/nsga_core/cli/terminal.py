@@ -1,10 +1,12 @@
 """Printing. Names from users' files are shown as text, never as markup or control codes."""
 
-import signal
+import errno
+import io
+import os
+import shutil
 import sys
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from typing import TextIO
 
 from rich import box
 from rich.console import Console
@@ -18,38 +20,29 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
+def _write(stream: TextIO | None, text: str) -> None:
+    """A reader that has gone, such as a closed terminal, must not stop the command."""
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EIO, errno.EBADF):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def say(text: str) -> None:
-    print(printable(text))
+    _write(sys.stdout, printable(text) + "\n")
 
 
 def complain(text: str) -> None:
-    print(printable(text), file=sys.stderr)
-
-
-def figures(values: Sequence[float]) -> list[str]:
-    """A column of numbers, with as many decimals as it takes to tell them apart."""
-    if all(value % 1 == 0 for value in values if abs(value) < 1e300):
-        return [f"{value:,.0f}" for value in values]
-    for decimals in range(2 if max(map(abs, values)) >= 1 else 4, 9):
-        shown = [f"{value:,.{decimals}f}" for value in values]
-        if len(set(shown)) >= len({f"{value:.10g}" for value in values}):
-            break
-    return shown
+    _write(sys.stderr, printable(text) + "\n")
 
 
 def percent(share: float) -> str:
     return f"{100 * share:.{2 if share >= 1e-3 else 4}f} %"
-
-
-@contextmanager
-def deferring_interrupts() -> Iterator[threading.Event]:
-    """Ctrl-C only sets an event, so that no result is left half made."""
-    interrupted = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def shown_rows(count: int) -> list[int]:
@@ -67,4 +60,9 @@ def print_table(numbers: Mapping[str, Sequence[str]], words: Mapping[str, Sequen
         table.add_column(Text(printable(name)), overflow="fold")
     for row in zip(*numbers.values(), *words.values(), strict=True):
         table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 200, highlight=False).print(table, crop=False)
+    is_terminal = sys.stdout is not None and sys.stdout.isatty()
+    is_unicode = "utf" in (getattr(sys.stdout, "encoding", None) or "utf").lower()
+    table.box = table.box if is_unicode else box.MARKDOWN
+    text, width = io.StringIO(), shutil.get_terminal_size().columns if is_terminal else 200
+    Console(file=text, width=width, highlight=False).print(table, crop=False)
+    _write(sys.stdout, text.getvalue())

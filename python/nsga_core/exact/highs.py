@@ -139,7 +139,7 @@ class Solver:
             if until_any > until:
                 highs.cbMipInterrupt.subscribe(stop_if_found)
             try:
-                status = _run(highs, until_any)
+                status = _run(highs, until_any, is_mip=len(self._whole) > 0)
             finally:
                 highs.clearCallbacks()
             if status in ("kUnbounded", "kUnboundedOrInfeasible") and start is not None:
@@ -183,7 +183,7 @@ class Solver:
                 for c in limits
             ]
             self._pose(highs, costs, eased)
-            if _run(highs, math.inf) == "kOptimal":
+            if _run(highs, math.inf, is_mip=False) == "kOptimal":
                 return self._rounded(highs.getSolution().col_value)
         return x if self._is_strict else None
 
@@ -198,7 +198,9 @@ class Solver:
             highs.addRow(-math.inf, limit.high / unit, len(used), used.astype(np.int32), values)
 
 
-def _run(highs: Any, deadline: float) -> str:
-    highs.setOptionValue("time_limit", max(deadline - monotonic(), 1e-3))
+def _run(highs: Any, deadline: float, *, is_mip: bool) -> str:
+    # HiGHS counts a MIP's limit from the start of the solve, but an LP's over all solves so far.
+    used = 0 if is_mip else highs.getRunTime()
+    highs.setOptionValue("time_limit", used + max(deadline - monotonic(), 1e-3))
     highs.run()
     return str(highs.getModelStatus().name)

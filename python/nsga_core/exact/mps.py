@@ -21,7 +21,8 @@ def write_mps(
 ) -> None:
     """Write the MILP in free MPS form. It optimises the first objective that is not a ratio.
 
-    Each objective is also a variable `value_<name>`, to be bounded or weighted. A ratio is two:
+    The file always minimises, so an objective to maximise is negated. Each objective is also
+    a variable `value_<name>`, to be bounded or weighted. A ratio is two:
     `value_<name>` and `divisor_<name>`.
     """
     highspy = require_extra("highspy", "exact")
@@ -36,9 +37,9 @@ def write_mps(
         _define(program, f"value_{name}", program.objective(name))
         _define(program, f"divisor_{name}", program.divisor(name))
     highs = load(program._matrix())
-    highs.changeColCost(columns[linear[0]], 1)
-    if chosen.senses[linear[0]] == "max":
-        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    # CBC ignores the section that says to maximise, and GLPK refuses it.
+    is_negated = chosen.senses[linear[0]] == "max"
+    highs.changeColCost(columns[linear[0]], -1 if is_negated else 1)
     model = highs.getLp()
     model.col_names_ = list(_names(program._column_blocks))
     model.row_names_ = list(_names(program._row_blocks))
@@ -49,7 +50,8 @@ def write_mps(
         content = b"" if status == highspy.HighsStatus.kError else draft.read_bytes()
     if not content.rstrip().endswith(b"ENDATA"):
         raise InputError(f"cannot write {path}: the folder for temporary files may be full")
-    write_bytes(path, content)
+    remark = f"* Minimises {'minus ' * is_negated}{model.col_names_[columns[linear[0]]]}\n"
+    write_bytes(path, remark.encode() + content)
 
 
 def _define(program: Program, name: str, terms: Sum) -> int:

@@ -1,10 +1,13 @@
 """Anyone's table of points: CSV, a workbook, or plain numbers with a point on each line."""
 
+import numbers
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate, islice
 from pathlib import Path
+from typing import Any
 
 from nsga_core._errors import InputError, note
 from nsga_core.io.sheets import TOP_ROWS, Cell, CsvSheet, Row, Sheet, as_text
@@ -74,7 +77,35 @@ def read_points(path: Path, sheet_name: str | None = None) -> Table:
             note(f"{path} has several sheets; {sheet.place} is read, and --sheet names another")
     else:
         sheet, delimiter = _from_text(decode(content, path))
-    table = Table(sheet, delimiter, _header(sheet.top(delimiter)))
+    return _table(sheet, delimiter, _header(sheet.top(delimiter)), path)
+
+
+def points_from_columns(source: str, columns: Iterable[tuple[Any, Iterable[Any]]]) -> Table:
+    """Values in memory, read as those of a file would be. Rows count from 0."""
+
+    def cell(value: Any) -> Cell:
+        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+            return float(value) if value == value else ""
+        return "" if str(value) in ("None", "<NA>", "NaT") else str(value)
+
+    titles, values = zip(*columns, strict=True)
+    rows = [(n, list(map(cell, row))) for n, row in enumerate(zip(*values, strict=True))]
+    if not rows:
+        raise InputError("holds no rows of numbers")
+    return _table(Sheet(source, rows), "", (-1, list(map(str, titles))), source)
+
+
+def is_missing(cell: Cell) -> bool:
+    """Empty, or a mark such as NaN, N/A or a spreadsheet's error."""
+    if not isinstance(cell, str):
+        return False
+    return cell in ("", "-", "?") or (
+        bool(_NO_NUMBER.fullmatch(cell)) and "inf" not in cell.lower()
+    )
+
+
+def _table(sheet: Sheet, delimiter: str, header: Row, path: object) -> Table:
+    table = Table(sheet, delimiter, header)
     if delimiter == " " and len(table) and not table.cells(len(table.titles) - 1)[0]:
         raise InputError(
             f"row {table.header_line} has more words than row {table.lines[0]}; "
@@ -109,9 +140,9 @@ def _header(top: list[Row]) -> Row:
     width = max(column for column, is_value in enumerate(pattern, 1) if is_value)
     above: list[Row] = []
     for line, cells in top:
-        numbers = sum(_is_value(c) for c, wanted in zip(cells, pattern, strict=False) if wanted)
-        is_title = numbers < sum(pattern) and len(cells) != len(pattern) and not _is_value(cells[0])
-        if numbers and not is_title:
+        found = sum(_is_value(c) for c, wanted in zip(cells, pattern, strict=False) if wanted)
+        is_title = found < sum(pattern) and len(cells) != len(pattern) and not _is_value(cells[0])
+        if found and not is_title:
             break
         above.append((line, cells))
     for header in above[::-1]:

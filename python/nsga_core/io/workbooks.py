@@ -4,13 +4,12 @@ import datetime
 import io
 import math
 import re
-import warnings
 import zipfile
 from collections.abc import Mapping
 from typing import Any
 from unicodedata import normalize
 
-from nsga_core._errors import InputError
+from nsga_core._errors import InputError, ignoring_warnings
 from nsga_core.io.clock_times import to_clock
 from nsga_core.io.sheets import MAX_CELLS, Cell, Row, Sheet, as_text
 from nsga_core.io.text import MAX_BYTES
@@ -33,8 +32,7 @@ def read_workbook(content: bytes) -> list[tuple[str, Sheet]]:
     if content.startswith(_OLD_EXCEL):
         raise InputError("is an old .xls workbook or has a password; save it as a plain .xlsx")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and the like
+        with ignoring_warnings(module="openpyxl"):  # about styles and the like
             return _sheets(content)
     except (InputError, MemoryError):
         raise

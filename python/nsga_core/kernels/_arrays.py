@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats, Indices, Maximize
+from nsga_core.kernels._labels import by_columns
 
 EXACT_INTEGERS = 2**53
 _FLOAT64 = np.dtype(np.float64)
@@ -77,12 +78,12 @@ def as_points(F: ArrayLike, maximize: Maximize = False) -> Floats:
         return points.reshape(0, 1)
     if points.shape[1] == 0:
         raise InputError(f"F needs at least one column, but has shape {points.shape}")
-    return points if maximize is False else points * signs(maximize, points.shape[1])
+    return points if maximize is False else points * signs(maximize, points.shape[1], F)
 
 
-def signs(maximize: Maximize, columns: int) -> Floats:
+def signs(maximize: Maximize, columns: int, table: Any = None) -> Floats:
     """-1 for each column to maximise and 1 for the others."""
-    flags = np.asarray(maximize)
+    flags = np.asarray(by_columns("maximize", maximize, table))
     if flags.dtype.kind != "b" or flags.shape not in ((), (columns,)):
         raise InputError(
             f"maximize must be True, False or {columns} such flags, one for each column, "

@@ -11,6 +11,7 @@ from nsga_core._core.workspace import Workspace
 from nsga_core._errors import InputError, require_choice, require_count
 from nsga_core._typing import Flags, Floats, Indices, Maximize
 from nsga_core.kernels._arrays import as_indices, as_points, as_shape, refuse_nan
+from nsga_core.kernels._labels import by_rows
 
 CrowdingRule: TypeAlias = Literal["pruning", "classic"]
 MAX_THREADS = 1024
@@ -40,7 +41,9 @@ def nondominated_rank(
     [0, 0, 1, 1]
     """
     points = as_points(F, maximize)
-    excess = None if violation is None else as_shape("violation", violation, len(points))
+    excess = (
+        None if violation is None else as_shape("violation", by_rows(violation, F), len(points))
+    )
     threads = require_count("threads", threads, 1, MAX_THREADS)
     try:
         return ranking.rank(Workspace(), points, excess, threads)
@@ -77,7 +80,7 @@ def crowding_distance(F: ArrayLike, rank: ArrayLike | None = None) -> Floats:
     [2.0, inf, inf]
     """
     points = as_points(F)
-    fronts = None if rank is None else as_indices("rank", rank, 2**31)
+    fronts = None if rank is None else as_indices("rank", by_rows(rank, F), 2**31)
     if fronts is not None and len(fronts) != len(points):
         raise InputError(f"rank has {len(fronts)} entries, but F has {len(points)} rows")
     distance = np.empty(len(points))
@@ -107,7 +110,9 @@ def select_survivors(
     [1, 3, 4]
     """
     points = as_points(F, maximize)
-    excess = None if violation is None else as_shape("violation", violation, len(points))
+    excess = (
+        None if violation is None else as_shape("violation", by_rows(violation, F), len(points))
+    )
     k = require_count("k", k, 0, len(points))
     try:
         return survival.select(Workspace(), points, excess, k, prunes(crowding), False)[0]

@@ -15,6 +15,7 @@ from nsga_core.kernels._arrays import (
     refuse_negative,
     signs,
 )
+from nsga_core.kernels._labels import by_columns, by_rows
 
 EQUALITY_TOLERANCE = 1e-4
 
@@ -30,7 +31,9 @@ def constraint_violation(
     >>> constraint_violation([[-1, 2], [0, 0]], [[0.5], [0]], tolerance=0).tolist()
     [2.5, 0.0]
     """
-    given = {name: as_floats(name, x) for name, x in (("G", G), ("H", H)) if x is not None}
+    given = {
+        name: as_floats(name, x) for name, x in (("G", G), ("H", by_rows(H, G))) if x is not None
+    }
     for name, values in given.items():
         if values.ndim != 2:
             raise InputError(
@@ -58,10 +61,10 @@ def penalize(
     [[1.0, 2.0], [8.0, 9.0]]
     """
     points = as_points(F)
-    excess = as_shape("violation", violation, len(points))
-    weights = one_or_each("weight", weight, points.shape[1])
+    excess = as_shape("violation", by_rows(violation, F), len(points))
+    weights = one_or_each("weight", by_columns("weight", weight, F), points.shape[1])
     refuse_nan(F=points, violation=excess)
     refuse_negative("weight", weights, finite=False)
     out = np.empty_like(points)
-    penalties.penalize(points, excess, weights * signs(maximize, points.shape[1]), out)
+    penalties.penalize(points, excess, weights * signs(maximize, points.shape[1], F), out)
     return out

@@ -16,6 +16,7 @@ from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Program
 from nsga_core.kernels._arrays import as_shape, refuse, refuse_negative
+from nsga_core.kernels._labels import in_order
 from nsga_core.models.base.plan import Plan
 from nsga_core.models.base.task import ModelTask
 from nsga_core.models.formats.storable import StorableInstance
@@ -103,13 +104,14 @@ class _Search(ModelTask):
     def __init__(self, instance: Model, objectives: Objectives, preset: str) -> None:
         self._score_names = list(instance.senses)
         super().__init__(instance, objectives, preset)
-        self.space = Space(instance.variables())
+        self.space = Space(instance.variables(), avoids_bounds=True)
 
     def _scores(self, genomes: Floats) -> Floats:
         given = self.instance.evaluate(self.space.decode(genomes))
         if not isinstance(given, tuple) or len(given) != 2:
             raise InputError("evaluate must return a pair: the objectives and the violation")
-        F = as_shape("evaluate's objectives", given[0], len(genomes), len(self._score_names))
+        F = in_order("evaluate's objectives", given[0], self._score_names)
+        F = as_shape("evaluate's objectives", F, len(genomes), len(self._score_names))
         violation = as_shape("evaluate's violation", given[1], len(genomes))
         refuse("evaluate's objectives", F, ~np.isfinite(F), "is not finite")
         refuse_negative("evaluate's violation", violation)

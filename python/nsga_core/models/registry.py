@@ -17,7 +17,7 @@ from nsga_core.models.custom import Model, complete
 from nsga_core.models.formats.instance_json import from_document
 from nsga_core.models.formats.instance_tables import SETTINGS, from_tables
 from nsga_core.models.formats.storable import StorableInstance
-from nsga_core.search.optimizer import choose_seed
+from nsga_core.search.seeds import choose_seed
 
 # Each is imported when first needed.
 MODELS = {

@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from nsga_core._errors import InputError, require_choice, require_count, require_number
 from nsga_core._typing import Floats
 from nsga_core.kernels._arrays import as_floats, refuse, refuse_negative
+from nsga_core.kernels._labels import in_order, labels_of
 from nsga_core.kernels._pareto import CrowdingRule, prunes
 from nsga_core.search.adaptive import AdaptiveRate
 from nsga_core.search.constraints import ConstraintRule
+from nsga_core.search.objectives import Objectives
 from nsga_core.search.operators import Operator
 from nsga_core.search.population import finite, spans
 from nsga_core.search.selection import SELECTIONS
@@ -68,10 +70,10 @@ class Algorithm:
                 f"AdaptivePenalty() from nsga_core.operators, not {self.constraints!r}"
             )
 
-    def _stages(self, signs: Floats, pop_size: int) -> list[Stage]:
+    def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
         raise NotImplementedError
 
-    def _own_defaults(self, objectives: int) -> dict[str, Any]:
+    def _own_defaults(self, objectives: Objectives) -> dict[str, Any]:
         """Options that belong to the method, and so go before the problem's defaults."""
         return {}
 
@@ -94,14 +96,14 @@ class NSGA2(Algorithm):
         super().__post_init__()
         prunes(self.crowding)
 
-    def _stages(self, signs: Floats, pop_size: int) -> list[Stage]:
+    def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
         return [Stage(1, lambda _: ByCrowding(prunes(self.crowding)))]
 
 
 class NRGA(NSGA2):
     """NSGA-II with parents drawn by ranked roulette: a front, then a member by its crowding."""
 
-    def _own_defaults(self, objectives: int) -> dict[str, Any]:
+    def _own_defaults(self, objectives: Objectives) -> dict[str, Any]:
         return {"selection": "ranked-roulette"}
 
 
@@ -114,14 +116,14 @@ class NSGA3(Algorithm):
 
     directions: ArrayLike | None = None
 
-    def _own_defaults(self, objectives: int) -> dict[str, Any]:
+    def _own_defaults(self, objectives: Objectives) -> dict[str, Any]:
         if self.directions is None:
             return {}
         return {"pop_size": len(weight_rows("directions", self.directions, objectives))}
 
-    def _stages(self, signs: Floats, pop_size: int) -> list[Stage]:
-        given = lattice(len(signs), pop_size) if self.directions is None else self.directions
-        rows = weight_rows("directions", given, len(signs))
+    def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
+        given = lattice(len(objectives), pop_size) if self.directions is None else self.directions
+        rows = weight_rows("directions", given, objectives)
         units = rows / np.sqrt((rows * rows).sum(axis=1, keepdims=True))
         return [Stage(1, lambda _: ByDirection(units))]
 
@@ -135,13 +137,13 @@ class _Decomposition(Algorithm):
         """One value for each row of weighted, normalised distances from the ideal."""
         raise NotImplementedError
 
-    def _stages(self, signs: Floats, pop_size: int) -> list[Stage]:
-        m = len(signs)
+    def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
+        m = len(objectives)
         if isinstance(self.weights, int | np.integer):
             vectors = lattice(m, require_count("weights", self.weights, 1))
             vectors = vectors[vectors.max(axis=1) < 1]  # the runs for the ideal cover the axes
         else:
-            vectors = weight_rows("weights", self.weights, m)
+            vectors = weight_rows("weights", self.weights, objectives)
         rules: list[Callable[[Floats], Survival]] = [partial(_one_objective, c) for c in range(m)]
         rules += [partial(self._weighted, vector) for vector in vectors]
         return [Stage(1 / len(rules), rule, is_scalar=True) for rule in rules]
@@ -195,20 +197,24 @@ class RNSGA2(Algorithm):
         super().__post_init__()
         require_number("epsilon", self.epsilon)
 
-    def _stages(self, signs: Floats, pop_size: int) -> list[Stage]:
-        m = len(signs)
+    def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
+        m = len(objectives)
         if self.reference_points is not None:
-            points = _rows("reference_points", self.reference_points, m) * signs
+            points = _rows("reference_points", self.reference_points, objectives) * objectives.signs
             return [Stage(1, lambda _: ByPreference(points, self.epsilon))]
-        scouts = WeightedSum(weights=np.ones((1, m)))._stages(signs, pop_size)
+        searches = WeightedSum(weights=np.ones((1, m)))._stages(objectives, pop_size)
         return [
-            *(Stage(0.4 * stage.share, stage.survival, is_scalar=True) for stage in scouts),
+            *(Stage(0.4 * stage.share, stage.survival, is_scalar=True) for stage in searches),
             Stage(0.6, lambda winners: ByPreference(finite(winners), self.epsilon)),
         ]
 
 
-def _rows(name: str, values: ArrayLike, columns: int) -> Floats:
-    rows = np.atleast_2d(as_floats(name, values))
+def _rows(name: str, values: ArrayLike, objectives: Objectives) -> Floats:
+    given: Any = values
+    if isinstance(given, list | tuple) and given and labels_of(given[0]):
+        given = [in_order(name, row, objectives.names) for row in given]
+    rows, columns = as_floats(name, in_order(name, given, objectives.names)), len(objectives)
+    rows = np.atleast_2d(rows)
     if rows.ndim != 2 or rows.shape[1] != columns or not len(rows):
         raise InputError(
             f"{name} needs rows of {columns} values, one per objective, but has shape {rows.shape}"
@@ -217,8 +223,8 @@ def _rows(name: str, values: ArrayLike, columns: int) -> Floats:
     return rows
 
 
-def weight_rows(name: str, values: ArrayLike, columns: int) -> Floats:
-    rows = _rows(name, values, columns)
+def weight_rows(name: str, values: ArrayLike, objectives: Objectives) -> Floats:
+    rows = _rows(name, values, objectives)
     refuse_negative(name, rows)
     totals = rows.sum(axis=1)
     refuse(f"the row sums of {name}", totals, totals == 0, "gives no direction")

@@ -34,7 +34,7 @@ class Breeder:
 
     def __init__(self, task: Task, algorithm: Algorithm, context: Context) -> None:
         usual = task.algorithm()
-        own = algorithm._own_defaults(len(task.objectives))
+        own = algorithm._own_defaults(task.objectives)
         options = _FALLBACKS | _given(usual) | own | _given(algorithm)
         self.task = task
         self._context = context
@@ -57,12 +57,13 @@ class Breeder:
         self._crossovers = _bind(task, context, Crossover, algorithm.crossover, usual.crossover)
         self._mutations = _bind(task, context, Mutation, algorithm.mutation, usual.mutation)
 
-    def first(self, seeds: Floats, most: int) -> Floats:
-        """A first population that includes the given genomes."""
-        count = min(self.task.first_size(self.pop_size, len(seeds)), most)
-        seeds = seeds[:count].copy()
+    def first(self, seeds: Floats, known: Floats, most: int) -> Floats:
+        """A first population that includes the given genomes. `known` ones cost no evaluation."""
+        count = min(self.task.first_size(self.pop_size, len(known) + len(seeds)), len(known) + most)
+        seeds = seeds[: count - len(known)].copy()
         if self.task.repairs:
             seeds = self.task.improve(seeds, self._context)
+        seeds = stack(known, seeds)
         if self._eliminates:
             seeds = self.sieve.keep_new(seeds[:0], seeds, count)
         return stack(seeds, self._fill(self._fresh, seeds, count - len(seeds)))

@@ -12,10 +12,19 @@ class Cache:
         self._objectives = objectives
         self._scores: dict[bytes, list[float]] = {}
 
+    def __len__(self) -> int:
+        return len(self._scores)
+
     def unknown(self, genomes: Floats) -> Floats:
         """The distinct genomes that have no score yet."""
         rows = {key: row for row, key in enumerate(_keys(genomes)) if key not in self._scores}
         return genomes[list(rows.values())]
+
+    def among(self, genomes: Floats) -> Members:
+        """Those of the genomes that have a score."""
+        return self.members(
+            genomes[np.array([key in self._scores for key in _keys(genomes)], bool)]
+        )
 
     def add(self, members: Members) -> None:
         scores = np.column_stack((members.F, members.violation)).tolist()

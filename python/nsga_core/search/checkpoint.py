@@ -1,8 +1,5 @@
-"""Checkpoints: a NumPy .npz of arrays, with a JSON header. Nothing in them is a pickle."""
+"""A run's state in a file, between two generations or in the middle of evaluating one."""
 
-import io
-import json
-import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
@@ -12,11 +9,17 @@ import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
+from nsga_core.io.arrays import StoredArrays, reading_npz, to_npz
 from nsga_core.io.atomic import write_bytes
+from nsga_core.search.batch import Batch, Evaluations
 from nsga_core.search.evolution import State
 from nsga_core.search.population import Members, Standing
+from nsga_core.search.problem_task import ProblemTask
+from nsga_core.search.task import Task
 
-FORMAT_VERSION = 1
+#: Version 1 has no batch and no record.
+FORMAT_VERSION = 2
+_HEADER = ("identity", "seed", "seconds", "stalled", "random")
 _COUNTERS = ("generation", "evaluations", "failures", "idle")
 _GROUPS = ("population", "archive", "winners")
 
@@ -30,79 +33,73 @@ class Checkpoint:
     random: list[int]
     state: State
     memory: dict[str, Floats]
+    #: The cache, or else the warm start's known values.
     cache: Members
+    batch: Batch | None
+    record: list[Evaluations]
 
     def save(self, path: Path) -> None:
-        header = {"format_version": FORMAT_VERSION}
+        state, batch = self.state, self.batch
+        header: dict[str, Any] = {"kind": "checkpoint", "format_version": FORMAT_VERSION}
         header |= {name: getattr(self, name) for name in _HEADER}
-        header |= {name: getattr(self.state, name) for name in _COUNTERS}
-        groups = {name: getattr(self.state, name) for name in (*_GROUPS, "standing")}
-        arrays: dict[str, Any] = {
-            f"{name}.{part.name}": getattr(group, part.name)
-            for name, group in (groups | {"cache": self.cache}).items()
-            for part in fields(group)
-        }
+        header |= {name: getattr(state, name) for name in _COUNTERS}
+        arrays: dict[str, Any] = {"history": np.array(state.history, float)}
+        arrays |= self.cache.arrays("cache")
+        for name in _GROUPS:
+            arrays |= getattr(state, name).arrays(name)
+        for part in fields(Standing) if state.standing is not None else ():
+            arrays[f"standing.{part.name}"] = getattr(state.standing, part.name)
         arrays |= {f"memory.{name}": values for name, values in self.memory.items()}
-        content = io.BytesIO()
-        text = np.frombuffer(json.dumps(header).encode(), np.uint8)
-        np.savez(content, header=text, history=np.array(self.state.history, float), **arrays)
-        write_bytes(path, content.getvalue())
+        if batch is not None:
+            arrays |= {"batch.proposed": batch.proposed, "batch.genomes": batch.genomes}
+            if batch.evaluations is not None:
+                arrays["batch.is_finished"] = batch.is_finished
+                batch.evaluations.store("batch", header, arrays)
+        if self.record:
+            Evaluations.joined(self.record).store("record", header, arrays)
+        write_bytes(path, to_npz(header, arrays))
 
     @staticmethod
-    def load(path: Path, identity: dict[str, Any], genes: int, objectives: int) -> "Checkpoint":
-        try:
-            with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as stored:
-                arrays = dict(stored)
-            header = json.loads(arrays["header"].tobytes())
-            if header["format_version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format_version {header['format_version']}, and this version "
-                    f"reads up to {FORMAT_VERSION}; upgrade nsga-core"
-                )
-            _require_same(path, header["identity"], identity)
-            return _assemble(header, arrays, genes, objectives)
-        except InputError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
-            raise InputError(f"{path} is not a whole nsga-core checkpoint ({error})") from error
+    def load(path: Path, identity: dict[str, Any], task: Task) -> "Checkpoint":
+        with reading_npz(path, "checkpoint", FORMAT_VERSION) as (header, arrays):
+            _require_same(path, {"record": False} | header["identity"], identity)
+            return _assemble(header, arrays, task)
 
 
-_HEADER = ("identity", "seed", "seconds", "stalled", "random")
+def _assemble(header: Any, arrays: StoredArrays, task: Task) -> Checkpoint:
+    genes, objectives = task.space.size, len(task.objectives)
 
+    def evaluations(name: str) -> Evaluations:
+        if not isinstance(task, ProblemTask):
+            raise ValueError(f"a model has no {name}")
+        return Evaluations.load(name, header, arrays, genes, task.outputs)
 
-def _assemble(header: Any, arrays: dict[str, Any], genes: int, objectives: int) -> Checkpoint:
-    def array(name: str, *shape: int) -> Any:
-        # The compiled code trusts these shapes.
-        if arrays[name].shape != shape:
-            raise ValueError(f"{name} has shape {arrays[name].shape}, not {shape}")
-        return np.ascontiguousarray(arrays[name])
+    def genomes(name: str) -> Any:
+        return arrays.shaped(name, len(arrays[name]), genes)
 
-    def members(name: str) -> Members:
-        n = len(arrays[f"{name}.violation"])
-        return Members(
-            array(f"{name}.genomes", n, genes),
-            array(f"{name}.F", n, objectives),
-            array(f"{name}.violation", n),
-        )
-
-    n, width = len(arrays["population.violation"]), max(arrays["standing.fitness"].shape[-1], 1)
-    groups: dict[str, Any] = {name: members(name) for name in _GROUPS}
+    groups: dict[str, Any] = {x: Members.load(x, arrays, genes, objectives) for x in _GROUPS}
     state = State(
-        **groups,
-        **{name: header[name] for name in _COUNTERS},
-        standing=Standing(
-            array("standing.rank", max(n, 1)),
-            array("standing.score", n),
-            array("standing.fitness", n, width),
-        ),
-        history=arrays["history"].tolist(),
+        **groups, **{name: header[name] for name in _COUNTERS}, history=arrays["history"].tolist()
     )
-    memory = {k.removeprefix("memory."): v for k, v in arrays.items() if k.startswith("memory.")}
+    if count := len(state.population):
+        state.standing = Standing(
+            arrays.shaped("standing.rank", count, dtype=np.int32),
+            arrays.shaped("standing.score", count),
+            arrays.shaped("standing.fitness", count, max(arrays["standing.fitness"].shape[-1], 1)),
+        )
+    batch = None
+    if "batch.proposed" in arrays:
+        batch = Batch(genomes("batch.proposed"), genomes("batch.genomes"), state.generation + 1)
+        if "batch" in header:
+            batch.evaluations = evaluations("batch")
+            batch.is_finished = arrays.shaped("batch.is_finished", len(batch.genomes), dtype=bool)
     return Checkpoint(
         **{name: header[name] for name in _HEADER},
         state=state,
-        memory=memory,
-        cache=members("cache"),
+        memory={k.removeprefix("memory."): v for k, v in arrays.items() if k.startswith("memory.")},
+        cache=Members.load("cache", arrays, genes, objectives),
+        batch=batch,
+        record=[evaluations("record")] if "record" in header else [],
     )
 
 

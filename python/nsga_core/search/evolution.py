@@ -15,8 +15,7 @@ from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.breeding import Breeder
 from nsga_core.search.budget import Budget, Pace
 from nsga_core.search.constraints import FeasibilityFirst
-from nsga_core.search.population import Context, Members, Standing
-from nsga_core.search.result import first_front
+from nsga_core.search.population import Context, Members, Standing, first_front
 from nsga_core.search.task import Task
 
 
@@ -45,13 +44,14 @@ class Evolution:
         self.started = monotonic()
         self._jobs = jobs
         self._breeder = Breeder(task, algorithm, self.context)
-        self._stages = algorithm._stages(task.objectives.signs, self._breeder.pop_size)
+        self._stages = algorithm._stages(task.objectives, self._breeder.pop_size)
         # Under a penalty, the population may well drop the best feasible points.
         penalises = not isinstance(self._breeder.constraints, FeasibilityFirst)
         self._archive_size = task.archive_size or self._breeder.pop_size * penalises
         self._borders = [0.0, *accumulate(stage.share for stage in self._stages[:-1]), 1.0]
         self._nobody = Members.empty(task.space.size, len(task.objectives))
-        self.seeds = self._nobody.genomes
+        #: Of a warm start: genomes to evaluate, and those whose values are known.
+        self.seeds = self.known_seeds = self._nobody.genomes
         self.restore(State(self._nobody, self._nobody, self._nobody))
 
     def restore(self, state: State) -> None:
@@ -83,7 +83,7 @@ class Evolution:
         seeds = self.seeds
         if not self._stage.is_scalar:
             seeds = np.concatenate((seeds, state.winners.genomes))
-        return self._breeder.first(seeds, most)
+        return self._breeder.first(seeds, self.known_seeds, most)
 
     def _stage_is_over(self) -> bool:
         border = self._borders[len(self.state.winners) + 1]

@@ -1,7 +1,7 @@
 """A population is a few contiguous arrays."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from nsga_core._core.random import Random
 from nsga_core._core.rows import gather, stack
 from nsga_core._core.workspace import Workspace
 from nsga_core._typing import Floats, Indices
+from nsga_core.io.arrays import StoredArrays
+from nsga_core.kernels import nondominated_rank
 from nsga_core.search.budget import Pace
 
 
@@ -25,6 +27,18 @@ class Members:
     def empty(genes: int, objectives: int) -> "Members":
         return Members(np.empty((0, genes)), np.empty((0, objectives)), np.empty(0))
 
+    @staticmethod
+    def load(name: str, arrays: StoredArrays, genes: int, objectives: int) -> "Members":
+        count = len(arrays[f"{name}.violation"])
+        return Members(
+            arrays.shaped(f"{name}.genomes", count, genes),
+            arrays.shaped(f"{name}.F", count, objectives),
+            arrays.shaped(f"{name}.violation", count),
+        )
+
+    def arrays(self, name: str) -> dict[str, Floats]:
+        return {f"{name}.{part.name}": getattr(self, part.name) for part in fields(self)}
+
     def __len__(self) -> int:
         return len(self.violation)
 
@@ -39,7 +53,7 @@ class Members:
         )
 
     def archived(self, newcomers: "Members", capacity: int) -> "Members":
-        """The distinct non-dominated points of both, thinned by crowding to `capacity`."""
+        """The distinct non-dominated points of both, truncated by crowding to `capacity`."""
         F, violation = stack(self.F, newcomers.F), stack(self.violation, newcomers.violation)
         return self.picked(newcomers, survival.archive(Workspace(), F, violation, capacity))
 
@@ -72,6 +86,12 @@ class Context:
     pace: Callable[[], Pace]
     workspace: Workspace = field(default_factory=Workspace)
     memory: dict[str, Floats] = field(default_factory=dict)
+
+
+def first_front(members: Members) -> Members:
+    rank = nondominated_rank(members.F, violation=members.violation)
+    best = np.flatnonzero(rank == 0).astype(np.int32)
+    return members.take(best[np.lexsort(members.F[best].T[::-1])])
 
 
 def finite(F: Floats) -> Floats:

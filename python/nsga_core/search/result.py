@@ -1,95 +1,45 @@
-"""What a run returns."""
+"""What a run returns, and the errors that carry what it had found."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nsga_core._errors import InputError, require_extra
-from nsga_core._typing import Flags, Floats
-from nsga_core.kernels import nondominated_rank
+from nsga_core._errors import InputError
+from nsga_core._typing import Floats, PathLike
+from nsga_core.io.arrays import to_npz, to_plain
+from nsga_core.io.atomic import write_bytes
+from nsga_core.search.points import Points
 from nsga_core.search.population import Members
+from nsga_core.search.record import Record
 from nsga_core.search.space import Space
-from nsga_core.search.task import Objectives, PlanTask
+from nsga_core.search.task import PlanTask
 from nsga_core.search.variables import Real
+
+FORMAT_VERSION = 1
+COUNTERS = ("generations", "evaluations", "failures", "seconds", "stop_reason", "seed")
+_KEPT = "The work so far is in this error's"
 
 
 class StoredPlans:
-    """Finished plans, for a result that no search made. A genome is a plan's number."""
+    """Finished plans, for a result that no search holds. A genome is a plan's number."""
 
-    def __init__(self, plans: Sequence[Any], details: Callable[[Any], Any]) -> None:
-        self._plans, self._details = plans, details
+    def __init__(self, plans: Sequence[Any], instance: Any) -> None:
+        self._plans = plans
+        #: None for plans from a file, which have their details with them.
+        self.instance = instance
         self.space = Space(Real(0, len(plans), size=1))
         self.genomes = np.arange(len(plans), dtype=np.float64)[:, None]
 
     def plan(self, genome: Floats) -> Any:
         plan = deepcopy(self._plans[int(genome[0])])
-        plan.details = self._details(plan)
+        if self.instance is not None:
+            plan.details = self.instance._details(plan)
         return plan
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Points:
-    """Candidates `X`, with objectives `F` in the user's own signs and free of penalties."""
-
-    _members: Members
-    _space: Space
-    _objectives: Objectives
-
-    @property
-    def X(self) -> Any:
-        """An array with a row for each candidate, or a dict of them if variables are named."""
-        return self._space.decode(self._members.genomes)
-
-    @property
-    def F(self) -> Floats:
-        return self._members.F * self._objectives.signs
-
-    @property
-    def violation(self) -> Floats:
-        return self._members.violation.copy()
-
-    @property
-    def feasible(self) -> Flags:
-        return self._members.violation <= 0
-
-    @property
-    def objectives(self) -> tuple[str, ...]:
-        """The names of the columns of F."""
-        return self._objectives.names
-
-    @property
-    def maximize(self) -> tuple[bool, ...]:
-        return self._objectives.maximize
-
-    def __len__(self) -> int:
-        return len(self._members)
-
-    def _variable_columns(self) -> list[tuple[str, Any]]:
-        columns = []
-        for block in self._space.blocks:
-            name, values = block.name or "x", block.decode(self._members.genomes)
-            if values.ndim == 1:
-                columns.append((name, values))
-            else:
-                columns += [(f"{name}[{c}]", column) for c, column in enumerate(values.T)]
-        return columns
-
-    def to_frame(self) -> Any:
-        """A pandas DataFrame of variables, objectives, `violation` and `feasible`."""
-        pandas = require_extra("pandas", "frame")
-        columns = [
-            *self._variable_columns(),
-            *zip(self.objectives, self.F.T, strict=True),
-            ("violation", self.violation),
-            ("feasible", self.feasible),
-        ]
-        # Keyed by place, so that a variable and an objective of one name both stay.
-        frame = pandas.DataFrame({place: values for place, (_, values) in enumerate(columns)})
-        return frame.set_axis([name for name, _ in columns], axis=1).infer_objects()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -109,7 +59,10 @@ class Result(Points):
     stop_reason: str | None
     seed: int
     history: dict[str, NDArray[Any]] | None
+    record: Record | None = None
     _plans: PlanTask | StoredPlans | None = field(default=None)
+    #: Plain data: the run's `settings`, and for a Problem its `constraints`.
+    _origin: dict[str, Any] = field(default_factory=dict)
 
     def plan(self, row: int) -> Any:
         """The plan of a row, for a result of one of the models."""
@@ -118,6 +71,41 @@ class Result(Points):
         if not -len(self) <= row < len(self):
             raise IndexError(f"there is no plan {row}: the front has {len(self)}")
         return self._plans.plan(self._members.genomes[row])
+
+    def save(self, path: PathLike) -> None:
+        """Write one file, which `nsga_core.load` reads. It is an .npz that holds no pickle."""
+        if Path(path).suffix.lower() in (".csv", ".xlsx") or Path(path).is_dir():
+            raise InputError(
+                f"{path} cannot hold a result, which is one .npz file; for a table use "
+                "to_frame(), and for a folder nsga_core.results.write"
+            )
+        write_bytes(path, self._to_bytes())
+
+    @property
+    def _instance(self) -> Any:
+        return None if self._plans is None else self._plans.instance
+
+    @property
+    def _given_seed(self) -> int:
+        """For a replication, the seed from which all the runs' seeds came."""
+        return int(self._origin.get("shared_seed", self.seed))
+
+    def _to_bytes(self) -> bytes:
+        own = {each.name for each in fields(self)} - {each.name for each in fields(Result)}
+        header: dict[str, Any] = {"kind": "result", "format_version": FORMAT_VERSION}
+        header |= {name: getattr(self, name) for name in COUNTERS}
+        header |= {"objectives": self._objectives.senses, "origin": self._origin}
+        header["proofs"] = {name: to_plain(getattr(self, name)) for name in sorted(own)}
+        arrays = {f"history.{name}": values for name, values in (self.history or {}).items()}
+        front, population = self._members, self.population._members
+        if self._plans is None:
+            header["variables"] = self._space.to_plain()
+        else:  # genomes mean nothing without the instance and this version's decoder
+            header["plans"] = [self.plan(row).to_dict() for row in range(len(self))]
+            front = population = replace(front, genomes=StoredPlans(header["plans"], None).genomes)
+        if self.record is not None:
+            self.record._store(header, arrays)
+        return to_npz(header, arrays | front.arrays("front") | population.arrays("population"))
 
     def _variable_columns(self) -> list[tuple[str, Any]]:
         if self._plans is None:
@@ -137,7 +125,7 @@ class Runs(tuple[Result, ...]):
 
     def front(self) -> Result:
         """The distinct non-dominated points of all runs, with their counters added up."""
-        merged = self[0]._members
+        merged: Members = self[0]._members
         for run in self:
             merged = merged.archived(run._members, len(merged) + len(run))
         return replace(
@@ -148,17 +136,12 @@ class Runs(tuple[Result, ...]):
             failures=sum(run.failures for run in self),
             seconds=sum(run.seconds for run in self),
             history=None,
+            record=None,
         )
 
 
-def first_front(members: Members) -> Members:
-    rank = nondominated_rank(members.F, violation=members.violation)
-    best = np.flatnonzero(rank == 0).astype(np.int32)
-    return members.take(best[np.lexsort(members.F[best].T[::-1])])
-
-
 class EvaluationError(RuntimeError):
-    """The function raised or returned NaN for `candidate`. `result` holds the finished work."""
+    """The function failed on `candidate`. `result` holds the finished work."""
 
     def __init__(self, message: str, candidate: Any = None) -> None:
         super().__init__(message)
@@ -166,9 +149,27 @@ class EvaluationError(RuntimeError):
         self.result: Result | None = None
 
 
+class OutputError(EvaluationError, InputError):
+    """The function returned something that is not its objectives and constraints."""
+
+
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a run. `result` holds the front found so far."""
+    """Ctrl-C, SIGTERM or SIGHUP during a run. `result` holds the front found so far."""
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
+
+
+def attach_result(error: BaseException, result: Result) -> None:
+    """The error keeps its type, for which its owner may be waiting, and any `result` of its own."""
+    name = "result" if isinstance(getattr(error, "result", None), Result | None) else "run_result"
+    notes = [x for x in getattr(error, "__notes__", ()) if not x.startswith(_KEPT)]
+    if len(result):
+        notes.append(f"{_KEPT} `{name}`: {result!r}")
+    vars(error).update({name: result, "__notes__": notes})
+
+
+def result_in(error: BaseException) -> Result | None:
+    carried = (getattr(error, name, None) for name in ("result", "run_result"))
+    return next((result for result in carried if isinstance(result, Result)), None)

@@ -8,32 +8,69 @@ import numpy as np
 from nsga_core._core.genes import Genes
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
-from nsga_core.search.variables import Real, Variable
+from nsga_core.io.arrays import from_plain, to_plain
+from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real, Variable
 
 Variables: TypeAlias = Variable | Mapping[str, Variable]
+
+# The least share of a range that still counts beside 1, so that 1 - x and 1 + x are not 1.
+_MARGIN = 2.0**-50
+_KINDS = {kind.__name__: kind for kind in (Real, Integer, Binary, Choice, Permutation)}
 
 
 class Block:
     """One variable's columns. `share` is its part of all the genes."""
 
-    def __init__(self, name: str | None, variable: Variable, start: int, total: int) -> None:
+    def __init__(
+        self, name: str | None, variable: Variable, start: int, total: int, avoids_bounds: bool
+    ) -> None:
         self.name = name
         self.variable = variable
         self.columns = slice(start, start + variable.size)
         self.share = variable.size / total
-        self.genes = Genes(start, variable.low, variable.high, variable._is_whole)
+        self.is_scalar = name is not None and variable._is_scalar
+        #: For operators that stay within the bounds, and for those that overshoot and clip.
+        self.genes = Genes(start, variable.low, variable.high, variable._is_integer)
+        self.clipped_genes = self.genes
+        if avoids_bounds and not variable._is_integer:
+            low, high = _just_inside(variable.low, variable.high)
+            self.clipped_genes = Genes(start, low, high, False)
 
     def decode(self, genomes: Floats) -> Any:
         values = self.variable._decode(genomes[:, self.columns])
-        return values[:, 0] if self.name is not None and self.variable._is_scalar else values
+        return values[:, 0] if self.is_scalar else values
+
+    def decode_each(self, genomes: Floats) -> Any:
+        if self.is_scalar:
+            return self.variable._decode_scalars(genomes[:, self.columns.start])
+        return self.decode(genomes)
 
     def encode(self, source: str, values: Any) -> Floats:
         label = source if self.name is None else f"{source}[{self.name!r}]"
         return self.variable._encode(label, values)
 
+    def titles(self) -> list[str]:
+        """Of its columns in a table."""
+        name = self.name or "x"
+        return [name] if self.is_scalar else [f"{name}[{c}]" for c in range(self.variable.size)]
+
+
+@np.errstate(under="ignore")
+def _just_inside(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    margin = (high - low) * _MARGIN
+    inner_low = np.maximum(low + margin, np.nextafter(low, high))
+    inner_high = np.minimum(high - margin, np.nextafter(high, low))
+    has_room = inner_low <= inner_high
+    return np.where(has_room, inner_low, low), np.where(has_room, inner_high, high)
+
 
 class Space:
-    def __init__(self, variables: Variables) -> None:
+    """With `avoids_bounds`, real values are clipped to just inside their bounds.
+
+    That is for users' functions, many of which are undefined on a bound, as x / x.sum() is at 0.
+    """
+
+    def __init__(self, variables: Variables, avoids_bounds: bool = False) -> None:
         named: dict[Any, Any] = (
             dict(variables) if isinstance(variables, Mapping) else {None: variables}
         )
@@ -46,15 +83,16 @@ class Space:
                 "variables must be a Real, Integer, Binary, Choice or Permutation, "
                 f"or a dict of them by name, not {variables!r}"
             )
-        self.variables = variables
+        self.variables = named if self.is_named else variables
+        self._avoids_bounds = avoids_bounds
         self.size: int = sum(variable.size for variable in named.values())
         self.blocks: list[Block] = []
         for name, variable in named.items():
             start = self.blocks[-1].columns.stop if self.blocks else 0
-            self.blocks.append(Block(name, variable, start, self.size))
+            self.blocks.append(Block(name, variable, start, self.size, avoids_bounds))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Space, (self.variables,)
+        return Space, (self.variables, self._avoids_bounds)
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         return np.hstack([block.variable._sample(count, rng) for block in self.blocks])
@@ -69,16 +107,30 @@ class Space:
 
     def decode_each(self, genomes: Floats) -> list[Any]:
         """One candidate for each row, with single values as plain Python ones."""
-        batch = self.decode(genomes)
         if not self.is_named:
-            return list(batch)
-        columns = [x.tolist() if x.ndim == 1 else x for x in batch.values()]
-        return [dict(zip(batch, row, strict=True)) for row in zip(*columns, strict=True)]
+            return list(self.decode(genomes))
+        names = [block.name for block in self.blocks]
+        columns = [block.decode_each(genomes) for block in self.blocks]
+        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def table(self, genomes: Floats) -> list[tuple[str, Any]]:
+        """Each column's title and values."""
+        return [
+            column
+            for block in self.blocks
+            for column in zip(
+                block.titles(),
+                block.decode(genomes).reshape(len(genomes), block.variable.size).T,
+                strict=True,
+            )
+        ]
 
     def encode(self, source: str, X: Any) -> Floats:
         """Genomes for values that came from a user's `source`, checked against the variables."""
+        if hasattr(X, "columns"):
+            X = self._from_frame(source, X)
         if not self.is_named:
-            return self.blocks[0].encode(source, X).copy()
+            return self.blocks[0].encode(source, X)
         names = [block.name for block in self.blocks]
         if not isinstance(X, Mapping) or set(X) != set(names):
             raise InputError(f"{source} must be a dict with the keys {names}")
@@ -87,3 +139,37 @@ class Space:
             lengths = dict(zip(names, map(len, parts), strict=True))
             raise InputError(f"{source} must have as many rows for each name, not {lengths}")
         return np.hstack(parts)
+
+    def _from_frame(self, source: str, frame: Any) -> Any:
+        columns, values = list(frame.columns), {}
+        if not self.is_named and self.blocks[0].titles()[0] not in columns:
+            return frame
+        for block in self.blocks:
+            for title in (title for title in block.titles() if columns.count(title) != 1):
+                raise InputError(f"{source} needs one column {title!r}, and has {columns}")
+            values[block.name] = np.asarray(frame[block.titles()])
+        return values if self.is_named else values[None]
+
+    def to_plain(self) -> list[dict[str, Any]]:
+        """As JSON data."""
+        return [_plain_block(block) for block in self.blocks]
+
+    @staticmethod
+    def from_plain(blocks: list[dict[str, Any]]) -> "Space":
+        variables = {
+            block["name"]: _KINDS[block["kind"]](**from_plain(block["arguments"]))
+            for block in blocks
+        }
+        return Space(variables.get(None, variables))
+
+
+def _plain_block(block: Block) -> dict[str, Any]:
+    variable = block.variable
+    arguments: dict[str, Any] = {"size": None if variable._is_scalar else variable.size}
+    if isinstance(variable, Choice):
+        arguments["options"] = list(variable.options)
+    elif not isinstance(variable, Binary | Permutation):
+        for name, bound in (("low", variable.low), ("high", variable.high)):
+            arguments[name] = bound if np.ptp(bound) else bound[0]
+    kind = next(name for name, kind in _KINDS.items() if isinstance(variable, kind))
+    return {"name": block.name, "kind": kind, "arguments": to_plain(arguments)}

@@ -1,45 +1,17 @@
 """What the generation loop needs from a problem, whether a user's or a model's."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from nsga_core._errors import InputError, require_choice, require_count
 from nsga_core._typing import Floats
-from nsga_core.kernels._arrays import signs
 from nsga_core.search.algorithms import NSGA2, Algorithm
+from nsga_core.search.batch import Batch, Supervisor
 from nsga_core.search.budget import Budget
+from nsga_core.search.objectives import Objectives as Objectives
 from nsga_core.search.population import Context, Members
 from nsga_core.search.selection import Selection, tournament
 from nsga_core.search.space import Space
-
-
-@dataclass(frozen=True)
-class Objectives:
-    names: tuple[str, ...]
-    maximize: tuple[bool, ...]
-
-    @staticmethod
-    def parse(objectives: int | Mapping[str, str]) -> "Objectives":
-        if not isinstance(objectives, Mapping):
-            count = require_count('objectives, if not like {"cost": "min"},', objectives, 1)
-            objectives = {f"f{number + 1}": "min" for number in range(count)}
-        if not objectives:
-            raise InputError("there must be at least one objective")
-        senses = [require_choice("sense", sense, ("min", "max")) for sense in objectives.values()]
-        return Objectives(tuple(map(str, objectives)), tuple(sense == "max" for sense in senses))
-
-    @property
-    def signs(self) -> Floats:
-        return signs(self.maximize, len(self.names))
-
-    @property
-    def senses(self) -> dict[str, str]:
-        return {n: "max" if up else "min" for n, up in zip(self.names, self.maximize, strict=True)}
-
-    def __len__(self) -> int:
-        return len(self.names)
 
 
 class Task(ABC):
@@ -76,9 +48,9 @@ class Task(ABC):
     def start(self, count: int, context: Context) -> Floats:
         return self.space.sample(count, context.random.generator())
 
+    @abstractmethod
     def encode(self, initial: Any) -> Floats:
         """Genomes for a warm start."""
-        return self.space.encode("initial", initial)
 
     def improve(self, genomes: Floats, context: Context) -> Floats:
         """Repair or improve new genomes, which may be changed in place."""
@@ -90,6 +62,13 @@ class Task(ABC):
     @abstractmethod
     def evaluate(self, genomes: Floats) -> Members:
         """A candidate that could not be evaluated has infinite objectives and violation."""
+
+    def evaluate_batch(self, batch: Batch, supervisor: Supervisor) -> Members:
+        """A task that evaluates in pieces keeps them in the batch, and may stop at the deadline."""
+        return self.evaluate(batch.genomes)
+
+    def close(self) -> None:  # noqa: B027
+        """End any workers. They are started again if they are needed."""
 
     @abstractmethod
     def identity(self) -> dict[str, Any]:
@@ -109,6 +88,9 @@ class Solvable(ABC):
 
 class PlanTask(Task):
     """A task whose genomes stand for plans."""
+
+    instance: Any
+    preset: str
 
     @abstractmethod
     def plan(self, genome: Floats) -> Any: ...

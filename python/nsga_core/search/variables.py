@@ -1,6 +1,7 @@
 """The kinds of decision variable. Inside a population, every value is a double."""
 
 from collections.abc import Iterable
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from nsga_core._errors import InputError, require_count
 from nsga_core._typing import Floats
 from nsga_core.kernels._arrays import EXACT_INTEGERS, as_floats, refuse
+from nsga_core.kernels._labels import by_rows
+
+# The share of a range by which a given value may miss it, as 3 * 0.1 misses 0.3.
+_ROUNDING_ERROR = 1e-9
 
 
 class Variable:
@@ -17,7 +22,7 @@ class Variable:
     _dtype: type = np.float64
 
     def __init__(self, low: ArrayLike, high: ArrayLike, *, size: int | None = None) -> None:
-        lows, highs = as_floats("low", low), as_floats("high", high)
+        lows, highs = as_floats("low", low), as_floats("high", by_rows(high, low))
         shapes = {lows.shape, highs.shape} - {()}
         if size is not None:
             shapes.add((require_count("size", size, 1),))
@@ -36,18 +41,22 @@ class Variable:
         refuse("high", self.high, self.high / 2 - self.low / 2 > 8e307, "is too far from low")
 
     @property
-    def _is_whole(self) -> bool:
+    def _is_integer(self) -> bool:
         return self._dtype is not np.float64
 
     def _sample(self, count: int, rng: np.random.Generator) -> Floats:
         shape = (count, self.size)
-        if self._is_whole:
+        if self._is_integer:
             low, high = self.low.astype(np.int64), self.high.astype(np.int64)
             return rng.integers(low, high, shape, endpoint=True).astype(np.float64)
         return np.minimum(self.low + rng.random(shape) * (self.high - self.low), self.high)
 
     def _decode(self, genes: Floats) -> NDArray[Any]:
         return genes.astype(self._dtype, order="C")
+
+    def _decode_scalars(self, genes: Floats) -> list[Any]:
+        values: list[Any] = self._decode(genes).tolist()
+        return values
 
     def _to_numbers(self, name: str, values: Any) -> Floats:
         return as_floats(name, values)
@@ -58,10 +67,15 @@ class Variable:
             genes = genes[:, None]
         if genes.ndim != 2 or genes.shape[1] != self.size:
             raise InputError(f"{name} must have shape (n, {self.size}), not {genes.shape}")
-        refuse(name, genes, ~((genes >= self.low) & (genes <= self.high)), "is out of bounds")
-        if self._is_whole:
-            refuse(name, genes, genes != np.floor(genes), "is not a whole number")
-        return genes
+        slack: Any = _ROUNDING_ERROR
+        if not self._is_integer:
+            slack = slack * (self.high - self.low) + 2.0**-50 * np.abs(self.high)
+        inside = (genes >= self.low - slack) & (genes <= self.high + slack)
+        refuse(name, genes, ~inside, "is out of bounds")
+        if self._is_integer:
+            refuse(name, genes, np.abs(genes - np.rint(genes)) > slack, "is not a whole number")
+            genes = np.rint(genes)
+        return np.ascontiguousarray(np.clip(genes, self.low, self.high))
 
     def __repr__(self) -> str:
         low, high = (x[0] if np.ptp(x) == 0 else x.tolist() for x in (self.low, self.high))
@@ -94,7 +108,10 @@ class Binary(Variable):
 
 
 class Choice(Variable):
-    """One of a list of options, which have no order and may be any objects."""
+    """One of a list of options, which have no order and may be any objects.
+
+    Options that are all numbers arrive as a numeric array, and others as an array of objects.
+    """
 
     _dtype = np.intp
 
@@ -106,10 +123,14 @@ class Choice(Variable):
             raise InputError("a Choice needs at least one option")
         super().__init__(0, len(self.options) - 1, size=size)
         self._objects = np.fromiter(self.options, object, len(self.options))
+        self._values = _as_numbers(self.options, self._objects)
 
     def _decode(self, genes: Floats) -> NDArray[Any]:
-        options: NDArray[Any] = self._objects[super()._decode(genes)]
+        options: NDArray[Any] = self._values[super()._decode(genes)]
         return options
+
+    def _decode_scalars(self, genes: Floats) -> list[Any]:
+        return list(self._objects[genes.astype(np.intp)])
 
     def _to_numbers(self, name: str, values: Any) -> Floats:
         def number_of(value: Any) -> int:
@@ -134,6 +155,16 @@ class Choice(Variable):
             for x in self.options
         ]
         return f"Choice([{', '.join(names)}], size={self.size})"
+
+
+def _as_numbers(options: tuple[Any, ...], otherwise: NDArray[Any]) -> NDArray[Any]:
+    """Only if every option keeps its value, and stays apart from the others."""
+    numeric = int | float | np.number | np.bool_
+    if not all(isinstance(x, numeric) and not isinstance(x, Enum) for x in options):
+        return otherwise
+    numbers = np.array(options)
+    is_exact = numbers.tolist() == list(options) and len(set(options)) == len(options)
+    return numbers if is_exact else otherwise
 
 
 class Permutation(Variable):

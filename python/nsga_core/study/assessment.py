@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from nsga_core._errors import InputError
 from nsga_core._typing import Floats
 from nsga_core.analysis.choosing import NothingWithinLimitsError
-from nsga_core.models import Plan
+from nsga_core.models import Instance, Plan
 from nsga_core.search.population import Members, spans
 from nsga_core.search.task import PlanTask
 from nsga_core.study import measures
 from nsga_core.study.comparisons import Rows
 from nsga_core.study.design import Case, Design
 from nsga_core.study.jobs import MILESTONES
-from nsga_core.study.records import Record, record_path
+from nsga_core.study.stored_runs import StoredRun, run_path
 
 #: Merged fronts are thinned to this by crowding, so that memory does not grow with the runs.
 MOST_POINTS = 2000
@@ -44,16 +45,20 @@ class Assessment:
     convergence: dict[str, Floats] = field(default_factory=dict)
     #: By algorithm. A genome here is the point's algorithm, run and row.
     fronts: dict[str, Members] = field(default_factory=dict)
+    #: For a user's function, each front's variables as the columns of a table.
+    variables: dict[str, list[tuple[str, Any]]] = field(default_factory=dict)
     ideal: Floats | None = None
     nadir: Floats | None = None
     recommendation: Recommendation | None = None
     why_none: str = "No run found a feasible point."
 
 
-def _records(design: Design, case: Case, folder: Path) -> Iterator[tuple[int, int, Record | None]]:
+def _stored_runs(
+    design: Design, case: Case, folder: Path
+) -> Iterator[tuple[int, int, StoredRun | None]]:
     for algorithm, cell in enumerate(case.cells):
         for run, seed in enumerate(cell.seeds(design.seeds)):
-            yield algorithm, run, Record.load(record_path(folder, cell.run_key(seed)))
+            yield algorithm, run, StoredRun.load(run_path(folder, cell.run_key(seed)))
 
 
 def _merged(fronts: Sequence[Members]) -> Members:
@@ -69,20 +74,25 @@ def assess(design: Design, cases: Sequence[Case], folder: Path) -> list[Assessme
     nadir = np.full(m, -np.inf)
     for each in assessments:
         fronts = each.fronts = dict.fromkeys(design.algorithms, Members.empty(3, m))
-        for algorithm, run, record in _records(design, each.case, folder):
-            if record is not None and (n := len(record.F)):
+        for algorithm, run, stored in _stored_runs(design, each.case, folder):
+            if stored is not None and (n := len(stored.F)):
                 origin = np.column_stack(
                     (np.full(n, algorithm), np.full(n, run), np.arange(n, dtype=float))
                 )
                 name = design.algorithms[algorithm]
-                fronts[name] = _merged([fronts[name], Members(origin, record.F, np.zeros(n))])
-                nadir = np.maximum(nadir, record.F.max(axis=0))
+                fronts[name] = _merged([fronts[name], Members(origin, stored.F, np.zeros(n))])
+                nadir = np.maximum(nadir, stored.F.max(axis=0))
     reference = _merged([front for each in assessments for front in each.fronts.values()]).F
     ideal = reference.min(axis=0) if len(reference) else np.zeros(m)
     # A range that is only rounding error must not be magnified.
     scale = spans(ideal, np.where(nadir - ideal > 1e-9 * np.abs(ideal), nadir, ideal))
     for each in assessments:
         _measure(design, each, folder, ideal, scale, (reference - ideal) / scale)
+        if not isinstance(each.case.problem, Instance):
+            task = each.case.cells[0].task()
+            for name, front in each.fronts.items():
+                genomes = _genomes(design, each.case, front, folder, task.space.size)
+                each.variables[name] = task.space.table(genomes)
         if len(front := _merged(list(each.fronts.values()))):
             signs = each.case.objectives.signs
             each.ideal, each.nadir = ideal * signs, nadir * signs
@@ -107,17 +117,17 @@ def _measure(
         n: np.full((min(size, PLOTTED_RUNS), len(MILESTONES) + 1, 2), np.nan)
         for n, size in sizes.items()
     }
-    for algorithm, run, record in _records(design, case, folder):
-        if record is None:
+    for algorithm, run, stored in _stored_runs(design, case, folder):
+        if stored is None:
             continue
-        name, scaled = design.algorithms[algorithm], (record.F - ideal) / scale
+        name, scaled = design.algorithms[algorithm], (stored.F - ideal) / scale
         row: dict[str, Any] = {"instance": case.name, "algorithm": name, "run": run + 1}
         row |= {"seed": case.cells[algorithm].seeds(design.seeds)[run], "feasible": len(scaled) > 0}
         row |= {
-            key: getattr(record, key) for key in ("stop_reason", "generations", *measures.COUNTERS)
+            key: getattr(stored, key) for key in ("stop_reason", "generations", *measures.COUNTERS)
         }
         # Here and in `measure`, rounding error is cut off, or a test could find it significant.
-        best = record.F.min(axis=0, initial=np.inf) * objectives.signs
+        best = stored.F.min(axis=0, initial=np.inf) * objectives.signs
         bests = {f"best_{n}": x for n, x in zip(objectives.names, best.tolist(), strict=True)}
         for indicator in (each for each in case.indicators if each not in row):
             if indicator in bests:
@@ -129,11 +139,27 @@ def _measure(
         found.runs.append(row)
         if run >= PLOTTED_RUNS:
             continue
-        steps = [*record.milestones, (record.seconds, record.F)]
+        steps = [*stored.milestones, (stored.seconds, stored.F)]
         volumes = [
             (t, measures.measure("hypervolume", (F - ideal) / scale, reference)) for t, F in steps
         ]
         found.convergence[name][run] = volumes + volumes[-1:] * (len(MILESTONES) + 1 - len(steps))
+
+
+def _genomes(design: Design, case: Case, front: Members, folder: Path, genes: int) -> Floats:
+    genomes, origin = np.empty((len(front), genes)), front.genomes.astype(int)
+    for algorithm, run in np.unique(origin[:, :2], axis=0).tolist():
+        rows = (origin[:, :2] == (algorithm, run)).all(axis=1)
+        genomes[rows] = _with_genomes(design, case, algorithm, run, folder).genomes[origin[rows, 2]]
+    return genomes
+
+
+def _with_genomes(design: Design, case: Case, algorithm: int, run: int, folder: Path) -> StoredRun:
+    cell = case.cells[algorithm]
+    path = run_path(folder, cell.run_key(cell.seeds(design.seeds)[run]))
+    if (stored := StoredRun.load(path, with_genomes=True)) is None:
+        raise InputError(f"{path} is damaged; delete it, and the run is made again")
+    return stored
 
 
 def _recommend(design: Design, case: Case, front: Members, folder: Path) -> Recommendation:
@@ -141,18 +167,15 @@ def _recommend(design: Design, case: Case, front: Members, folder: Path) -> Reco
     columns = dict(zip(objectives.names, F.T, strict=True))
     choice = design.decision.choose(columns, objectives.names, objectives.maximize)
     algorithm, run, row = map(int, front.genomes[choice.rows[0]])
-    cell, plan, variables = case.cells[algorithm], None, None
-    key = cell.run_key(cell.seeds(design.seeds)[run])
-    record, task = Record.load(record_path(folder, key), with_genomes=True), cell.task()
-    if record is None:
-        raise NothingWithinLimitsError(f"{record_path(folder, key)} is damaged; delete it")
-    if record.plans:
-        plan = case.problem._as_plan(record.plans[row])
+    stored, plan, variables = _with_genomes(design, case, algorithm, run, folder), None, None
+    task = case.cells[algorithm].task()
+    if stored.plans:
+        plan = case.problem._as_plan(stored.plans[row])
         plan.details = case.problem._details(plan)
     elif isinstance(task, PlanTask):
-        plan = task.plan(record.genomes[row])
+        plan = task.plan(stored.genomes[row])
     else:
-        variables = task.space.decode_each(record.genomes[row : row + 1])[0]
+        variables = task.space.decode_each(stored.genomes[row : row + 1])[0]
     values = dict(zip(objectives.names, F[choice.rows[0]].tolist(), strict=True))
     return Recommendation(
         design.algorithms[algorithm], run + 1, values, choice.method, plan, variables

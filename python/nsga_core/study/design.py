@@ -12,13 +12,13 @@ from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
 from nsga_core.io.tables import match_title
 from nsga_core.io.toml import list_of, section, text_of
 from nsga_core.models import Instance, generate, read
-from nsga_core.search.optimizer import as_task
-from nsga_core.search.running import spawn_seeds
+from nsga_core.search.as_task import as_task
+from nsga_core.search.seeds import spawn_seeds
+from nsga_core.search.settings import KEYS, layered, read_settings
 from nsga_core.search.task import Objectives
 from nsga_core.study import measures
+from nsga_core.study.cells import Cell, Evidence
 from nsga_core.study.comparisons import TESTS
-from nsga_core.study.jobs import Cell
-from nsga_core.study.settings import KEYS, layered, read_settings
 
 MAX_RUNS = 1_000_000
 _TOP = (
@@ -26,7 +26,7 @@ _TOP = (
     *("instances", "algorithms", "decision", "ranking", "settings"),
 )
 _SOURCES = ("file", "model", "problem")
-_INSTANCE = ("name", *_SOURCES, "paper", "sizes", "seed", "objectives", "settings")
+_INSTANCE = ("name", *_SOURCES, "paper", "sizes", "seed", "rounding", "objectives", "settings")
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,12 @@ def parse(document: Mapping[str, Any], folder: Path, name: str, runs: int | None
     _require_distinct("algorithms", [method for method, _ in methods])
 
     shared, cases = _with_settings(top, folder), list[Case]()
+    evidence: dict[int, Evidence] = {}
     for number, given in enumerate(list_of("instances", top["instances"]), 1):
         with naming(f"instance {number}"):
             entry = _with_settings(section(given, [*_INSTANCE, *KEYS]), folder)
             for label, problem in _problems(entry, folder, seed, number):
-                cases.append(_case(label, problem, shared, entry, methods))
+                cases.append(_case(label, problem, shared, entry, methods, evidence))
         if len(cases) * len(methods) * runs > MAX_RUNS:
             raise InputError(f"the study has over {MAX_RUNS:,} runs")
     _require_distinct("instances", [case.name for case in cases])
@@ -142,12 +143,16 @@ def _problems(
         raise InputError("give either a file or a model")
     for key in (k for k in ("paper", "sizes", "seed") if k in entry and "model" not in entry):
         raise InputError(f"{key} is for generating from a model")
+    if "rounding" in entry and "file" not in entry:
+        raise InputError("rounding is for reading a file")
     found: list[tuple[str, Any]]
     if "problem" in entry:
-        found = [(getattr(entry["problem"], "name", "") or f"problem {number}", entry["problem"])]
+        name = getattr(entry["problem"], "name", "")
+        name = name() if callable(name) else name  # as in pymoo
+        found = [(str(name or f"problem {number}"), entry["problem"])]
     elif "file" in entry:
         paths = [_path("file", each, folder) for each in list_of("file", entry["file"])]
-        found = [(path.stem, read(path)) for path in paths]
+        found = [(path.stem, read(path, rounding=entry.get("rounding"))) for path in paths]
     else:
         model, seed = entry["model"], entry.get("seed", seed)
         if not isinstance(sizes := entry.get("sizes", {}), Mapping) or {
@@ -172,17 +177,21 @@ def _case(
     shared: Mapping[str, Any],
     entry: Mapping[str, Any],
     methods: Sequence[tuple[str, Mapping[str, Any]]],
+    known: dict[int, Evidence],
 ) -> Case:
     names = entry.get("objectives", shared.get("objectives"))
     if not isinstance(names, str | None):
         names = list_of("objectives", names)
     # All algorithms must solve one problem, though presets may differ in their defaults.
-    objectives = as_task(problem, names, layered(shared, entry, methods[0][1]).preset, 1).objectives
+    task = as_task(problem, names, layered(shared, entry, methods[0][1]).preset)
+    objectives = task.objectives
+    # Taken once, since calls may change a function's own counters.
+    evidence = known.get(id(problem)) or known.setdefault(id(problem), Evidence.of(task))
     chosen = objectives.names if isinstance(problem, Instance) else None
     cells = []
     for method, own in methods:
         with naming(f"algorithm {method!r}"):
-            cells.append(Cell.checked(problem, chosen, layered(shared, entry, own)))
+            cells.append(Cell.checked(problem, chosen, layered(shared, entry, own), evidence))
     wanted = list_of("indicators", shared.get("indicators", measures.USUAL))
     return Case(name, problem, objectives, cells, measures.columns(wanted, objectives))
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nsga_core.study.comparisons import ALL_INSTANCES, LEVEL, Rows
-from nsga_core.study.running import StudyResult
+from nsga_core.study.result import StudyResult
 
 _LATEX = {
     "\\": r"\textbackslash{}",

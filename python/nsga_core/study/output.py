@@ -1,18 +1,22 @@
 """The files that a finished study leaves beside its runs."""
 
-from itertools import count, takewhile
 from pathlib import Path
 
+import numpy as np
+
+from nsga_core._errors import InputError
 from nsga_core.io.atomic import write_files
 from nsga_core.io.documents import to_json
 from nsga_core.io.sheets import Cell, to_csv
 from nsga_core.io.tables import grid
+from nsga_core.io.text import parse_json, read_text
 from nsga_core.io.workbooks import to_workbook
+from nsga_core.search.points import distinct, to_cells
 from nsga_core.study import layout
 from nsga_core.study.assessment import Assessment
-from nsga_core.study.jobs import own_version
+from nsga_core.study.cells import own_version
 from nsga_core.study.report import to_html
-from nsga_core.study.running import StudyResult
+from nsga_core.study.result import StudyResult
 
 STUDY_FILE = "study.json"
 _TABLES = ("runs", "summary", "tests", "ranking", "failures")
@@ -20,10 +24,15 @@ _TABLES = ("runs", "summary", "tests", "ranking", "failures")
 
 def _front_rows(found: Assessment) -> list[list[Cell]]:
     objectives = found.case.objectives
-    rows: list[list[Cell]] = [["algorithm", "run", *objectives.names]]
+    rows: list[list[Cell]] = []
     for name, front in found.fronts.items():
-        points = zip(front.genomes[:, 1] + 1, (front.F * objectives.signs).tolist(), strict=True)
-        rows += ([name, run, *values] for run, values in points)
+        own = [("algorithm", np.full(len(front), name, object)), ("run", front.genomes[:, 1] + 1)]
+        own += zip(objectives.names, (front.F * objectives.signs).T, strict=True)
+        variables = found.variables.get(name, [])
+        # Only a variable's title may change to keep them distinct.
+        titles, values = zip(*own, *distinct(variables + own)[: len(variables)], strict=True)
+        rows = rows or [list(titles)]
+        rows += map(list, zip(*map(to_cells, values), strict=True))
     return rows
 
 
@@ -64,8 +73,18 @@ def write_output(result: StudyResult, folder: Path) -> None:
         )
     about = {"name": design.name, "seed": design.seed, "runs": len(design.seeds)}
     about |= {"version": own_version(), "notes": result._notes, "instances": instances}
-    files[STUDY_FILE] = to_json(about)
-    earlier = []
-    for number in takewhile(lambda n: (folder / f"fronts/{n}.csv").exists(), count(1)):
-        earlier += [f"fronts/{number}.csv", f"plans/{number}.json", f"plans/{number}.xlsx"]
-    write_files(folder, files.items(), [*(f"{name}.csv" for name in _TABLES), *earlier])
+    files[STUDY_FILE] = to_json(about | {"files": sorted(files)})
+    write_files(folder, files.items(), _earlier_files(folder))
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    """Those that an earlier study.json lists, or in the first format implies."""
+    try:
+        stored = parse_json(read_text(folder / STUDY_FILE))
+        numbers = range(1, len(stored["instances"]) + 1)
+    except (InputError, LookupError, TypeError):
+        return []
+    names = [f"{name}.csv" for name in _TABLES] + [f"fronts/{number}.csv" for number in numbers]
+    names += [f"plans/{number}.{ending}" for number in numbers for ending in ("json", "xlsx")]
+    listed = stored.get("files")
+    return [name for name in names if not isinstance(listed, list) or name in listed]

@@ -10,10 +10,10 @@ import numpy as np
 from nsga_core.analysis.plots import draw_fronts, render
 from nsga_core.study import figures, layout
 from nsga_core.study.assessment import Assessment
+from nsga_core.study.cells import own_version
 from nsga_core.study.comparisons import ALL_INSTANCES
-from nsga_core.study.jobs import own_version
 from nsga_core.study.measures import REFERENCE_POINT
-from nsga_core.study.running import StudyResult
+from nsga_core.study.result import StudyResult
 
 _MOST_PLAN_ROWS = 60
 

@@ -15,11 +15,11 @@ from nsga_core.io.atomic import write_files
 from nsga_core.io.sheets import to_csv
 from nsga_core.io.tables import grid
 from nsga_core.io.toml import section, to_toml
+from nsga_core.search.settings import BUDGETS, KEYS
 from nsga_core.study.comparisons import Rows
 from nsga_core.study.design import parse
+from nsga_core.study.execution import carry_out
 from nsga_core.study.figures import draw_main_effects
-from nsga_core.study.running import carry_out
-from nsga_core.study.settings import BUDGETS, KEYS
 
 #: In any two columns, each pair of levels occurs once.
 L9 = np.array([(a, b, (a + b) % 3, (2 * a + b) % 3) for a in range(3) for b in range(3)])
@@ -62,7 +62,7 @@ def tune(
     out: a folder for the runs, the tables, the plot and settings.toml.
     settings: those that stay fixed, such as {"preset": "paper", "generations": 50}.
     """
-    fixed, folder = section(settings or {}, KEYS), Path(out)
+    fixed, folder = section(settings or {}, KEYS), Path(out).resolve()
     require_count("the number of factors", len(factors), 1, L9.shape[1])
     for name, levels in factors.items():
         if require_choice("factor", name, KEYS) in fixed:

@@ -70,7 +70,7 @@ def test_a_dense_starting_plan_loses_nothing():
     instance = generated(7)
     names = list(instance.objectives)
     paper, task = instance._task(names, "paper"), instance._task(names, None)
-    context = nc.Optimizer(paper, seed=1)._evolution.context
+    context = nc.Optimizer(paper, seed=1)._run.evolution.context
     mean = paper.start(30, context).mean(axis=0, keepdims=True)
     plan = paper.plan(mean[0])
     assert len(plan.flows) > 2 * len(instance.periods) * task.network.slots

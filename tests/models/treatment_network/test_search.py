@@ -121,10 +121,10 @@ def test_wild_genomes_are_repaired(seed):
     instance = random_instance(seed)
     run = nc.Optimizer(instance, generations=1, seed=1)
     wild = [np.nan, np.inf, -np.inf, 1e300, -3, 0.5, 2]
-    genomes = np.random.default_rng(seed).choice(wild, (50, run._task.space.size))
-    improved = run._task.improve(genomes, run._evolution.context)
+    genomes = np.random.default_rng(seed).choice(wild, (50, run._run.task.space.size))
+    improved = run._run.task.improve(genomes, run._run.evolution.context)
     assert np.isfinite(improved).all()
-    assert (run._task.evaluate(improved).violation == 0).any()
+    assert (run._run.task.evaluate(improved).violation == 0).any()
 
 
 def test_an_infeasible_instance_that_is_not_plain_gives_infeasible_plans():

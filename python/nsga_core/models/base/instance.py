@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from nsga_core._errors import InputError, require_choice
+from nsga_core._errors import InputError, counted, require_choice
 from nsga_core._typing import PathLike
 from nsga_core.exact.formulation import Formulated
 from nsga_core.models.base import schema
@@ -175,7 +175,3 @@ class Instance(Formulated):
         cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
     ) -> Self:
         """A random instance, of the paper's test size `paper` if that is given."""
-
-
-def counted(count: int, plural: str) -> str:
-    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nsga_core.models.base.instance import counted
+from nsga_core._errors import counted
 from nsga_core.models.base.report import exceeds, number
 from nsga_core.models.bioenergy.data import BioenergyData
 

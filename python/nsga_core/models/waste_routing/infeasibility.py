@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from nsga_core._errors import counted
 from nsga_core._typing import Floats
-from nsga_core.models.base.instance import counted
 from nsga_core.models.base.places import EARTH_RADIUS_KM
 from nsga_core.models.base.report import exceeds, number, within
 from nsga_core.models.waste_routing.data import RoutingData, Vehicle

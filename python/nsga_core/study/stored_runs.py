@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from nsga_core._typing import Floats
-from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
+from nsga_core.io.documents import naming, require_version
 
+FORMAT_VERSION = 1
 _HEADER = ("plans", "seconds", "generations", "evaluations", "stop_reason")
 
 
@@ -26,7 +27,7 @@ def _unpacked(content: bytes, shape: list[int]) -> Floats:
 
 
 @dataclass(frozen=True)
-class Record:
+class StoredRun:
     """The feasible front, minimised. `milestones` are earlier ones, each with its time."""
 
     F: Floats
@@ -48,7 +49,7 @@ class Record:
         return b"".join([json.dumps(header).encode(), b"\n", *parts])
 
     @staticmethod
-    def load(path: Path, *, with_genomes: bool = False) -> "Record | None":
+    def load(path: Path, *, with_genomes: bool = False) -> "StoredRun | None":
         """None if the file is absent or damaged, so that the run is made again."""
         try:
             with path.open("rb") as file:
@@ -63,7 +64,7 @@ class Record:
                         F = F[count:]
                     genomes = _unpacked(file.read(), shapes[1]) if with_genomes else F[:0]
                     stored = {name: header[name] for name in _HEADER}
-                    return Record(F=F, genomes=genomes, milestones=milestones, **stored)
+                    return StoredRun(F=F, genomes=genomes, milestones=milestones, **stored)
         except (OSError, ValueError, LookupError, TypeError, zlib.error):
             return None
         with naming(path):
@@ -71,5 +72,5 @@ class Record:
         return None
 
 
-def record_path(folder: Path, key: str) -> Path:
+def run_path(folder: Path, key: str) -> Path:
     return folder / "runs" / f"{key}.run"

@@ -1,9 +1,8 @@
 """A whole study: the runs that are still missing, then the measures and the report."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import nullcontext
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -15,36 +14,17 @@ from nsga_core.io.documents import naming, require_version
 from nsga_core.io.progress import progress_bar
 from nsga_core.io.text import parse_json, read_text
 from nsga_core.io.toml import read_toml
-from nsga_core.search.optimizer import count_jobs
+from nsga_core.processes.cluster import cluster_backend
+from nsga_core.processes.dispatch import count_jobs, dispatch, joblib_backend
+from nsga_core.processes.signals import interruptible
 from nsga_core.study import comparisons, measures
-from nsga_core.study.assessment import Assessment, assess
-from nsga_core.study.comparisons import Rows
+from nsga_core.study.assessment import assess
+from nsga_core.study.cells import own_version
 from nsga_core.study.design import Case, Design, parse
-from nsga_core.study.dispatch import dispatch
-from nsga_core.study.jobs import Job, own_version
-from nsga_core.study.records import Record, record_path
-
-
-@dataclass(frozen=True, repr=False)
-class StudyResult:
-    """A study's tables, as in its CSV files. Each is a list of rows, and a row is a dict.
-
-    `reused` counts the runs that were already in the folder.
-    """
-
-    runs: Rows
-    summary: Rows
-    tests: Rows
-    ranking: Rows
-    failures: Rows
-    reused: int
-    _design: Design
-    _assessments: list[Assessment]
-    _maximised: dict[str, bool]
-    _notes: list[str] = field(default_factory=list)
-
-    def __repr__(self) -> str:
-        return f"<StudyResult: {len(self.runs)} runs, {len(self.failures)} failed>"
+from nsga_core.study.jobs import Job
+from nsga_core.study.output import STUDY_FILE, own_files, write_output
+from nsga_core.study.result import StudyResult
+from nsga_core.study.stored_runs import StoredRun, run_path
 
 
 def run_study(
@@ -65,24 +45,23 @@ def run_study(
     scheduler: the address of a Dask scheduler, whose workers are used instead.
     force: replace the report of a study of another name.
     """
-    from nsga_core.study.output import STUDY_FILE, own_files, write_output
-
+    folder = Path(out).resolve()  # a function may change the working directory
     if isinstance(study, Mapping):
         design = parse(study, Path(), "study", runs)
     else:
         with naming(study):
             design = parse(read_toml(Path(study)), Path(study).parent, Path(study).stem, runs)
-    earlier = Path(out, STUDY_FILE)
+    earlier = folder / STUDY_FILE
     if earlier.exists() and not force:
         with naming(earlier):
             require_version(stored := parse_json(read_text(earlier)))
         if stored.get("name") != design.name:
             other = stored.get("name")
             raise InputError(f"{out} holds the study {other!r}; add --force to replace its report")
-    elif not force and (taken := next((p for p in own_files(Path(out)) if p.exists()), None)):
+    elif not force and (taken := next((p for p in own_files(folder) if p.exists()), None)):
         raise InputError(f"{taken} is no part of a study; add --force to replace it")
-    result = carry_out(design, Path(out), n_jobs, scheduler, progress=progress)
-    write_output(result, Path(out))
+    result = carry_out(design, folder, n_jobs, scheduler, progress=progress)
+    write_output(result, folder)
     return result
 
 
@@ -95,22 +74,29 @@ def carry_out(
     cells = {cell.key: cell for case in design.cases for cell in case.cells}
     total = sum(len(cell.seeds(design.seeds)) for cell in cells.values())
     errors: dict[str, str] = {}
-    notes: list[str] = []
+    notes = [
+        f"the runs on {case.name} are never reused, since {case.cells[0].doubt}"
+        for case in design.cases
+        if case.cells[0].doubt
+    ]
     made = reused = 0
     last_synced = monotonic()
 
-    def missing() -> Iterator[Job]:
+    def missing() -> Iterator[tuple[str, Job]]:
         nonlocal reused
         # Run by run, so that a study which is cut short has some of everything.
         for run in range(len(design.seeds)):
             for cell in cells.values():
                 for seed in cell.seeds(design.seeds)[run : run + 1]:
-                    if Record.load(record_path(folder, cell.run_key(seed))) is None:
-                        yield Job(cell, seed, own_version(), None if scheduler else os.getpid())
+                    if StoredRun.load(run_path(folder, cell.run_key(seed))) is None:
+                        yield cell.run_key(seed), Job(cell, seed, own_version())
                     else:
                         reused += 1
 
-    with progress_bar("Running", enabled=progress) as show:
+    backend: Any = nullcontext(joblib_backend(workers, backend="loky", inner_max_num_threads=1))
+    if scheduler is not None:
+        backend = cluster_backend(scheduler)
+    with interruptible(), backend as results, progress_bar("Running", enabled=progress) as show:
 
         def on_done(key: str, outcome: bytes | str) -> None:
             nonlocal made, last_synced
@@ -120,12 +106,13 @@ def carry_out(
             else:
                 # Waiting for the disk would cost more than to repeat a short run after a power cut.
                 sync = monotonic() > last_synced + 1
-                write_bytes(record_path(folder, key), outcome, sync=sync)
+                write_bytes(run_path(folder, key), outcome, sync=sync)
                 last_synced = monotonic() if sync else last_synced
             if show:
                 show((made + reused) / total, f"{made + reused} of {total} runs")
 
-        dispatch(list(missing()), workers, scheduler, on_done, notes.append)
+        if repeated := dispatch(list(missing()), results, on_done, on_done):
+            notes.append(f"a worker was lost, and the {repeated} runs under way were made again")
     return _conclude(design, folder, errors, reused, notes)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nsga_core._errors import InputError, require_choice
+from nsga_core._typing import PathLike
 from nsga_core.io.documents import naming
 from nsga_core.io.toml import read_toml, section, text_of
 from nsga_core.search import algorithms
@@ -34,14 +35,15 @@ def _plain(name: object) -> str:
     return re.sub("[ _-]", "", str(name).lower()).replace("iii", "3").replace("ii", "2")
 
 
-def read_settings(path: Path) -> dict[str, Any]:
-    with naming(path):
-        values = section(read_toml(path), ["format_version", *KEYS])
+def read_settings(source: PathLike | Mapping[str, Any]) -> dict[str, Any]:
+    with naming("settings" if isinstance(source, Mapping) else source):
+        given = source if isinstance(source, Mapping) else read_toml(Path(source))
+        values = section(given, ["format_version", *KEYS])
     return {key: value for key, value in values.items() if key in KEYS}
 
 
 def layered(*layers: Mapping[str, Any]) -> "Settings":
-    """Later layers win. A budget is replaced whole, or an earlier limit would cut it short."""
+    """Later layers win. Any budget key discards the earlier ones, which would cut it short."""
     values: dict[str, Any] = {}
     for layer in layers:
         given = {key: value for key, value in layer.items() if key in KEYS and value is not None}
@@ -72,6 +74,10 @@ class Settings:
 
     def algorithm(self, task: Task) -> Algorithm:
         """The task's own, or one of another kind that keeps what the two kinds have in common."""
+        if self.is_exact:
+            raise InputError(
+                "the exact method is not a search: use `nsga-core exact`, or solve_exact"
+            )
         base, named = task.algorithm(), self.values.get("algorithm")
         if isinstance(named, Algorithm):
             base = named

@@ -1,4 +1,4 @@
-"""Watch a run: its history, and whether it has stalled."""
+"""A run's history, and whether it has stalled."""
 
 from typing import Any
 

@@ -20,13 +20,16 @@ from nsga_core._errors import (
 from nsga_core._typing import Flags, Floats
 from nsga_core.exact.formulation import Formulated, require_instance
 from nsga_core.exact.methods import Method
-from nsga_core.exact.process import run_apart
 from nsga_core.exact.subproblems import PROVEN_GAP, relative_gap
 from nsga_core.exact.work import Findings, Work
 from nsga_core.io.progress import progress_bar
+from nsga_core.kernels._labels import in_order
+from nsga_core.processes.signals import interruptible
+from nsga_core.processes.worker import Report, Worker, WorkerLostError, WorkerTimeoutError
 from nsga_core.search.algorithms import lattice, weight_rows
+from nsga_core.search.points import Points
 from nsga_core.search.population import Members, spans
-from nsga_core.search.result import Interrupted, Points, Result, StoredPlans
+from nsga_core.search.result import Interrupted, Result, StoredPlans
 from nsga_core.search.task import Objectives
 
 METHODS = ("epsilon-constraint", "weighted-sum")
@@ -77,8 +80,13 @@ def solve_exact(
     """
     started = monotonic()
     chosen = require_instance(instance)._chosen(objectives)
-    steps = method_steps(len(chosen), points, method, weights)
+    steps = method_steps(chosen, points, method, weights)
     result = _run(instance, chosen, steps, started, seconds, progress=progress)
+    settings: dict[str, Any] = {"method": method, "points": points, "seconds": seconds}
+    settings["weights"] = (
+        None if weights is None else np.asarray(in_order("weights", weights, chosen.names)).tolist()
+    )
+    result = replace(result, _origin={"settings": settings})
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
     return result
@@ -86,7 +94,7 @@ def solve_exact(
 
 def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dict[str, Certificate]:
     """For each objective of a result, how far its best value lies from a proven bound."""
-    started, F = monotonic(), result.F * result._objectives.signs
+    started, F = monotonic(), np.where(result.maximize, -result.F, result.F)
     chosen = require_instance(instance)._chosen(result.objectives)
     if not len(result) or not result.feasible.all():
         raise InputError("only a result with feasible plans can be certified")
@@ -108,7 +116,7 @@ def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dic
 
 
 def method_steps(
-    objectives: int,
+    objectives: Objectives,
     points: int = POINTS,
     method: str = METHODS[0],
     weights: ArrayLike | None = None,
@@ -120,7 +128,7 @@ def method_steps(
         return partial(Method.epsilon_constraint, points=points)
     if weights is not None:
         return partial(Method.weighted_sum, vectors=weight_rows("weights", weights, objectives))
-    vectors = lattice(objectives, points)
+    vectors = lattice(len(objectives), points)
     # The payoff table covers the axes.
     return partial(Method.weighted_sum, vectors=vectors[vectors.max(axis=1) < 1])
 
@@ -144,7 +152,7 @@ def _run(
     findings, deadline = Findings(), started + allowed
     work = Work(instance, objectives, steps, deadline - min(0.05 * allowed, 1), starts)
     try:
-        with progress_bar("Solving", enabled=progress) as show:
+        with interruptible(), progress_bar("Solving", enabled=progress) as show:
 
             def note(news: Findings) -> None:
                 findings.add(news)
@@ -158,9 +166,23 @@ def _run(
     return replace(result, stop_reason=reason or result.stop_reason, seconds=monotonic() - started)
 
 
+def run_apart(work: Work, report: Report, deadline: float) -> str | None:
+    """Pass on what `work` reports. Returns None if it ends, else "seconds" or "error"."""
+    worker = Worker()
+    try:
+        worker.call(work, deadline, report)
+    except WorkerTimeoutError:
+        return "seconds"
+    except WorkerLostError:
+        return "error"
+    finally:
+        worker.kill()
+    return None
+
+
 def as_result(instance: Formulated, objectives: Objectives, findings: Findings) -> ExactResult:
     front = findings.front()
-    plans = StoredPlans([point.plan for point in front], instance._details)
+    plans = StoredPlans([point.plan for point in front], instance)
     F = np.reshape([point.values for point in front], (-1, len(objectives)))
     members = Members(plans.genomes, F, np.zeros(len(front)))
     bounds = [findings.bounds.get(column, -math.inf) for column in range(len(objectives))]
@@ -176,6 +198,7 @@ def as_result(instance: Formulated, objectives: Objectives, findings: Findings) 
         stop_reason=findings.stop_reason,
         seed=0,
         history=None,
+        record=None,
         _plans=plans,
         proven=np.array([point.proven for point in front], bool),
         gap=np.array([point.gap for point in front]),

@@ -1,21 +1,28 @@
-"""The points that a command was given, with the columns and senses that the user chose."""
+"""Points from a file, a result or a frame, with the columns and senses that the user chose."""
 
-from collections.abc import Collection, Mapping
+import os
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core._typing import Flags, Floats
-from nsga_core.analysis.plots import shortened
-from nsga_core.cli.options import listed
 from nsga_core.io.decimals import readings
+from nsga_core.io.display import shortened
 from nsga_core.io.documents import naming, require_version
-from nsga_core.io.points import read_points, set_numbers
+from nsga_core.io.points import is_missing, points_from_columns, read_points, set_numbers
 from nsga_core.io.sheets import Cell, as_text
-from nsga_core.io.tables import label, match_title
+from nsga_core.io.tables import Table, label, match_title
 from nsga_core.io.text import parse_json, read_text
+from nsga_core.results.loading import is_result_file, load
+from nsga_core.search.points import distinct
+from nsga_core.search.result import Result
+
+#: Titles of columns, as a list or separated by commas.
+Names: TypeAlias = str | Sequence[str] | None
 
 # Columns of numbers that are no objectives, unless they are asked for.
 _NAMING = ("plan", "id", "name", "scenario", "#", "no", "index")
@@ -23,20 +30,28 @@ _OTHER = ("run", "seed", "set", "feasible", "violation", "rank", "crowding")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-class Source:
+class PointTable:
+    """`apart` names columns that group the points, and so are no objectives."""
+
     def __init__(
         self,
-        path: Path,
-        columns: str | None,
-        maximize: str | None,
-        sheet: str | None,
-        apart: str | None = None,
+        points: Any,
+        columns: Names = None,
+        maximize: Names = None,
+        sheet: str | None = None,
+        apart: Names = None,
     ) -> None:
-        self._path = path / "front.csv" if (path / "front.csv").is_file() else path
-        senses = _stored_senses(self._path)
-        with naming(self._path):
-            self._table = table = read_points(self._path, sheet)
-            skipped = (*_NAMING, *_OTHER, label(apart or ""))
+        self.path: Path | None = None
+        if isinstance(points, str | os.PathLike):
+            inside = Path(points, "front.csv")
+            self.path = inside if inside.is_file() else Path(points)
+        self._source = self.path or "the points"
+        senses, table = _opened(points, self.path, sheet)
+        self._table = table
+        #: For each point that is left, its position among those given.
+        self.rows = np.arange(len(table))
+        with naming(self._source):
+            skipped = (*_NAMING, *_OTHER, *map(label, listed(apart)))
             usual = [
                 t
                 for t, c in table.columns.items()
@@ -67,7 +82,7 @@ class Source:
         return next((title for title in self._table.columns if label(title) in words), None)
 
     def values(self, name: str) -> Floats:
-        with naming(self._path):
+        with naming(self._source):
             return self._table.numbers(name)
 
     def matrix(self) -> Floats:
@@ -78,7 +93,7 @@ class Source:
             title = self._titled(["violation"])
             is_unused = title is None or title in self.names
             return np.ones(len(self._table), bool) if is_unused else self.values(str(title)) <= 0
-        with naming(self._path):
+        with naming(self._source):
             words = [label(text) for text in self._table.texts(title)]
             for row in (row for row, word in enumerate(words) if word not in _TRUTH):
                 raise self._table.fault(row, title, "must be true or false")
@@ -86,11 +101,31 @@ class Source:
 
     def drop_infeasible(self) -> bool:
         """Whether any point is left."""
-        self._table.keep(np.flatnonzero(self.feasible()).tolist())
-        return len(self._table) > 0
+        self._keep(self.feasible())
+        return len(self) > 0
 
-    def groups(self, word: str) -> list[str]:
-        with naming(self._path):
+    def complete(self, groups: Names = None) -> "PointTable":
+        """A table of the rows that have a value in every objective and group."""
+        titles = [*self.names, *(self.column(w) for w in listed(groups) if label(w) != "set")]
+        gaps = [list(map(is_missing, self._table.cells(title))) for title in titles]
+        complete = copy(self)
+        complete._table = copy(self._table)
+        complete._keep(~np.any(gaps, axis=0))
+        return complete
+
+    def _keep(self, is_kept: Flags) -> None:
+        self.rows = self.rows[is_kept]
+        self._table.keep(np.flatnonzero(is_kept).tolist())
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def groups(self, words: Names) -> list[str]:
+        """A name for each point's combination of values in those columns."""
+        return [", ".join(row) for row in zip(*map(self._group, listed(words)), strict=True)]
+
+    def _group(self, word: str) -> list[str]:
+        with naming(self._source):
             if label(word) == "set" and not self._titled(["set"]):
                 return set_numbers(self._table)
             return self._table.texts(self.column(word))
@@ -115,7 +150,7 @@ class Source:
 
     def describe(self, row: int) -> str:
         title, labels = self.labels()
-        plan = self._path.parent / "plans" / f"{labels[row]}.json"
+        plan = (self.path or Path()).parent / "plans" / f"{labels[row]}.json"
         is_stored = label(title) == "plan" and labels[row].isdecimal() and plan.is_file()
         return f"{title} {labels[row]}" + (f", which is in {plan}" if is_stored else "")
 
@@ -125,12 +160,45 @@ class Source:
         for title, column in self._table.columns.items():
             cells = self._table.cells(title)
             if title in self.names:
-                cells = self.values(title).tolist()
+                with naming(self._source):
+                    number = self._table.number
+                    cells = [
+                        x if is_missing(x) else number(r, title, x) for r, x in enumerate(cells)
+                    ]
             elif column in self._table.numeric:
                 cells = list(map(_number_if_plain, cells))
             columns[f"earlier {title}" if label(title) in added else title] = cells
         columns |= added
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def listed(names: Names) -> list[str]:
+    if isinstance(names, str):
+        return [word.strip() for word in names.split(",")] if names else []
+    if names is not None and not (
+        isinstance(names, Sequence) and all(isinstance(name, str) for name in names)
+    ):
+        raise InputError(f"columns must be given by their names, not as {names!r}")
+    return list(names or ())
+
+
+def _opened(points: Any, path: Path | None, sheet: str | None) -> tuple[dict[str, str], Table]:
+    """With the objectives' senses, if the points bring them."""
+    if path is not None and is_result_file(path):
+        points, path = load(path), None
+    if path is not None:
+        senses = _stored_senses(path)
+        with naming(path):
+            return senses, read_points(path, sheet)
+    if isinstance(points, Result):
+        return points._objectives.senses, points_from_columns(
+            "the result", distinct(points._columns())
+        )
+    if not hasattr(points, "items"):
+        raise InputError(
+            f"points must be a Result, a DataFrame or a path, not a {type(points).__name__}"
+        )
+    return {}, points_from_columns("the table", points.items())
 
 
 def _number_if_plain(cell: Cell) -> Cell:

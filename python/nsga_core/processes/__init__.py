@@ -1,0 +1,1 @@
+"""Signals, worker processes and clusters. Nothing here knows what the work is."""

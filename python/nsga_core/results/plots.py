@@ -1,0 +1,84 @@
+"""A front or a plan as an image file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nsga_core._errors import InputError, require_choice
+from nsga_core._typing import PathLike
+from nsga_core.analysis.plots import draw_front, draw_fronts, render
+from nsga_core.io.atomic import write_bytes
+from nsga_core.io.display import figures, shortened
+from nsga_core.models import Instance, Plan
+from nsga_core.results.point_table import Names, PointTable
+
+_MOST_GROUPS = 100
+
+
+def image_kind(path: PathLike) -> str:
+    return require_choice("kind of plot", Path(path).suffix.lower(), (".png", ".svg", ".pdf"))[1:]
+
+
+def plot_front(
+    points: Any,
+    path: PathLike,
+    *,
+    by: Names = None,
+    columns: Names = None,
+    maximize: Names = None,
+    sheet: str | None = None,
+) -> None:
+    """Write a .png, .svg or .pdf: a scatter plot, or from four objectives parallel coordinates.
+
+    by: columns whose values form groups, each of which gets a colour.
+    The other arguments are those of `pick`.
+    """
+    plot_table(PointTable(points, columns, maximize, sheet, apart=by), path, by)
+
+
+def plot_table(table: PointTable, path: PathLike, by: Names) -> None:
+    kind, F, names, maximize = image_kind(path), table.matrix(), table.names, table.maximize
+    source = Path() if table.path is None else table.path.resolve()
+    title = shortened((source.parent if source.name == "front.csv" else source).name, 60)
+    title += "" if table.feasible().all() else " (with infeasible points)"
+    if not by:
+        tags = table.labels()[1]
+        image = render(title, lambda figure: draw_front(figure, F, names, maximize, tags), kind)
+    else:
+        groups = np.array(table.groups(by))
+        if len(distinct := dict.fromkeys(groups.tolist())) > _MOST_GROUPS:
+            raise InputError(f"{by} makes {len(distinct):,} groups, too many to tell apart")
+        fronts = {name: F[groups == name] for name in distinct}
+        size = (11, 4.4) if F.shape[1] == 3 else (7.5, 5.6)
+        image = render(title, lambda f: draw_fronts(f, fronts, names, maximize), kind, size)
+    write_bytes(path, image or b"")
+
+
+def plot_plan(
+    instance: Instance, plan: Plan | Mapping[str, Any] | PathLike, path: PathLike
+) -> None:
+    """Write a plan of an instance as a .png, .svg or .pdf."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance must come from nsga_core.read, not be a {type(instance).__name__}"
+        )
+    kind, plan = image_kind(path), instance._as_plan(plan)
+    if not (report := instance.check(plan)).objectives:
+        raise InputError(f"the plan does not fit the instance: {report.violations[0]}")
+    values = {
+        name: report.objectives[name] for name in plan.objectives if name in report.objectives
+    }
+    title = shortened(instance.name, 60) + ("" if report.feasible else " (infeasible)")
+    image = plan_image(instance, plan, title, values or report.objectives, kind)
+    if image is None:
+        raise InputError(f"the plans of {instance.name!r} cannot be plotted; has it coordinates?")
+    write_bytes(path, image)
+
+
+def plan_image(
+    instance: Instance, plan: Plan, title: str, values: Mapping[str, float], kind: str = "png"
+) -> bytes | None:
+    remark = ", ".join(f"{name} {figures([value])[0]}" for name, value in values.items())
+    return render(f"{title}\n{remark}", lambda figure: instance.draw(plan, figure), kind)

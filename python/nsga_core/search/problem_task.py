@@ -1,0 +1,183 @@
+"""A user's problem, as the generation loop sees it."""
+
+import hashlib
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nsga_core._core import penalties
+from nsga_core._core.rows import signed_copy
+from nsga_core._errors import InputError
+from nsga_core._typing import Floats
+from nsga_core.search.batch import Batch, Evaluations, Supervisor
+from nsga_core.search.calls import Function, Outcome, Success, raised
+from nsga_core.search.evaluator import Evaluator
+from nsga_core.search.population import Context, Members
+from nsga_core.search.problem import Definition, name_of
+from nsga_core.search.task import Task
+
+_LARGEST = np.finfo(np.float64).max
+
+
+class _Unsupervised:
+    def is_out_of_time(self) -> bool:
+        return False
+
+    def note_progress(self) -> None:
+        pass
+
+
+def _no_function(_: Any) -> Any:
+    raise AssertionError("a Problem without a function is refused before any call")
+
+
+class ProblemTask(Task):
+    repairs = True
+
+    def __init__(
+        self,
+        definition: Definition,
+        n_jobs: int = 1,
+        executor: Executor | None = None,
+        *,
+        records: bool = False,
+    ) -> None:
+        self.definition = definition
+        self.space, self.objectives = definition.space, definition.objectives
+        self.outputs = definition.outputs
+        self.may_fail = definition.policy.skips
+        self._signs = self.objectives.signs
+        self._has_constraints = len(self.outputs.names) > 1
+        self._function = Function(
+            definition.function or _no_function,
+            definition.is_batched,
+            self.space,
+            self.outputs,
+            records,
+        )
+        self._evaluator = Evaluator(self._function, definition.policy, n_jobs, executor)
+        is_plain = definition.is_batched and self._evaluator.is_in_process and not records
+        #: The function, if one call of it here serves a whole batch.
+        self._plain_function = definition.function if is_plain else None
+
+    def encode(self, initial: Any) -> Floats:
+        return self.space.encode("initial", initial)
+
+    def improve(self, genomes: Floats, context: Context | None) -> Floats:
+        if self.definition.repair is None or not len(genomes):
+            return genomes
+        values = self.definition.repair(self.space.decode(genomes))
+        repaired = self.space.encode("the repair's result", values)
+        if len(repaired) != len(genomes):
+            raise InputError(f"repair returned {len(repaired)} rows for {len(genomes)}")
+        return repaired
+
+    def evaluate(self, genomes: Floats) -> Members:
+        return self.evaluate_batch(Batch(genomes, genomes, 0), _Unsupervised())
+
+    def evaluate_batch(self, batch: Batch, supervisor: Supervisor) -> Members:
+        genomes = batch.genomes
+        first: Outcome | None = None
+        if self._plain_function is not None and batch.evaluations is None:
+            try:
+                output = self._plain_function(self.space.decode(genomes))
+            except (Exception, SystemExit) as error:
+                first = raised(error)
+            else:
+                if not self._has_constraints and (
+                    (F := signed_copy(output, self._signs, len(genomes))) is not None
+                ):
+                    return Members(genomes, F, np.zeros(len(F)))
+                first = self._function.read(output, len(genomes))
+                if isinstance(first, Success) and _is_complete(first):
+                    return self.members(genomes, first.reading.parts)
+        elif self.definition.function is None:
+            raise InputError("this Problem has no function; use an Optimizer's ask and tell")
+        self._evaluator.evaluate(batch, supervisor, first)
+        return self.finished(batch)
+
+    def tell(self, batch: Batch, output: Any) -> Members:
+        """Take values from outside for all that is unfinished. Those that are refused stay so."""
+        count = len(batch.unfinished())
+        outcome = self._function.read(output, count)
+        trial = replace(batch, evaluations=None, is_finished=None)
+        if batch.evaluations is not None and batch.is_finished is not None:
+            trial.evaluations = batch.evaluations.take(np.ones(len(batch.genomes), bool))
+            trial.is_finished = batch.is_finished.copy()
+        policy = replace(self.definition.policy, retries=0, timeout=None)
+        batched = replace(self._function, is_batched=True)
+        Evaluator(batched, policy, 1, None).evaluate(trial, _Unsupervised(), outcome)
+        batch.evaluations, batch.is_finished = trial.evaluations, trial.is_finished
+        return self.finished(batch)
+
+    def finished(self, batch: Batch) -> Members:
+        found, is_finished = batch.begun(self.outputs)
+        if is_finished.all():
+            return self.members(batch.genomes, found.parts)
+        return self.members(batch.genomes[is_finished], [x[is_finished] for x in found.parts])
+
+    def sample_values(self, count: int) -> Evaluations:
+        """The function's values at fixed points, whether or not it fails on them."""
+        policy = replace(self.definition.policy, skips=True)
+        genomes = self.improve(self.space.sample(count, np.random.default_rng(0)), None)
+        batch, evaluator = Batch(genomes, genomes, 0), Evaluator(self._function, policy, 1, None)
+        try:
+            evaluator.evaluate(batch, _Unsupervised())
+        finally:
+            evaluator.close()
+        return batch.begun(self.outputs)[0]
+
+    def members(self, genomes: Floats, parts: list[Floats]) -> Members:
+        """A row that holds NaN gets infinite objectives and violation."""
+        F, violation = parts[0] * self._signs, np.zeros(len(genomes))
+        failed: Any = None
+        if any(map(penalties.holds_nan, parts)):
+            failed = np.isnan(np.hstack(parts)).any(axis=1)
+            parts = [np.where(failed[:, None], 0.0, part) for part in parts]
+        if self._has_constraints:
+            named, absent = dict(zip(self.outputs.names, parts, strict=True)), F[:, :0].copy()
+            G, H = named.get("G", absent), named.get("H", absent)
+            penalties.violations(G, H, self.definition.tolerance, violation)
+            np.minimum(violation, _LARGEST, out=violation)
+        if failed is not None:
+            F[failed] = violation[failed] = np.inf
+        return Members(genomes, F, violation)
+
+    def close(self) -> None:
+        self._evaluator.close()
+
+    @property
+    def constraints(self) -> dict[str, float]:
+        """What decides a candidate's violation, besides the function."""
+        return self.outputs.widths | {"tolerance": self.definition.tolerance}
+
+    def identity(self) -> dict[str, Any]:
+        variables = repr({block.name: block.variable for block in self.space.blocks})
+        if len(variables) > 200:
+            variables = f"{variables[:100]}... {hashlib.sha256(variables.encode()).hexdigest()}"
+        return {
+            "problem": self.definition.name,
+            "repair": name_of(self.definition.repair),
+            "variables": variables,
+            "objectives": [list(pair) for pair in self.objectives.senses.items()],
+            "constraints": self.constraints,
+        }
+
+    def confirm(self, members: Members) -> bool:
+        # Functions of one name may differ in code or data, so only their values can tell.
+        rows = np.flatnonzero(members.violation < np.inf).astype(np.int32)
+        if self.definition.is_named or self.definition.function is None or not len(rows):
+            return True
+        stored = members.take(rows[-3 if self.definition.is_batched else -1 :])
+        again = self.evaluate(stored.genomes)
+        return bool(
+            np.allclose(again.F, stored.F, rtol=1e-6, atol=1e-12)
+            and np.allclose(again.violation, stored.violation, rtol=1e-6)
+        )
+
+
+def _is_complete(outcome: Success) -> bool:
+    reading = outcome.reading
+    return not (reading.positional or any(map(penalties.holds_nan, reading.parts)))

@@ -1,0 +1,248 @@
+"""Independent runs of one problem, on joblib's workers."""
+
+import os
+import secrets
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from nsga_core._errors import InputError, require_count
+from nsga_core._typing import PathLike
+from nsga_core.io.atomic import write_bytes
+from nsga_core.io.documents import naming, require_version, to_json
+from nsga_core.io.progress import Show, progress_bar
+from nsga_core.io.text import parse_json, read_text
+from nsga_core.processes import signals
+from nsga_core.processes.dispatch import count_jobs, dispatch, joblib_backend
+from nsga_core.processes.pickling import portable_error
+from nsga_core.search.algorithms import Algorithm
+from nsga_core.search.introspection import generators_reseeded
+from nsga_core.search.optimize import optimize
+from nsga_core.search.optimizer import Optimizer
+from nsga_core.search.result import (
+    EvaluationError,
+    Interrupted,
+    Result,
+    Runs,
+    attach_result,
+    result_in,
+)
+from nsga_core.search.seeds import choose_seed, spawn_seeds
+from nsga_core.search.settings import read_settings
+from nsga_core.search.task import PlanTask, Solvable
+
+_SEED_FILE = "replications.json"
+_POLL_SECONDS = 0.1
+
+
+def replicate(
+    problem: Any,
+    algorithm: Algorithm | None = None,
+    *,
+    runs: int,
+    seed: int | None = None,
+    n_jobs: int = 1,
+    progress: bool = False,
+    checkpoint: PathLike | None = None,
+    **options: Any,
+) -> Runs:
+    """Make independent runs on `n_jobs` joblib workers. Other options go to `optimize`.
+
+    The results do not depend on `n_jobs`, and each one's `seed` repeats it alone. `checkpoint` is
+    a folder, with a file for each run. An error or `Interrupted` stops all runs; it has those
+    that had begun in `runs`, and their merged front in `result`.
+    """
+    for name in options.keys() - set(optimize.__kwdefaults__ or ()):
+        raise TypeError(f"replicate() got an unexpected keyword argument {name!r}")
+    folder = None if checkpoint is None else Path(checkpoint).resolve()
+    jobs, runs = count_jobs(n_jobs), require_count("runs", runs, 1)
+    seed = _shared_seed(seed, folder)
+    if options.get("settings") is not None:
+        options["settings"] = read_settings(options["settings"])
+    if isinstance(problem, Solvable | PlanTask):  # spare cores go to its local search
+        options["n_jobs"] = max(jobs // runs, 1)
+    replications = [
+        _Replication(problem, algorithm, options | {"seed": each, "checkpoint": _file(folder, n)})
+        for n, each in enumerate(spawn_seeds(seed, runs))
+    ]
+    outcomes = _Outcomes(runs)
+    with signals.interruptible():
+        try:
+            with progress_bar("Replicating", enabled=progress) as outcomes.show:
+                if min(jobs, runs) == 1:
+                    _one_by_one(replications, outcomes)
+                else:
+                    _on_workers(replications, min(jobs, runs), outcomes)
+        except BaseException as error:
+            outcomes.errors.append(error)
+        with signals.uninterrupted(deliver=not outcomes.errors):
+            return outcomes.conclude(seed)
+
+
+def _file(folder: Path | None, number: int) -> Path | None:
+    return folder and folder / f"run-{number + 1}.npz"
+
+
+def _shared_seed(seed: int | None, folder: Path | None) -> int:
+    """Runs that had no seed must resume with the one that was drawn."""
+    if folder is None:
+        return choose_seed(seed)
+    if folder.is_file():
+        raise InputError(f"{folder} is a file, and the checkpoint of several runs is a folder")
+    if not (path := folder / _SEED_FILE).exists():
+        write_bytes(path, to_json({"seed": choose_seed(seed)}))
+    with naming(path):
+        require_version(stored := parse_json(read_text(path)))
+        if seed not in (None, found := require_count("seed", stored.get("seed"))):
+            raise InputError(f"belongs to other runs: their seed is {found}, and not {seed}")
+    return found
+
+
+@dataclass(frozen=True)
+class _Replication:
+    problem: Any
+    algorithm: Algorithm | None
+    options: dict[str, Any]
+
+    def run(self, watch: Callable[[Optimizer], None]) -> Result:
+        own = self.options.get("callback")
+
+        def callback(optimizer: Optimizer) -> Any:
+            watch(optimizer)
+            return None if own is None else own(optimizer)
+
+        # Else every worker would draw the same noise from its copy of the function's generator.
+        is_model = isinstance(self.problem, Solvable | PlanTask)
+        with nullcontext() if is_model else generators_reseeded(self.problem, self.options["seed"]):
+            options: dict[str, Any] = self.options | (
+                {"callback": callback} if own is None or callable(own) else {}
+            )
+            return optimize(self.problem, self.algorithm, **options)
+
+
+class _Outcomes:
+    def __init__(self, runs: int) -> None:
+        self.runs = runs
+        self.results: dict[int, Result] = {}
+        self.errors: list[BaseException] = []
+        self.show: Show | None = None
+
+    def add(self, number: int, result: Result | None, error: BaseException | None) -> None:
+        if result is not None and result.evaluations + len(result):
+            self.results[number] = result
+        if error is not None:
+            self.errors.append(error)
+        self.report(0)
+
+    def report(self, share_under_way: float) -> None:
+        if self.show:
+            done = len(self.results)
+            self.show((done + share_under_way) / self.runs, f"{done} of {self.runs} runs")
+
+    def conclude(self, seed: int) -> Runs:
+        runs = Runs(
+            replace(result, _origin=result._origin | {"shared_seed": seed})
+            for _, result in sorted(self.results.items())
+        )
+        if not self.errors:
+            return runs
+        error = self.errors[0]
+        is_signal = isinstance(error, KeyboardInterrupt)
+        if runs:
+            front = replace(runs.front(), stop_reason="interrupted" if is_signal else "error")
+            if is_signal:
+                error = Interrupted(front)
+            else:
+                attach_result(error, front)
+        vars(error).setdefault("runs", runs)
+        raise error
+
+
+def _one_by_one(replications: list[_Replication], outcomes: _Outcomes) -> None:
+    for number, replication in enumerate(replications):
+        try:
+            outcomes.add(number, replication.run(lambda run: outcomes.report(run.progress)), None)
+        except BaseException as error:
+            outcomes.add(number, result_in(error), error)
+            return
+
+
+def _on_workers(replications: list[_Replication], workers: int, outcomes: _Outcomes) -> None:
+    """A file tells the runs under way to stop and hand in what they have."""
+    flag = Path(tempfile.gettempdir(), f"nsga-core-stop-{secrets.token_hex(8)}")
+
+    def stop(error: BaseException) -> None:
+        outcomes.errors.append(error)
+        with suppress(OSError):
+            flag.touch()
+
+    def on_done(number: int, outcome: tuple[Result | None, Any]) -> None:
+        outcomes.add(number, outcome[0], None)
+        if outcome[1] is not None:
+            stop(outcome[1])
+
+    def on_lost(number: int, cause: str) -> None:
+        stop(EvaluationError(f"run {number + 1} failed: {cause}"))
+
+    calls = (
+        (number, _Call(replication, flag, os.getpid()))
+        for number, replication in enumerate(replications)
+        if not outcomes.errors
+    )
+    # An executor cannot be sent to another process, and does the work there anyway.
+    has_executor = replications[0].options.get("executor") is not None
+    backend = joblib_backend(workers, **({"backend": "threading"} if has_executor else {}))
+    try:
+        with signals.interruptible(lambda: stop(KeyboardInterrupt())):
+            dispatch(calls, backend, on_done, on_lost)
+    finally:
+        flag.unlink(missing_ok=True)
+
+
+@dataclass(frozen=True)
+class _Call:
+    replication: _Replication
+    flag: Path
+    parent: int
+
+    def __call__(self) -> tuple[Result | None, Any]:
+        if self.flag.exists():
+            return None, None
+        result = None
+        try:
+            with signals.interruptible(), self._watching() as asked:
+
+                def watch(_: Optimizer) -> None:
+                    if asked.is_set():
+                        raise KeyboardInterrupt
+
+                result = self.replication.run(watch)
+        except BaseException as error:
+            is_local = os.getpid() == self.parent
+            return result or result_in(error), error if is_local else portable_error(error)
+        return result, None
+
+    @contextmanager
+    def _watching(self) -> Iterator[threading.Event]:
+        """Only a main thread can be interrupted within a generation."""
+        asked, over, is_main = threading.Event(), threading.Event(), signals.in_main_thread()
+
+        def poll() -> None:
+            while not over.wait(_POLL_SECONDS):
+                if self.flag.exists():
+                    asked.set()
+                    if is_main:
+                        signals.interrupt_main_thread()
+                    return
+
+        thread = threading.Thread(target=poll, daemon=True)
+        thread.start()
+        try:
+            yield asked
+        finally:
+            over.set()
+            thread.join()

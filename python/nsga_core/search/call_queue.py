@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nsga_core._core.penalties import holds_nan
 from nsga_core._typing import Floats, Indices
 from nsga_core.search.batch import Batch
 from nsga_core.search.calls import Function, Outcome, Success
@@ -45,6 +44,7 @@ class CallQueue:
             self.calls = deque(Call(part, len(part)) for part in parts if len(part))
         else:
             self.calls = deque(Call(slice(row, row + 1), 1) for row in rows.tolist())
+        self._found.causes[rows] = None  # of an attempt that ended an earlier run
         self.errors: dict[int, EvaluationError] = {}
         self.has_finished_any = len(rows) < len(batch.genomes)
         self._error_of_a_batch: EvaluationError | None = None
@@ -75,9 +75,9 @@ class CallQueue:
         parts, found = outcome.reading.parts, self._found
         for column, part in zip(found.parts, parts, strict=True):
             column[call.rows] = part
-        found.causes[call.rows] = None
-        found.extras[call.rows] = outcome.extras
-        if not any(map(holds_nan, parts)):
+        if outcome.extras is not None:
+            found.extras[call.rows] = outcome.extras
+        if outcome.reading.is_complete:
             self._is_finished[call.rows] = self.has_finished_any = True
             return
         rows, is_nan = self._numbers[call.rows], np.isnan(np.hstack(parts)).any(axis=1)

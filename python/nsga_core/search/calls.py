@@ -73,7 +73,7 @@ class Function:
         except Exception as error:  # an object of the user's may fail in any way as it is read
             return Failure("unusable", f"the function's output cannot be read: {error!r}", error)
         extras = reading.extras_by_row(count) if self.keeps_extras and reading.extras else None
-        reading.extras = {}
+        reading.extras.clear()
         return Success(reading, extras)
 
 

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from nsga_core._core.penalties import holds_nan
+from nsga_core._core.rows import plain_copy
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
 from nsga_core.kernels._arrays import as_floats
@@ -20,12 +22,18 @@ _MEANINGS = {"F": "objectives", "G": "constraints", "H": "equalities"}
 class Reading:
     """Copies of the values, with a row for each candidate and NaN for whatever is no number."""
 
-    parts: list[Floats] = field(default_factory=list)
+    parts: list[Floats]
+    #: Whether it is already known that there is no NaN and no label.
+    is_plain: bool = False
     #: What to say of a row that holds NaN.
     fault: str = "returned NaN"
     extras: dict[Any, Any] = field(default_factory=dict)
     #: Labels that the problem does not name, and which were therefore read by position.
     positional: list[Any] = field(default_factory=list)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.is_plain or not any(map(holds_nan, self.parts))
 
     def extras_by_row(self, count: int | None) -> list[dict[str, Any]]:
         """An extra output of a batch has a value for each candidate, or one for them all."""
@@ -60,7 +68,19 @@ class Outputs:
 
     def read(self, output: Any, count: int | None) -> Reading:
         """For `count` candidates, or a lone one. A wrong shape or label is an InputError."""
-        reading = Reading()
+        given = (output,) if len(self.names) == 1 else output
+        if type(given) is tuple and len(given) == len(self.names):
+            copies: list[Any] = []
+            for values, names in zip(given, self.names.values(), strict=False):
+                if (copy := plain_copy(values, count, len(names))) is None:
+                    break
+                copies.append(copy)
+            else:
+                return Reading(copies, True)
+        return self._read_any(output, count)
+
+    def _read_any(self, output: Any, count: int | None) -> Reading:
+        reading = Reading([])
         if count is None and _holds_no_number(output):
             reading.parts = [np.full((1, len(names)), np.nan) for names in self.names.values()]
             reading.fault = _fault(output)

@@ -91,8 +91,8 @@ class ProblemTask(Task):
                 ):
                     return Members(genomes, F, np.zeros(len(F)))
                 first = self._function.read(output, len(genomes))
-                if isinstance(first, Success) and _is_complete(first):
-                    return self.members(genomes, first.reading.parts)
+                if isinstance(first, Success) and first.reading.is_plain:
+                    return self._scored(genomes, first.reading.parts)
         elif self.definition.function is None:
             raise InputError("this Problem has no function; use an Optimizer's ask and tell")
         self._evaluator.evaluate(batch, supervisor, first)
@@ -131,18 +131,20 @@ class ProblemTask(Task):
 
     def members(self, genomes: Floats, parts: list[Floats]) -> Members:
         """A row that holds NaN gets infinite objectives and violation."""
+        if not any(map(penalties.holds_nan, parts)):
+            return self._scored(genomes, parts)
+        failed = np.isnan(np.hstack(parts)).any(axis=1)
+        members = self._scored(genomes, [np.where(failed[:, None], 0.0, part) for part in parts])
+        members.F[failed] = members.violation[failed] = np.inf
+        return members
+
+    def _scored(self, genomes: Floats, parts: list[Floats]) -> Members:
         F, violation = parts[0] * self._signs, np.zeros(len(genomes))
-        failed: Any = None
-        if any(map(penalties.holds_nan, parts)):
-            failed = np.isnan(np.hstack(parts)).any(axis=1)
-            parts = [np.where(failed[:, None], 0.0, part) for part in parts]
         if self._has_constraints:
             named, absent = dict(zip(self.outputs.names, parts, strict=True)), F[:, :0].copy()
             G, H = named.get("G", absent), named.get("H", absent)
             penalties.violations(G, H, self.definition.tolerance, violation)
             np.minimum(violation, _LARGEST, out=violation)
-        if failed is not None:
-            F[failed] = violation[failed] = np.inf
         return Members(genomes, F, violation)
 
     def close(self) -> None:
@@ -176,8 +178,3 @@ class ProblemTask(Task):
             np.allclose(again.F, stored.F, rtol=1e-6, atol=1e-12)
             and np.allclose(again.violation, stored.violation, rtol=1e-6)
         )
-
-
-def _is_complete(outcome: Success) -> bool:
-    reading = outcome.reading
-    return not (reading.positional or any(map(penalties.holds_nan, reading.parts)))

@@ -108,7 +108,8 @@ class Space:
     def decode_each(self, genomes: Floats) -> list[Any]:
         """One candidate for each row, with single values as plain Python ones."""
         if not self.is_named:
-            return list(self.decode(genomes))
+            batch = self.decode(genomes)
+            return [batch[0]] if len(batch) == 1 else list(batch)  # iterating is slow to start
         names = [block.name for block in self.blocks]
         columns = [block.decode_each(genomes) for block in self.blocks]
         return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]

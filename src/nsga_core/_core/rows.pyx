@@ -77,3 +77,34 @@ def signed_copy(values, signs, isize rows):
         for i in range(rows):
             out[i * given.columns + c] = given.values[i * given.columns + c] * factors.values[c]
     return copy
+
+
+def plain_copy(values, count, isize columns):
+    """A matrix of `count` rows, or of one if that is None, for floats in their plainest forms.
+
+    Anything else gives None, as do a wrong shape and NaN.
+    """
+    cdef isize c, rows = 1 if count is None else count
+    cdef Matrix given
+    cdef f64* out
+    copy = new_matrix(rows, columns)
+    out = matrix(copy).values
+    if is_plain(values, numpy.NPY_FLOAT64):
+        given = matrix(values)
+        if count is None:
+            if numpy.PyArray_NDIM(values) != 1 or given.rows != columns:
+                return None
+        elif given.rows != rows or given.columns != columns:
+            return None
+        memcpy(out, given.values, rows * columns * sizeof(f64))
+    elif count is not None:
+        return None
+    else:
+        values = values if type(values) in (tuple, list) else (values,)
+        if len(values) != columns:
+            return None
+        for c in range(columns):
+            if not isinstance(values[c], float):
+                return None
+            out[c] = values[c]
+    return None if has_nan(out, rows * columns) else copy

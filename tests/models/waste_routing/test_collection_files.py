@@ -218,6 +218,13 @@ def test_a_spreadsheets_time_and_truth_cells(day, tmp_path, value, shown, minute
     assert instance.depot_existing.tolist() == [True, False]
 
 
+def test_a_footnote_is_not_silently_a_free_vehicle_type(day, tmp_path):
+    with (tmp_path / "day" / "vehicle_types.csv").open("a") as file:
+        file.write("prices of last year\n")
+    with pytest.warns(nc.InputWarning, match="row 4: 'prices of last year' has only the default"):
+        nc.read(tmp_path / "day")
+
+
 def test_an_empty_opening_cost_is_a_null_with_a_note(day, tmp_path):
     edit(tmp_path / "day" / "sites_waste_types.csv", "tip,glass,11", "tip,glass,")
     with pytest.warns(nc.InputWarning, match="'tip', waste_type 'glass', .* does not take"):

@@ -117,6 +117,21 @@ def test_the_front_is_that_of_brute_force(seed, monkeypatch):
         assert np.array(found) == pytest.approx(np.array(truth), abs=1e-5), other
 
 
+def test_no_reason_for_infeasibility_holds_where_there_is_a_plan(monkeypatch):
+    monkeypatch.setattr(WasteRouting, "why_infeasible", lambda self: None)
+    refused = 0
+    for seed in range(150):
+        document = further_document(seed, customers=3, depots=2, share=0.6)
+        for limit in document.keys() & {"max_route_length", "max_route_duration"}:
+            document[limit] /= 1 + seed % 4
+        for customer in (c for c in document["customers"] if "latest" in c and seed % 3 == 0):
+            customer |= {"earliest": 0, "latest": customer["latest"] / 4}
+        if reason := next(reasons(instance := nc.models.from_dict(document)), None):
+            refused += 1
+            assert solve_here(instance, ["cost"]).stop_reason == "infeasible", reason
+    assert refused > 40
+
+
 def test_one_plant_for_two_types_that_fill_at_different_times():
     """Two customers fill the small compartment, and each visit may empty both or only one."""
     instance = nc.models.from_dict(

@@ -172,6 +172,12 @@ def _names(table: Table, *, required: bool) -> Names:
             raise table.fault(row, "name", f"{name!r} repeats row {table.lines[first[name]]}")
     if table.ends_in_total():
         note(f"{table.place}, row {table.lines[-1]} is read like the others; delete a sum")
+    # Where every column has a default, a footnote under the table would pass for a member.
+    values = [table.cells(column) for column in table.columns if column != "name"]
+    is_bare = [all(cells[row] == "" for cells in values) for row in range(len(names))]
+    if not required and any(is_bare) and not all(is_bare):
+        row = is_bare.index(True)
+        note(f"{table.place}, row {table.lines[row]}: {names[row]!r} has only the default values")
     return tuple(names)
 
 

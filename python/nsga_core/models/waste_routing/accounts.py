@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from operator import add
 
 from nsga_core.models.base.report import exceeds
 from nsga_core.models.waste_routing.data import RoutingData, Vehicle
@@ -36,7 +37,7 @@ def stops_of(data: RoutingData, plan: RoutingPlan, route: Route) -> list[Stop]:
             taken = [w for w, site in zip(types, plan.sites, strict=False) if site == stop.index]
         return Stop("site", stop.index, taken)
 
-    return [explicit(stop) for stop in stops]
+    return [stop if stop.kind == "customer" else explicit(stop) for stop in stops]
 
 
 @dataclass(slots=True)
@@ -102,6 +103,7 @@ class Accounts:
     def __init__(self, data: RoutingData, plan: RoutingPlan) -> None:
         self._data, self._plan, self._roads = data, plan, Roads(data)
         self._first_site = len(data.customers) + len(data.depots)
+        self._terms, self._demand = data._terms_of_service.tolist(), data.demand.tolist()
         self.routes = [self._drive(route) for route in plan.routes]
         #: The amount that each site receives of each type, where that is positive.
         self.intake: dict[tuple[int, int], float] = defaultdict(float)
@@ -178,36 +180,29 @@ class Accounts:
         """With all but their clock times."""
         data, visits = self._data, list[Visit]()
         here = home = len(data.customers) + route.depot
-        load = [0.0] * len(data.waste_types)
+        load = empty = (0.0,) * len(data.waste_types)
         first = {"customer": 0, "depot": len(data.customers), "site": self._first_site}
         for stop in stops_of(data, self._plan, route):
-            index = stop.index or 0
-            place = here if stop.kind == "break" else first[stop.kind] + index
-            visit = self._arrive(stop.kind, here, place)
             if stop.kind == "break":
-                visit.earliest, visit.latest = data.break_earliest, data.break_latest
-                visit.service = data.break_duration
-            else:
-                earliest, latest = data._windows(stop.kind)
-                visit.earliest, visit.latest = earliest.item(index), latest.item(index)
+                terms = data.break_earliest, data.break_latest, data.break_duration
+                visits.append(Visit("break", here, 0.0, 0.0, True, *terms, load=load))
+                continue
+            place = first[stop.kind] + (stop.index or 0)
+            visit = self._arrive(stop.kind, here, place)
+            visit.earliest, visit.latest, visit.service = self._terms[place]
             if stop.kind == "customer":
-                visit.service = data.service_time.item(index)
-                for waste, amount in enumerate(data.demand[index].tolist()):
-                    load[waste] += amount
-                    visit.service += amount * data.loading_time.item(index, waste)
-            elif stop.kind != "break":
-                times = data.site_service_time if stop.kind == "site" else data.depot_service_time
-                visit.service = times.item(index)
-                for waste in set(stop.unload or ()):
-                    visit.unloaded[waste], load[waste] = load[waste], 0.0
-            visit.load, here = tuple(load), place
+                load = tuple(map(add, load, self._demand[place]))
+            elif stop.unload:
+                visit.unloaded = {waste: load[waste] for waste in stop.unload}
+                load = tuple(0.0 if waste in stop.unload else x for waste, x in enumerate(load))
+            visit.load, here = load, place
             visits.append(visit)
         if vehicle.returns:
             visit = self._arrive("return", here, home)
-            visit.latest, visit.load = data.depot_latest.item(route.depot), tuple(load)
+            visit.latest, visit.load = data.depot_latest.item(route.depot), load
             if not data.sites and (here != home or any(load)):
                 visit.service = data.depot_service_time.item(route.depot)
-                visit.unloaded, visit.load = dict(enumerate(load)), (0.0,) * len(load)
+                visit.unloaded, visit.load = dict(enumerate(load)), empty
             visits.append(visit)
         return visits
 
@@ -215,12 +210,14 @@ class Accounts:
         distance, travel = self._roads.arc(origin, place)
         if distance == math.inf:
             return Visit(kind, place, 0.0, 0.0, has_road=False)
-        return Visit(kind, place, distance, travel, has_road=True)
+        return Visit(kind, place, distance, travel, True)
 
     def _best_start(self, route: Route, visits: list[Visit]) -> float:
         """The earliest of the starts that give the shortest duration without adding lateness."""
         data = self._data
         earliest, latest = (times.item(route.depot) for times in data._windows("depot"))
+        if not data._further_rules:
+            return earliest
         busy, end = 0.0, earliest
         for visit in visits:
             latest = min(latest, visit.latest - busy - visit.travel)

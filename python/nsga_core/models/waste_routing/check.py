@@ -126,14 +126,15 @@ def _check_stops(
 def _check_loads(data: RoutingData, itinerary: Itinerary, name: str, report: Report) -> None:
     vehicle, first_site = itinerary.vehicle, len(data.customers) + len(data.depots)
     left = itinerary.visits[-1].load if itinerary.visits else ()
+    unloadings = [visit for visit in itinerary.visits if visit.unloaded]
     for waste, waste_name in enumerate(data.waste_types):
         what, capacity = f"{name}: the load of {waste_name!r}", vehicle.capacity[waste]
-        for visit in (visit for visit in itinerary.visits if waste in visit.unloaded):
+        for visit in (visit for visit in unloadings if waste in visit.unloaded):
             place = data.places[visit.place]
             where = f" on reaching {place!r}" if data._unloads_as_needed else ""
             report.at_most(what + where, visit.unloaded[waste], capacity)
-            refuses = visit.kind == "site" and data.site_cost[visit.place - first_site, waste]
-            if data._unloads_as_needed and refuses == math.inf:
+            is_chosen = data._unloads_as_needed and visit.kind == "site"
+            if is_chosen and data.site_cost[visit.place - first_site, waste] == math.inf:
                 report.fail(f"{name} unloads {waste_name!r} at {place!r}, which does not take it")
         if left:
             report.at_most(what, left[waste], capacity)
@@ -179,7 +180,7 @@ def _check_times(data: RoutingData, itinerary: Itinerary, name: str, report: Rep
     if exceeds(start, closes):
         late("it starts", start, closes)
     for visit in itinerary.visits:
-        if exceeds(visit.begin, visit.latest):
+        if visit.begin > visit.latest and exceeds(visit.begin, visit.latest):
             service = f"service at {visit.kind} {data.places[visit.place]!r} begins"
             what = {"break": "the break begins", "return": "it returns"}.get(visit.kind, service)
             late(what, visit.begin, visit.latest)

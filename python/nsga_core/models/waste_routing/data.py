@@ -206,6 +206,14 @@ class RoutingData(StorableInstance):
     def _windows(self, group: str) -> tuple[Floats, Floats]:
         return getattr(self, f"{group}_earliest"), getattr(self, f"{group}_latest")
 
+    @property
+    def _terms_of_service(self) -> Floats:
+        """For each place, its earliest and latest time, and how long a stop there takes."""
+        loading = (self.demand * self.loading_time).sum(axis=1)
+        services = self.service_time + loading, self.depot_service_time, self.site_service_time
+        windows = np.concatenate([self._windows(group) for group in _GROUPS], axis=1)
+        return np.column_stack((*windows, np.concatenate(services)))
+
     @cached_property
     def _vehicles(self) -> tuple[Vehicle, ...]:
         """The rows of `vehicle_types`, or else the internal fleet and any external one."""

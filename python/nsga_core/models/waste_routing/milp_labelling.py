@@ -17,14 +17,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nsga_core._errors import InputError
-from nsga_core.models.base.report import exceeds
+from nsga_core.models.base.report import exceeds, within
 from nsga_core.models.waste_routing.accounts import needs_break
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import Stop
 from nsga_core.models.waste_routing.roads import Roads
 
 MOST_CUSTOMERS, MOST_PLACES = 10, 60
-MOST_EXTENSIONS = 3_000_000
+MOST_EXTENSIONS = 1_000_000
 
 
 class State(NamedTuple):
@@ -106,12 +106,14 @@ class Labelling:
         loading = (data.demand * data.loading_time).sum(axis=1)
         #: By group of customers.
         self._load, self._loading = (members @ data.demand).tolist(), (members @ loading).tolist()
-        #: By place.
-        services = (loading + data.service_time, data.depot_service_time, data.site_service_time)
-        self._service = np.concatenate(services).tolist()
-        windows = [data._windows(group) for group in ("customer", "depot", "site")]
-        self._windows = np.concatenate(windows, axis=1).T.tolist()
+        terms = data._terms_of_service
+        self._windows, self._service = terms[:, :2].tolist(), terms[:, 2].tolist()
         self._empty = (0,) * len(data.waste_types)
+        arcs, sites = np.array(self._arcs), slice(self._first_site, None)
+        by_site = arcs[:, sites, None] + arcs[sites]
+        #: By origin and site: whether some place is nearer or quicker by way of the site.
+        self._is_shortcut = (~within(arcs[:, None], by_site)).any(axis=(2, 3)).tolist()
+        self._most_new_sites = data.max_open_sites - data.site_existing.sum()
         self._sites_count = data.max_open_sites < math.inf or any(
             name.endswith("separation") for name in objectives
         )
@@ -159,9 +161,7 @@ class Labelling:
     def _extended(self, label: _Label) -> Iterator[_Label | None]:
         data, state = self._data, label.state
         if data.break_duration and not state.has_rested:
-            window = data.break_earliest, data.break_latest
-            rested = state._replace(has_rested=True)
-            yield self._step(label, rested, Stop("break"), window, data.break_duration)
+            yield self._rest(label)
         if data._unloads_as_needed or not state.sites:
             for customer in range(self._n):
                 if not state.served >> customer & 1:
@@ -173,6 +173,7 @@ class Labelling:
             place = self._first_site + site
             if data._unloads_as_needed and place != state.place:
                 yield from self._unload(label, site)
+                yield self._pass_by(label, site)
             elif (
                 not data._unloads_as_needed
                 and state.served
@@ -201,15 +202,17 @@ class Labelling:
         return self._visit(label, onward, Stop("customer", customer))
 
     def _unload(self, label: _Label, site: int) -> Iterator[_Label | None]:
-        """Any of the types on board, or none: a site may be a shortcut, or a place to rest."""
+        """Any of the types on board."""
         data, state, place = self._data, label.state, self._first_site + site
+        sites = state.sites | (self._sites_count and not data.site_existing.item(site)) << site
+        if sites.bit_count() > self._most_new_sites:
+            return
         taken = [t for t, g in enumerate(state.aboard) if g and data.site_cost[site, t] < math.inf]
-        opens = self._sites_count and not data.site_existing[site]
-        for types in (c for size in range(len(taken) + 1) for c in combinations(taken, size)):
+        for types in (c for size in range(len(taken)) for c in combinations(taken, size + 1)):
             delivered = [
                 (site, waste, customer)
                 for waste in types
-                if data.max_intake[site, waste] < math.inf
+                if self._load[-1][waste] > data.max_intake.item(site, waste)
                 for customer in range(self._n)
                 if state.aboard[waste] >> customer & 1
             ]
@@ -217,8 +220,8 @@ class Labelling:
                 place,
                 state.served,
                 tuple(0 if waste in types else g for waste, g in enumerate(state.aboard)),
-                state.sites | bool(opens and types) << site,
-                state.openings.union((site, t) for t in types if data.site_cost[site, t]),
+                sites,
+                state.openings.union((site, t) for t in types if data.site_cost.item(site, t)),
                 state.delivered.union(delivered),
                 state.has_rested,
             )
@@ -227,6 +230,23 @@ class Labelling:
                     data.fee.item(site, t) * self._load[state.aboard[t]][t] for t in types
                 )
             yield new
+
+    def _pass_by(self, label: _Label, site: int) -> _Label | None:
+        """A visit that unloads nothing is of use only as a shortcut, or as a place to rest."""
+        data, state = self._data, label.state
+        is_shortcut = self._is_shortcut[state.place][site]
+        # Once the break may begin, it is taken no worse here than after a detour.
+        may_rest = not state.has_rested and label.earliest_end < data.break_earliest
+        if not (is_shortcut or (data.break_duration and may_rest)):
+            return None
+        onward = state._replace(place=self._first_site + site)
+        new = self._visit(label, onward, Stop("site", site, []))
+        return new if is_shortcut or new is None else self._rest(new)
+
+    def _rest(self, label: _Label) -> _Label | None:
+        data, rested = self._data, label.state._replace(has_rested=True)
+        window = data.break_earliest, data.break_latest
+        return self._step(label, rested, Stop("break"), window, data.break_duration)
 
     def _completed(self, label: _Label) -> _Label | None:
         data, vehicle, state = self._data, self._vehicle, label.state

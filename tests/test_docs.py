@@ -58,7 +58,7 @@ def test_links(page):
 
 def test_the_reference_has_every_public_name():
     reference = PAGES[ROOT / "docs" / "api.md"]
-    for module in (nc, nc.kernels, nc.operators, nc.analysis, nc.models):
+    for module in (nc, nc.kernels, nc.operators, nc.analysis, nc.models, nc.results):
         for name in module.__all__:
             assert hasattr(module, name) and re.search(rf"`{name}\b|\.{name}\b", reference), name
 

@@ -94,7 +94,7 @@ def solve_exact(
 
 def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dict[str, Certificate]:
     """For each objective of a result, how far its best value lies from a proven bound."""
-    started, F = monotonic(), np.where(result.maximize, -result.F, result.F)
+    started, F = monotonic(), result._minimised
     chosen = require_instance(instance)._chosen(result.objectives)
     if not len(result) or not result.feasible.all():
         raise InputError("only a result with feasible plans can be certified")

@@ -81,7 +81,7 @@ def run_json(result: Result, about: Mapping[str, Any], files: list[str]) -> byte
     run: dict[str, Any] = {
         "model": None if result._plans is None else result.plan(0).model,
         "instance": None if instance is None else instance.name,
-        "settings": {"objectives": result._objectives.senses, **origin.get("settings", {})},
+        "settings": {"objectives": result._senses, **origin.get("settings", {})},
         "stop_reason": result.stop_reason,
         "seconds": round(result.seconds, 3),
         "feasible": bool(result.feasible.all()),

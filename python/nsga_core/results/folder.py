@@ -4,7 +4,7 @@ import math
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from time import monotonic
@@ -132,15 +132,13 @@ def _stage_plans(
     result: Result, transaction: Transaction, files: dict[str, int], deadline: float
 ) -> Result:
     staged: dict[int, dict[str, int]] = {}
-    for row in _spread_out(result._members.F):
+    for row in _spread_out(result._minimised):
         if len(staged) >= LEAST_PLANS and monotonic() > deadline:
             note(
                 f"the time limit allowed {len(staged):,} of the {len(result):,} plans to be "
                 "written, spread over the whole front; raise it to keep more"
             )
-            result = replace(
-                result, _members=result._members.take(np.array(sorted(staged), np.int32))
-            )
+            result = result._with_rows(sorted(staged))
             break
         own = contents.plan_files(result._instance, result.plan(row))
         staged[row] = {ending: transaction.stage(content) for ending, content in own.items()}
@@ -153,7 +151,7 @@ def _stage_tables(
     result: Result, form: str, transaction: Transaction, files: dict[str, int], deadline: float
 ) -> None:
     remedy = "`nsga-core convert --plan` makes them for any plan"
-    for done, row in enumerate(_spread_out(result._members.F)):
+    for done, row in enumerate(_spread_out(result._minimised)):
         if done and monotonic() > deadline:
             note(
                 f"there was time for the tables of {done:,} of the {len(result):,} plans; {remedy}"

@@ -191,9 +191,7 @@ def _opened(points: Any, path: Path | None, sheet: str | None) -> tuple[dict[str
         with naming(path):
             return senses, read_points(path, sheet)
     if isinstance(points, Result):
-        return points._objectives.senses, points_from_columns(
-            "the result", distinct(points._columns())
-        )
+        return points._senses, points_from_columns("the result", distinct(points._columns()))
     if not hasattr(points, "items"):
         raise InputError(
             f"points must be a Result, a DataFrame or a path, not a {type(points).__name__}"

@@ -46,6 +46,14 @@ class Points:
     def maximize(self) -> tuple[bool, ...]:
         return self._objectives.maximize
 
+    @property
+    def _senses(self) -> dict[str, str]:
+        return self._objectives.senses
+
+    @property
+    def _minimised(self) -> Floats:
+        return self._members.F
+
     def __len__(self) -> int:
         return len(self._members)
 

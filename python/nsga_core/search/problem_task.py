@@ -133,7 +133,7 @@ class ProblemTask(Task):
         """A row that holds NaN gets infinite objectives and violation."""
         if not any(map(penalties.holds_nan, parts)):
             return self._scored(genomes, parts)
-        failed = np.isnan(np.hstack(parts)).any(axis=1)
+        failed: Any = np.isnan(np.hstack(parts)).any(axis=1)
         members = self._scored(genomes, [np.where(failed[:, None], 0.0, part) for part in parts])
         members.F[failed] = members.violation[failed] = np.inf
         return members

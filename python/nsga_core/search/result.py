@@ -13,6 +13,7 @@ from nsga_core._errors import InputError
 from nsga_core._typing import Floats, PathLike
 from nsga_core.io.arrays import to_npz, to_plain
 from nsga_core.io.atomic import write_bytes
+from nsga_core.search.objectives import Objectives
 from nsga_core.search.points import Points
 from nsga_core.search.population import Members
 from nsga_core.search.record import Record
@@ -89,6 +90,20 @@ class Result(Points):
     def _given_seed(self) -> int:
         """For a replication, the seed from which all the runs' seeds came."""
         return int(self._origin.get("shared_seed", self.seed))
+
+    def _with_rows(self, rows: Sequence[int]) -> "Result":
+        return replace(self, _members=self._members.take(np.array(rows, np.int32)))
+
+    def _members_in(self, space: Space) -> Members:
+        """The front and the population, with genomes for those variables."""
+        members = self._members.joined(self.population._members)
+        # Options that are no plain values come back from a file as text, but keep their positions.
+        if self._space.to_plain() != space.to_plain():
+            members.genomes = space.encode("initial", self._space.decode(members.genomes))
+        return members
+
+    def _is_scored_by(self, objectives: Objectives, constraints: dict[str, float]) -> bool:
+        return self._objectives == objectives and self._origin.get("constraints") == constraints
 
     def _to_bytes(self) -> bytes:
         own = {each.name for each in fields(self)} - {each.name for each in fields(Result)}

@@ -70,12 +70,8 @@ def _from_result(task: ProblemTask, result: Result) -> Members:
     """Its values hold only for the same objectives and constraints."""
     if result._plans is not None:
         raise InputError("initial is the result of a model, whose plans no Problem can start from")
-    members = result._members.joined(result.population._members)
-    # Options that are no plain values come back from a file as text, but keep their positions.
-    if result._space.to_plain() != task.space.to_plain():
-        members.genomes = task.encode(result._space.decode(members.genomes))
+    members = result._members_in(task.space)
     rows = np.sort(np.unique(members.genomes, axis=0, return_index=True)[1]).astype(np.int32)
     members = members.take(rows)
-    is_same = result._objectives == task.objectives
-    is_same &= result._origin.get("constraints") == task.constraints
+    is_same = result._is_scored_by(task.objectives, task.constraints)
     return members if is_same else _without_values(task, members.genomes)

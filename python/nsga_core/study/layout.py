@@ -61,7 +61,7 @@ def plain(title: str, rows: Rows, remark: str = "") -> Display:
 
 def indicator_tables(result: StudyResult) -> list[Display]:
     """For each indicator, instances by algorithms."""
-    algorithms, tables = result._design.algorithms, []
+    algorithms, tables = result._algorithms, []
     grouped: dict[str, dict[str, Rows]] = defaultdict(lambda: defaultdict(list))
     for row in result.summary:
         grouped[row["indicator"]][row["instance"]].append(row)

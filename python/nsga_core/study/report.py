@@ -25,7 +25,7 @@ def _image(draw: Callable[[Any], None], width: float, height: float) -> str | No
 
 def _section(result: StudyResult, found: Assessment, number: int) -> dict[str, Any]:
     case, choice, objectives = found.case, found.recommendation, found.case.objectives
-    methods = zip(result._design.algorithms, case.cells, strict=True)
+    methods = zip(result._algorithms, case.cells, strict=True)
     settings = [{"algorithm": name, "settings": cell.description} for name, cell in methods]
     part: dict[str, Any] = {
         "number": number,
@@ -60,7 +60,7 @@ def _section(result: StudyResult, found: Assessment, number: int) -> dict[str, A
 
 def _timings(result: StudyResult) -> list[layout.Display]:
     rows = []
-    for name in result._design.algorithms:
+    for name in result._algorithms:
         if own := [row for row in result.runs if row["algorithm"] == name]:
             seconds = [row["seconds"] for row in own]
             rows.append(

@@ -25,5 +25,9 @@ class StudyResult:
     _maximised: dict[str, bool]
     _notes: list[str] = field(default_factory=list)
 
+    @property
+    def _algorithms(self) -> list[str]:
+        return self._design.algorithms
+
     def __repr__(self) -> str:
         return f"<StudyResult: {len(self.runs)} runs, {len(self.failures)} failed>"

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from itertools import groupby, pairwise
 from typing import Any
 
+from nsga_core._errors import counted
 from nsga_core._typing import Floats
 from nsga_core.io.clock_times import SECONDS_IN, to_clock
-from nsga_core.models.base.instance import counted
 from nsga_core.models.base.report import exceeds
 from nsga_core.models.waste_routing.accounts import Accounts, Itinerary
 from nsga_core.models.waste_routing.data import RoutingData

@@ -77,7 +77,7 @@ def _draw_routes(
     else:
         axes.set_aspect(1 / max(math.cos(math.radians(points[:, 1].mean())), 0.05), "datalim")
         axes.set(xlabel="longitude", ylabel="latitude")
-    axes.margins(0.08)
+    axes.margins(0.12)
 
 
 def _draw_facilities(data: RoutingData, accounts: Accounts, points: Floats, axes: Any) -> None:
@@ -88,33 +88,33 @@ def _draw_facilities(data: RoutingData, accounts: Accounts, points: Floats, axes
     visits = Counter(v.place for r in accounts.routes for v in r.visits if v.kind == "site")
     sites = {}
     for site in accounts.open_sites:
-        name, types = (
-            data.sites[site],
-            [data.waste_types[w] for s, w in accounts.openings if s == site],
-        )
-        if types and not (data._unloads_as_needed and len(data.waste_types) == 1):
+        name, count = data.sites[site], visits[first_site + site]
+        types = [data.waste_types[waste] for at, waste in accounts.openings if at == site]
+        if types and not (data._unloads_as_needed and len(types) == len(data.waste_types)):
             name += f": {', '.join(types)}"
         if data._unloads_as_needed:
-            name += f" ({counted(visits[first_site + site], 'visits')})"
-        is_named = visits[first_site + site] or len(accounts.open_sites) <= _MOST_NAMED_SITES
+            name += f"\n{counted(count, 'visits')}"
+        is_named = count or len(accounts.open_sites) <= _MOST_NAMED_SITES
         sites[first_site + site] = name if is_named else ""
-    middle = (points[:, 0].min() + points[:, 0].max()) / 2
-    for kind, marker, color, opened, places, rise in (
-        ("depot", "s", _INK, depots, range(n, first_site), 7),
-        ("site", "^", _SITE, sites, range(first_site, len(points)), -14),
+    centre = points[:n].mean(axis=0)
+    for kind, marker, color, opened, places in (
+        ("depot", "s", _INK, depots, range(n, first_site)),
+        ("site", "^", _SITE, sites, range(first_site, len(points))),
     ):
         if closed := [place for place in places if place not in opened]:
             axes.plot(*points[closed].T, marker, color=_IDLE, mfc="none", label=f"unused {kind}")
         if opened:
             axes.plot(*points[list(opened)].T, marker, color=color, ms=9, label=kind)
         for place, name in opened.items():
-            is_right = points[place, 0] > middle  # names point inwards, to stay on the map
+            is_above = points[place, 1] > centre[1]  # names point away from the routes
             axes.annotate(
                 name,
                 points[place],
-                xytext=(-7 if is_right else 7, rise),
+                xytext=(0, 7 if is_above else -7),
                 textcoords="offset points",
-                horizontalalignment="right" if is_right else "left",
+                horizontalalignment="center",
+                verticalalignment="bottom" if is_above else "top",
+                fontsize="small",
                 color=color,
                 path_effects=[withStroke(linewidth=2.5, foreground="white")],
             )

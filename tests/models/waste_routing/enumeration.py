@@ -7,7 +7,8 @@ from collections import defaultdict
 import numpy as np
 
 from nsga_core.models import Report
-from nsga_core.models.waste_routing.check import Roads, _check_route
+from nsga_core.models.waste_routing.accounts import Accounts
+from nsga_core.models.waste_routing.check import check_route
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan
 from tests import oracles
 
@@ -22,16 +23,16 @@ def unbeaten(options):
     return kept
 
 
-def routes_for(instance, roads, group, sites):
+def routes_for(instance, accounts, group, sites):
     """For each depot and fleet, the feasible routes through a group of customers."""
     fleets = ["internal"] if instance.external_fixed_cost is None else ["internal", "external"]
     for depot, fleet in itertools.product(range(len(instance.depots)), fleets):
         options = []
         for order, way in itertools.product(*map(itertools.permutations, (group, sites))):
             route = Route(depot=depot, fleet=fleet, customers=list(order), sites=list(way))
-            cost, length, _ = _check_route(instance, roads, route, "", report := Report())
+            check_route(instance, driven := accounts.drive(route), "", report := Report())
             if report.feasible:
-                options.append((cost, length, [route]))
+                options.append((sum(driven.costs.values()), driven.length, [route]))
         yield from unbeaten(options)
 
 
@@ -48,9 +49,10 @@ def shared_use(instance, routes):
 
 
 def plans_for(instance, sites):
-    n, roads = len(instance.customers), Roads(instance)
+    n = len(instance.customers)
+    accounts = Accounts(instance, RoutingPlan(sites=list(sites), routes=[]))
     groups = [g for size in range(1, n + 1) for g in itertools.combinations(range(n), size)]
-    single = {group: list(routes_for(instance, roads, group, sites)) for group in groups}
+    single = {group: list(routes_for(instance, accounts, group, sites)) for group in groups}
     covers = {(): [(0, 0, [])]}
     for served in groups:
         by_use = defaultdict(list)

@@ -104,7 +104,7 @@ class Accounts:
         self._data, self._plan, self._roads = data, plan, Roads(data)
         self._first_site = len(data.customers) + len(data.depots)
         self._terms, self._demand = data._terms_of_service.tolist(), data.demand.tolist()
-        self.routes = [self._drive(route) for route in plan.routes]
+        self.routes = [self.drive(route) for route in plan.routes]
         #: The amount that each site receives of each type, where that is positive.
         self.intake: dict[tuple[int, int], float] = defaultdict(float)
         for visit in (v for route in self.routes for v in route.visits if v.kind == "site"):
@@ -150,7 +150,7 @@ class Accounts:
             "longest_duration": max((route.duration for route in self.routes), default=0),
         }
 
-    def _drive(self, route: Route) -> Itinerary:
+    def drive(self, route: Route) -> Itinerary:
         data = self._data
         vehicle = data._vehicles[vehicle_of(data, route)]
         visits = self._visits(route, vehicle)

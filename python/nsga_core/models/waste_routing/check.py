@@ -21,10 +21,7 @@ def check_plan(data: RoutingData, plan: RoutingPlan, report: Report) -> None:
     check_structure(data, plan, report)
     accounts = Accounts(data, plan)
     for position, itinerary in enumerate(accounts.routes):
-        name = f"route {position}"
-        _check_loads(data, itinerary, name, report)
-        _check_driving(data, itinerary, name, report)
-        _check_times(data, itinerary, name, report)
+        check_route(data, itinerary, f"route {position}", report)
     _check_fleet(data, accounts, report)
     _check_sites(data, accounts, report)
     values = accounts.objectives()
@@ -121,6 +118,13 @@ def _check_stops(
             own = [waste for waste, site in enumerate(plan.sites) if site == stop.index]
             if own and stop.unload != own:
                 report.fail(f"{where} unloads types {stop.unload}, but the site's own is {own}")
+
+
+def check_route(data: RoutingData, itinerary: Itinerary, name: str, report: Report) -> None:
+    """The constraints that concern one route alone."""
+    _check_loads(data, itinerary, name, report)
+    _check_driving(data, itinerary, name, report)
+    _check_times(data, itinerary, name, report)
 
 
 def _check_loads(data: RoutingData, itinerary: Itinerary, name: str, report: Report) -> None:

@@ -5,12 +5,12 @@ import numpy as np
 import nsga_core as nc
 from nsga_core.models.base.schema import numbered
 from nsga_core.models.closed_loop.instance import ClosedLoop
-from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, POLLUTING, STAFFED, WORK
+from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS, POLLUTING, STAFFED, WORK
 from nsga_core.models.closed_loop.plan import Flow, LoopPlan, Opening
 
 
 def random_instance(seed, most=3, periods=None):
-    """Whole numbers from short ranges give ties, zeros and exactly full layers."""
+    """Integers from short ranges give ties, zeros and exactly full layers."""
     rng = np.random.default_rng(seed)
     periods = periods or int(rng.integers(1, 3))
     has_returns, is_fuzzy = seed % 5 != 0, seed % 3 != 0
@@ -21,15 +21,15 @@ def random_instance(seed, most=3, periods=None):
     def draw(high, *shape):
         return rng.integers(0, high + 1, shape).astype(float)
 
-    def triangle(name, likely):
-        ends = {"_low": likely * 0.75, "_high": likely * 1.25} if is_fuzzy else {}
-        return {name: likely} | {name + end: value for end, value in ends.items()}
+    def fuzzy_number(name, likely):
+        bounds = {"_low": likely * 0.75, "_high": likely * 1.25} if is_fuzzy else {}
+        return {name: likely} | {name + suffix: value for suffix, value in bounds.items()}
 
     # Every kind counts from 1, so places of different kinds share their names.
     data = {f"{kind}s": numbered("", count[kind]) for kind in KINDS}
     data |= {"periods": numbered("T", periods), "min_membership": rng.choice([0, 0.5, 1])}
-    data |= triangle("demand", 4 * draw(5, count["customer"], periods))
-    data |= triangle("return_rate", has_returns * draw(3, count["customer"], periods) / 4)
+    data |= fuzzy_number("demand", 4 * draw(5, count["customer"], periods))
+    data |= fuzzy_number("return_rate", has_returns * draw(3, count["customer"], periods) / 4)
     ratios = rng.multinomial(4, [1 / 3] * 3, periods).T / 4
     demand = data["demand"].sum(axis=0)
     returned = (data["demand"] * data["return_rate"]).sum(axis=0)
@@ -46,7 +46,7 @@ def random_instance(seed, most=3, periods=None):
         capacity[capacity.argmax(axis=0), range(periods)] += np.maximum(lack, 0)
         is_limited = rng.random() < 0.85
         if is_limited:
-            data |= triangle(f"{kind}_capacity", capacity)
+            data |= fuzzy_number(f"{kind}_capacity", capacity)
         if kind in STAFFED:
             data[f"{kind}_fixed_cost"] = 10 * draw(6, count[kind])
             data[f"{kind}_fixed_jobs"] = draw(3, count[kind])

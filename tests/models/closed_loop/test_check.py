@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from nsga_core.models.closed_loop.layout import FACILITIES, spoken
+from nsga_core.models.closed_loop.network import FACILITIES, spoken
 from nsga_core.models.closed_loop.plan import Flow, LoopPlan, Opening
 from tests.models.closed_loop.instances import small_document, small_instance, small_plan
 

@@ -1,10 +1,13 @@
 import csv
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 import nsga_core as nc
 from nsga_core.models.closed_loop.generator import PAPER_SIZES, SIZES
+from nsga_core.models.closed_loop.infeasibility import reasons
+from nsga_core.models.closed_loop.instance import ClosedLoop
 from tests.exact.knapsacks import solve_here
 from tests.models.closed_loop.instances import small_document, small_instance, small_plan
 
@@ -23,7 +26,7 @@ def changed(places, **values):
         ({"min_membership": 0, "low_weight": 0.5, "likely_weight": 0, "high_weight": 0.5}, 115),
     ],
 )
-def test_a_triangle_becomes_a_weighted_mean(settings, expected):
+def test_a_fuzzy_number_becomes_a_weighted_mean(settings, expected):
     instance = small_instance(**changed("customers", demand_low=70, demand_high=160), **settings)
     assert instance._demands[0, 0] == pytest.approx(expected)
     wanted = f"period May: the delivery to customer 'Town' is 100, but must be {expected:g}"
@@ -42,7 +45,7 @@ def test_crisp_capacities_have_no_printed_spreads():
     [
         (changed("customers", demand_low=101), "'Town': demand_low for 'May' is above the likely"),
         (changed("plants", capacity_high=99), "'Old': capacity_high for 'May' is below the likely"),
-        (changed("plants", capacity=None), "capacity for 'May' is missing, though an end"),
+        (changed("plants", capacity=None), "capacity for 'May' is missing, though its low"),
         (changed("plants", capacity_low=0), "capacity_low for 'May' is below 1e-09"),
         (changed("distributors", capacity=None, variable_jobs=1), "is missing, but variable_jobs"),
         (changed("customers", return_rate_high=1.1), "return_rate_high for 'May': 1.1 is above 1"),
@@ -61,6 +64,17 @@ def test_crisp_capacities_have_no_printed_spreads():
 def test_refusals_name_their_place(document, message):
     with pytest.raises(nc.InputError, match=message):
         small_instance(**document)
+
+
+def test_every_layer_that_is_too_small_is_a_reason():
+    document = changed("suppliers", capacity=89)
+    document["distributors"][0]["capacity"] = 99
+    with patch.object(ClosedLoop, "why_infeasible", return_value=None):
+        instance = small_instance(**document)
+    assert list(reasons(instance)) == [
+        "period May: production 90 exceeds supplier capacity 89",
+        "period May: demand 100 exceeds distributor capacity 99",
+    ]
 
 
 def test_a_layer_may_be_exactly_full():

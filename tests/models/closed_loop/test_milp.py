@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from nsga_core.models.closed_loop.layout import FACILITIES, LINKS
+from nsga_core.models.closed_loop.network import FACILITIES, LINKS
 from nsga_core.models.closed_loop.plan import Flow, LoopPlan, Opening
 from tests.exact.knapsacks import solve_here
 from tests.models.closed_loop.instances import random_instance, small_instance, small_plan
 
 
 def best_by_enumeration(instance, objective):
-    """One linear program over whole paths for each choice of openings, priced by the check.
+    """One linear program over complete paths for each choice of openings, priced by the check.
 
-    The test instances' triangles are symmetric, so their likely values hold.
+    The test instances' fuzzy numbers are symmetric, so their likely values hold.
     """
     names = {kind: instance._names(kind) for kind in (*FACILITIES, "customer")}
     sign = -1 if instance.objectives[objective] == "max" else 1

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 import nsga_core as nc
+from nsga_core._core.models.closed_loop import crossover, evaluation, genome, improvement
+from nsga_core._core.models.closed_loop.paper import draw_flows, reset_periods
 from nsga_core.analysis.plots import render
-from nsga_core.models.closed_loop.layout import OBJECTIVES
+from nsga_core.models.closed_loop.data import OBJECTIVES
 from nsga_core.models.closed_loop.paper import PaperSearch
 from nsga_core.search.archiving import archived_by_volume
 from nsga_core.search.population import Members
@@ -24,12 +26,12 @@ def test_each_objective_alone_reaches_its_optimum(seed):
         assert found.F[0, 0] == pytest.approx(exact.F[0, 0], abs=1e-6)
 
 
-def test_blends_fill_the_front_between_two_plants():
+def test_convex_combinations_fill_the_front_between_two_plants():
     """Each unit moved to the new plant costs 2 more and spares 3 of impact."""
     cheapest = small_instance().check(small_plan()).objectives
     result = nc.optimize(small_instance(), objectives=["cost", "impact"], generations=6, seed=1)
     cost, impact = (result.F - [cheapest["cost"], cheapest["impact"]]).T
-    # Running both plants costs 300 more, and the new one alone 200, which beats the later blends.
+    # Running both plants costs 300 more, and the new one alone 200, which dominates the rest.
     assert np.column_stack((cost, impact))[[0, -1]] == pytest.approx(
         np.array([[0, 0], [380, -270]])
     )
@@ -73,11 +75,33 @@ def test_a_dense_starting_plan_loses_nothing():
     context = nc.Optimizer(paper, seed=1)._run.evolution.context
     mean = paper.start(30, context).mean(axis=0, keepdims=True)
     plan = paper.plan(mean[0])
-    assert len(plan.flows) > 2 * len(instance.periods) * task.network.slots
+    slots = genome.block_layout(task.compiled)["arcs"]
+    assert len(plan.flows) > 2 * len(instance.periods) * (slots.stop - slots.start)
     before, after = paper.evaluate(mean), task.evaluate(task.encode(plan))
     assert before.violation[0] == after.violation[0] == 0
     assert after.F[0, 0] <= before.F[0, 0]
     assert after.F[0, 1:] == pytest.approx(before.F[0, 1:], rel=1e-11)
+
+
+def test_arrays_of_the_wrong_shape_are_refused():
+    task = small_instance()._task(["cost"], None)
+    context, compiled = nc.Optimizer(task, seed=1)._run.evolution.context, task.compiled
+    workspace, random = context.workspace, context.random
+    narrow, first = np.zeros((2, 3)), np.zeros(1, np.int32)
+    options = {"scores": [0], "signs": [1], "seconds_left": 1, "seconds": 1, "threads": 1}
+    options["pool_arrays"] = np.zeros((1, 4, 2)), np.zeros((1, 3, 4)), np.zeros(2)
+    for call in (
+        lambda: crossover.exchange_periods(random, compiled, narrow, first),
+        lambda: draw_flows(workspace, random, compiled, narrow, 1),
+        lambda: reset_periods(workspace, random, compiled, narrow, first),
+        lambda: improvement.improve(workspace, compiled, narrow, random, **options),
+    ):
+        with pytest.raises(ValueError, match="genes, not 3"):
+            call()
+    with pytest.raises(ValueError, match="the solution pool's arrays"):
+        improvement.improve(workspace, compiled, task.start(2, context), random, **options)
+    with pytest.raises(ValueError, match="flows for 1 periods and 11 arcs"):
+        evaluation.encode(compiled, True, narrow)
 
 
 def test_the_papers_operators_keep_every_constraint():
@@ -100,7 +124,7 @@ def test_the_papers_chromosome_has_a_limit():
         PaperSearch(instance, instance._task(None, None).objectives, "paper")
 
 
-def test_thinning_by_volume_keeps_the_ends_and_beats_crowding():
+def test_truncation_by_volume_keeps_the_extreme_points_and_beats_crowding():
     F = np.random.default_rng(1).dirichlet(np.ones(3), 600) ** 2
     points, nobody = Members(F.copy(), F, np.zeros(600)), Members.empty(3, 3)
     kept, crowded = archived_by_volume(nobody, points, 60), nobody.archived(points, 60)
@@ -112,7 +136,7 @@ def test_thinning_by_volume_keeps_the_ends_and_beats_crowding():
 
 
 @pytest.mark.parametrize(("seed", "periods"), [(1, 2), (10, 1)])
-def test_pictures(seed, periods):
+def test_plots(seed, periods):
     pytest.importorskip("matplotlib")
     instance = random_instance(seed, periods=periods)
     plan = nc.optimize(instance, objectives=["cost"], generations=0, seed=1).plan(0)

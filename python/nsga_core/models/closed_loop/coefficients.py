@@ -3,15 +3,8 @@
 import numpy as np
 
 from nsga_core._typing import Floats
-from nsga_core.models.closed_loop.data import LoopData
-from nsga_core.models.closed_loop.layout import (
-    LINKS,
-    OBJECTIVES,
-    POLLUTING,
-    PRINTED_OBJECTIVES,
-    STAFFED,
-    WORK,
-)
+from nsga_core.models.closed_loop.data import OBJECTIVES, PRINTED_OBJECTIVES, LoopData
+from nsga_core.models.closed_loop.network import LINKS, POLLUTING, STAFFED, WORK
 
 SCORES = (*OBJECTIVES, *PRINTED_OBJECTIVES)
 
@@ -43,7 +36,7 @@ class Coefficients:
             unit["impact"][:] = data._of(kind, "unit_impact")[:, None]
         employs = data._employs(kind)
         jobs = data._of(kind, "variable_jobs")[np.nonzero(employs)[0]]
-        low, likely, high = (x[employs] for x in data._triangle(f"{kind}_capacity"))
+        low, likely, high = (x[employs] for x in data._fuzzy_number(f"{kind}_capacity"))
         unit["jobs"][employs] = jobs / likely
         unit["jobs_downside"][employs] = jobs / likely * (high - likely) / high
         unit["jobs_upside"][employs] = jobs / likely * (likely - low) / low

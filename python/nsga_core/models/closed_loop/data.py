@@ -1,4 +1,4 @@
-"""The data of a closed-loop instance, and what rules it out."""
+"""The data of a closed-loop instance, and its validation."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,34 +8,27 @@ import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core._typing import Flags, Floats
-from nsga_core.models.base.report import exceeds, number
+from nsga_core.models.base.report import number
 from nsga_core.models.base.schema import NO_LIMIT, Names, Quantity, names, quantity, specs
-from nsga_core.models.closed_loop.layout import (
-    FACILITIES,
-    KINDS,
-    LINKS,
-    OBJECTIVES,
-    PRINTED_OBJECTIVES,
-    RATIOS,
-    STAFFED,
-    spoken,
-)
-from nsga_core.models.closed_loop.numbering import Numbering
+from nsga_core.models.closed_loop.decisions import Numbering
+from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS, RATIOS, STAFFED
 from nsga_core.models.formats.storable import StorableInstance
 
-#: A triangle's end that is not given, and so equals the likely value.
+OBJECTIVES = {
+    "cost": "min",
+    "impact": "min",
+    "jobs": "max",
+    "jobs_downside": "min",
+    "jobs_upside": "max",
+}
+#: The last two as the paper's eq. 29 and 31 print them.
+PRINTED_OBJECTIVES = {"jobs_downside_printed": "min", "jobs_upside_printed": "max"}
+#: A fuzzy number's low or high value that is not given, and so equals the likely value.
 CRISP = NO_LIMIT
 #: Variable jobs are divided by capacities.
 LEAST_CAPACITY = 1e-9
-_NEEDS = {
-    "supplier": "production",
-    "plant": "production",
-    "distributor": "demand",
-    "collection_centre": "the returned amount",
-    "disposal_centre": "the amount to dispose of",
-    "recycling_centre": "the amount to recycle",
-    "repair_centre": "the amount to repair",
-}
+#: How far the three ratios' sum may be from 1.
+_RATIO_TOLERANCE = 1e-9
 
 
 def _single(places: str, key: str) -> Any:
@@ -177,16 +170,16 @@ class LoopData(StorableInstance):
         places = {kind: self._names(kind) for kind in KINDS}
         return Numbering(self.periods, places, self._most_open("supplier"))
 
-    def _triangle(self, name: str) -> tuple[Floats, Floats, Floats]:
-        likely, low, high = (getattr(self, name + end) for end in ("", "_low", "_high"))
+    def _fuzzy_number(self, name: str) -> tuple[Floats, Floats, Floats]:
+        likely, low, high = (getattr(self, name + suffix) for suffix in ("", "_low", "_high"))
         return np.where(low == CRISP, likely, low), likely, np.where(high == CRISP, likely, high)
 
     def _crisp(self, name: str) -> Floats:
-        """The value that stands for a triangle in the constraints."""
-        low, likely, high = (np.where(x == NO_LIMIT, 0, x) for x in self._triangle(name))
-        lean = self.high_weight * (high - likely) - self.low_weight * (likely - low)
+        """The value that stands for a triangular fuzzy number in the constraints."""
+        low, likely, high = (np.where(x == NO_LIMIT, 0, x) for x in self._fuzzy_number(name))
+        skew = self.high_weight * (high - likely) - self.low_weight * (likely - low)
         weight = self.low_weight + self.likely_weight + self.high_weight
-        shift = (1 - self.min_membership) * lean / weight
+        shift = (1 - self.min_membership) * skew / weight
         crisp: Floats = np.maximum(getattr(self, name) + shift, 0)
         return crisp
 
@@ -222,32 +215,34 @@ class LoopData(StorableInstance):
 
     @cached_property
     def _has_printed_spreads(self) -> bool:
-        """The printed forms divide by both sides of every triangle that gives jobs."""
-        sides = []
+        """The printed forms divide by both spreads of every capacity that gives jobs."""
+        spreads = []
         for kind in STAFFED:
-            low, likely, high = (x[self._employs(kind)] for x in self._triangle(f"{kind}_capacity"))
-            sides.append((low < likely) & (likely < high))
-        return any(map(len, sides)) and all(map(np.all, sides))
+            low, likely, high = (
+                x[self._employs(kind)] for x in self._fuzzy_number(f"{kind}_capacity")
+            )
+            spreads.append((low < likely) & (likely < high))
+        return any(map(len, spreads)) and all(map(np.all, spreads))
 
     def _validate(self) -> None:
         if self.low_weight + self.likely_weight + self.high_weight == 0:
             raise InputError("low_weight, likely_weight and high_weight are all 0")
         for name in ("demand", "return_rate", *(f"{kind}_capacity" for kind in FACILITIES)):
-            low, likely, high = self._triangle(name)
+            low, likely, high = self._fuzzy_number(name)
             unlimited = (likely == NO_LIMIT) & ((low < NO_LIMIT) | (high < NO_LIMIT))
-            self._refuse(name, unlimited, "is missing, though an end of its triangle is given")
+            self._refuse(name, unlimited, "is missing, though its low or high value is given")
             self._refuse(f"{name}_low", low > likely, "is above the likely value")
             self._refuse(f"{name}_high", high < likely, "is below the likely value")
         for kind in STAFFED:
             name, employs = f"{kind}_capacity", self._employs(kind)
-            low, likely, _ = self._triangle(name)
+            low, likely, _ = self._fuzzy_number(name)
             divides = "but variable_jobs are divided by it"
             self._refuse(name, employs & (likely == NO_LIMIT), f"is missing, {divides}")
             for key, values in ((name, likely), (f"{name}_low", low)):
                 tiny = employs & (values < LEAST_CAPACITY)
                 self._refuse(key, tiny, f"is below {LEAST_CAPACITY:g}, {divides}")
         totals = self.disposal_ratio + self.recycling_ratio + self.repair_ratio
-        wrong = (np.abs(totals - 1) > 1e-9) & ((totals > 0) | self._returns.any(axis=0))
+        wrong = (np.abs(totals - 1) > _RATIO_TOLERANCE) & ((totals > 0) | self._returns.any(axis=0))
         for period in np.flatnonzero(wrong):
             raise InputError(
                 f"periods[{period}] {self.periods[period]!r}: disposal_ratio, recycling_ratio and "
@@ -260,18 +255,3 @@ class LoopData(StorableInstance):
             axes = [getattr(self, each) for each in spec.sets]
             place = spec.place(spec.key or name, axes, np.argwhere(faulty)[0].tolist())
             raise InputError(f"{place} {fault}")
-
-    def why_infeasible(self) -> str | None:
-        # Every link joins all of its places, so enough capacity in each layer is all it takes.
-        for kind in FACILITIES:
-            most, count = self._most_open(kind), len(self._names(kind))
-            rooms = np.sort(self._capacities[kind], axis=0)[count - most :].sum(axis=0)
-            for period, need, room in zip(self.periods, self._needs[kind], rooms, strict=True):
-                if not exceeds(need, room):
-                    continue
-                amount = f"period {period}: {_NEEDS[kind]} {number(need)}"
-                if not count:
-                    return f"{amount} needs {spoken(kind)}s, and there are none"
-                limit = f", with at most {most} open" if most < count else ""
-                return f"{amount} exceeds {spoken(kind)} capacity {number(room)}{limit}"
-        return None

@@ -8,7 +8,7 @@ from nsga_core._typing import Floats
 from nsga_core.models.base.plan import Tables
 from nsga_core.models.closed_loop.coefficients import Coefficients
 from nsga_core.models.closed_loop.data import LoopData
-from nsga_core.models.closed_loop.layout import LINKS, POLLUTING, STAFFED, WORK, heading, spoken
+from nsga_core.models.closed_loop.network import LINKS, POLLUTING, STAFFED, WORK, heading, spoken
 from nsga_core.models.closed_loop.plan import LoopPlan
 
 _TRANSPORT = [f"transport, {spoken(link)}" for link in LINKS]
@@ -19,10 +19,10 @@ def utilisation(data: LoopData, throughputs: Floats) -> Floats:
     return throughputs / np.where(capacity > 0, capacity, np.inf)
 
 
-def details(data: LoopData, terms: Coefficients, plan: LoopPlan) -> Tables:
+def plan_details(data: LoopData, terms: Coefficients, plan: LoopPlan) -> Tables:
     numbering = data._numbering
     decisions = numbering.decisions(plan)
-    throughputs, links = numbering.throughputs(decisions), numbering.ends(decisions.arcs)[0]
+    throughputs, links = numbering.throughputs(decisions), numbering.endpoints(decisions.arcs)[0]
     tables: Tables = {}
     for score, (name, kinds) in enumerate((("costs", WORK), ("impacts", POLLUTING))):
         amounts = {}
@@ -54,7 +54,7 @@ def details(data: LoopData, terms: Coefficients, plan: LoopPlan) -> Tables:
     return tables
 
 
-def outline(data: LoopData, plan: LoopPlan) -> dict[str, str]:
+def plan_outline(data: LoopData, plan: LoopPlan) -> dict[str, str]:
     """How many facilities of each kind are open: the fewest and the most of any period."""
     opened = {(each.period, each.kind, each.facility) for each in plan.openings}
     counts = Counter((period, kind) for period, kind, _ in opened)

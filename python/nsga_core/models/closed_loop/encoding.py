@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from nsga_core._core.models.closed_loop import network
+from nsga_core._core.models.closed_loop import evaluation
+from nsga_core._core.models.closed_loop.data import Compiled
 from nsga_core._typing import Floats
 from nsga_core.models.base.task import ModelTask
 from nsga_core.models.closed_loop.coefficients import SCORES, Coefficients
 from nsga_core.models.closed_loop.data import LoopData
-from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, RATIOS
-from nsga_core.models.closed_loop.numbering import Decisions
+from nsga_core.models.closed_loop.decisions import Decisions
+from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS, RATIOS
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.search.task import Objectives
 
 
-def compile_network(data: LoopData) -> network.Network:
+def compile_instance(data: LoopData) -> Compiled:
     terms = Coefficients(data)
-    return network.Network(
+    return Compiled(
         counts=list(data._numbering.counts.values()),
         links=[(KINDS.index(a), KINDS.index(b)) for a, b in LINKS.values()],
         most_open=[data._most_open(kind) for kind in FACILITIES],
@@ -36,12 +37,12 @@ class LoopTask(ModelTask):
 
     def __init__(self, instance: LoopData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        self.network = compile_network(instance)
+        self.compiled = compile_instance(instance)
         self._largest_flow = 2 * float(instance._needs["distributor"].max()) + 1
 
     def _scores(self, genomes: Floats) -> Floats:
-        return network.evaluate(self.network, genomes, self._is_paper)
+        return evaluation.evaluate(self.compiled, genomes, self._is_paper)
 
     def _decode(self, genome: Floats) -> LoopPlan:
-        decisions = Decisions(*network.decode(self.network, genome, self._is_paper))
+        decisions = Decisions(*evaluation.decode(self.compiled, genome, self._is_paper))
         return self.instance._numbering.plan(decisions)

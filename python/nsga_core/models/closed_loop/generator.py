@@ -7,7 +7,7 @@ import numpy as np
 from nsga_core._errors import require_count
 from nsga_core._typing import Floats
 from nsga_core.models.base.schema import numbered, require_generable
-from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, POLLUTING, STAFFED, WORK
+from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS, POLLUTING, STAFFED, WORK
 
 SIZES = {
     "suppliers": 8,
@@ -33,7 +33,7 @@ PAPER_SIZES = (
 )
 _LETTERS = dict(zip(KINDS, "SPDIMLKC", strict=True))
 _RATIOS = {"recycling_centre": 0.3, "repair_centre": 0.3, "disposal_centre": 0.4}
-# A triangle's crisp value is within 2 % of its likely one, and a return multiplies two of them.
+# A fuzzy number's crisp value is within 2 % of its likely one, and a return multiplies two of them.
 _MARGIN = 1.06
 
 
@@ -48,16 +48,16 @@ def random_data(rng: np.random.Generator, **sizes: int) -> dict[str, Any]:
     def draw(low: float, high: float, *shape: int) -> Floats:
         return rng.uniform(low, high, shape).round(2)
 
-    def triangle(name: str, likely: Floats, digits: int) -> dict[str, Floats]:
+    def fuzzy_number(name: str, likely: Floats, digits: int) -> dict[str, Floats]:
         below, above = rng.uniform(0.05, 0.2, (2, *likely.shape))
-        ends = {"": likely, "_low": likely * (1 - below), "_high": likely * (1 + above)}
-        return {name + end: value.round(digits) for end, value in ends.items()}
+        values_by_suffix = {"": likely, "_low": likely * (1 - below), "_high": likely * (1 + above)}
+        return {name + suffix: value.round(digits) for suffix, value in values_by_suffix.items()}
 
     data: dict[str, Any] = {f"{kind}s": numbered(_LETTERS[kind], count[kind]) for kind in KINDS}
     data["periods"] = numbered("T", periods)
     data |= {kind.replace("centre", "ratio"): ratio for kind, ratio in _RATIOS.items()}
-    data |= triangle("demand", draw(400, 700, count["customer"], periods), 0)
-    data |= triangle("return_rate", draw(0.5, 0.8, count["customer"], periods), 3)
+    data |= fuzzy_number("demand", draw(400, 700, count["customer"], periods), 0)
+    data |= fuzzy_number("return_rate", draw(0.5, 0.8, count["customer"], periods), 3)
     demand, returned = (
         x.sum(axis=0) for x in (data["demand"], data["demand"] * data["return_rate"])
     )
@@ -67,7 +67,7 @@ def random_data(rng: np.random.Generator, **sizes: int) -> dict[str, Any]:
     for kind in FACILITIES:
         capacity = draw(2000, 4000, count[kind], periods)
         capacity *= np.maximum(_MARGIN * needs[kind] / capacity.sum(axis=0), 1)
-        data |= triangle(f"{kind}_capacity", capacity, 0)
+        data |= fuzzy_number(f"{kind}_capacity", capacity, 0)
     for kind in STAFFED:
         data[f"{kind}_fixed_cost"] = draw(30_000, 60_000, count[kind]).round()
         data[f"{kind}_fixed_jobs"] = draw(5, 10, count[kind])

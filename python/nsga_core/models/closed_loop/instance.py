@@ -1,4 +1,4 @@
-"""The closed-loop model: its data joined to its searches, check, MILP, reader and picture."""
+"""The closed-loop model: its data joined to its searches, check, MILP, reader and plot."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,10 +13,10 @@ from nsga_core.models.base.report import Report
 from nsga_core.models.closed_loop import generator, public_instances
 from nsga_core.models.closed_loop.check import check_plan
 from nsga_core.models.closed_loop.coefficients import Coefficients
-from nsga_core.models.closed_loop.data import LoopData
-from nsga_core.models.closed_loop.details import details, outline
-from nsga_core.models.closed_loop.layout import OBJECTIVES, PRINTED_OBJECTIVES
-from nsga_core.models.closed_loop.milp import LoopFormulation
+from nsga_core.models.closed_loop.data import OBJECTIVES, PRINTED_OBJECTIVES, LoopData
+from nsga_core.models.closed_loop.details import plan_details, plan_outline
+from nsga_core.models.closed_loop.infeasibility import reasons
+from nsga_core.models.closed_loop.milp import formulate
 from nsga_core.models.closed_loop.paper import PaperSearch
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.models.closed_loop.plot import draw_plan
@@ -40,17 +40,20 @@ class ClosedLoop(LoopData):
             return pillars
         return (*pillars, *PRINTED_OBJECTIVES) if self._has_printed_spreads else tuple(OBJECTIVES)
 
+    def why_infeasible(self) -> str | None:
+        return next(reasons(self), None)
+
     def verify(self, plan: LoopPlan, report: Report) -> None:
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
-        return LoopFormulation(self, objectives)
+        return formulate(self, objectives)
 
     def _details(self, plan: LoopPlan) -> Tables:
-        return details(self, self._coefficients, plan)
+        return plan_details(self, self._coefficients, plan)
 
     def _outline(self, plan: LoopPlan) -> dict[str, str]:
-        return outline(self, plan)
+        return plan_outline(self, plan)
 
     def draw(self, plan: LoopPlan, figure: Any) -> None:
         draw_plan(self, plan, figure)

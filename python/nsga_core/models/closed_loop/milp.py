@@ -10,35 +10,39 @@ from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Positions, Program
 from nsga_core.models.closed_loop.coefficients import SCORES, Coefficients
 from nsga_core.models.closed_loop.data import LoopData
-from nsga_core.models.closed_loop.layout import FACILITIES, LINKS, RATIOS
-from nsga_core.models.closed_loop.numbering import Decisions
+from nsga_core.models.closed_loop.decisions import Decisions
+from nsga_core.models.closed_loop.network import FACILITIES, LINKS, RATIOS
 from nsga_core.models.closed_loop.plan import LoopPlan
 
 #: A flow below this share of its period's demand is rounding error.
 _NOISE = 1e-12
 
 
-class LoopFormulation(Formulation):
+def formulate(data: LoopData, objectives: Sequence[str]) -> Formulation:
+    return _LoopFormulation(data, objectives)
+
+
+class _LoopFormulation(Formulation):
     def __init__(self, data: LoopData, objectives: Sequence[str]) -> None:
         self._data = data
         self._numbering = numbering = data._numbering
         self.program = program = Program()
         periods = len(data.periods)
-        self._room = np.concatenate(
+        self._capacity = np.concatenate(
             [np.minimum(data._capacities[kind], data._needs[kind]).T for kind in FACILITIES], axis=1
         )
         # Suppliers cost nothing to open, so without a limit there is nothing to decide.
         self._always = np.zeros(numbering.facilities, bool)
         self._always[numbering.places["supplier"]] = data.max_open_suppliers >= len(data.suppliers)
         self._open = program.variables(
-            "open", self._room.shape, low=self._always, high=1, whole=True
+            "open", self._capacity.shape, low=self._always, high=1, whole=True
         )
-        self._through = program.variables("throughput", self._room.shape, high=self._room)
+        self._through = program.variables("throughput", self._capacity.shape, high=self._capacity)
         self._flow = program.variables("flow", (periods, numbering.arcs))
 
-        capacity = program.rows("capacity", self._room.shape, high=0)
+        capacity = program.rows("capacity", self._capacity.shape, high=0)
         program.add(capacity, self._through)
-        program.add(capacity, self._open, -self._room)
+        program.add(capacity, self._open, -self._capacity)
         self._add_balances()
         for kind in FACILITIES:
             self._add_counts(kind)
@@ -81,19 +85,19 @@ class LoopFormulation(Formulation):
         data, program, span = self._data, self.program, self._numbering.places[kind]
         if self._always[span].all():
             return
-        opened, room = self._open[:, span], self._room[:, span]
+        opened, capacity = self._open[:, span], self._capacity[:, span]
         need = data._needs[kind] - TOLERANCE * np.maximum(data._needs["distributor"], 1)
-        largest_first = np.sort(room, axis=1)[:, ::-1].cumsum(axis=1)
+        largest_first = np.sort(capacity, axis=1)[:, ::-1].cumsum(axis=1)
         fewest = (largest_first < need[:, None]).sum(axis=1) + (need > 0)
         count = program.rows(f"open_{kind}s", need.shape, low=fewest, high=data._most_open(kind))
         program.add(count[:, None], opened)
-        program.add(program.rows(f"{kind}_cover", need.shape, low=need)[:, None], opened, room)
+        program.add(program.rows(f"{kind}_cover", need.shape, low=need)[:, None], opened, capacity)
 
     def _tie_customers(self, kind: str, flows: Positions, amounts: Floats) -> None:
         """No customer is served by a facility beyond the degree to which that is open."""
         span = self._numbering.places[kind]
         period, facility, customer = np.nonzero(
-            (amounts.T[:, None, :] > 0) & (amounts.T[:, None, :] < self._room[:, span, None])
+            (amounts.T[:, None, :] > 0) & (amounts.T[:, None, :] < self._capacity[:, span, None])
         )
         rows = self.program.rows(f"{kind}_serves", period.shape, high=0)
         self.program.add(rows, flows[period, facility, customer])

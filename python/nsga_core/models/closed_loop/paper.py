@@ -7,7 +7,7 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.models.closed_loop import paper
-from nsga_core._core.models.closed_loop.network import Network
+from nsga_core._core.models.closed_loop.data import Compiled
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
 from nsga_core.models.closed_loop.data import LoopData
@@ -26,10 +26,10 @@ MAX_GENES = 1_250_000
 
 @dataclass(frozen=True)
 class _PeriodReset(Mutation):
-    network: Network = field(repr=False)
+    compiled: Compiled = field(repr=False)
 
     def _bind(self, block: Block, context: Context) -> Step:
-        return partial(paper.reset_periods, context.workspace, context.random, self.network)
+        return partial(paper.reset_periods, context.workspace, context.random, self.compiled)
 
 
 class PaperSearch(LoopTask):
@@ -37,7 +37,8 @@ class PaperSearch(LoopTask):
 
     def __init__(self, instance: LoopData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        genes = len(instance.periods) * instance._numbering.arcs
+        self.layout = paper.layout(self.compiled)
+        genes = self.layout["flows"].stop
         if genes > MAX_GENES:
             raise InputError(
                 f"the paper's chromosome would hold {genes:,} flows, over the limit of "
@@ -49,7 +50,7 @@ class PaperSearch(LoopTask):
         return NSGA2(
             pop_size=100,
             crossover=Arithmetic(),
-            mutation=_PeriodReset(self.network),
+            mutation=_PeriodReset(self.compiled),
             crossover_rate=0.9,
             mutation_rate=0.05,
             crowding="classic",
@@ -62,5 +63,5 @@ class PaperSearch(LoopTask):
     def start(self, count: int, context: Context) -> Floats:
         genomes = np.empty((count, self.space.size))
         seconds = (context.pace().deadline - monotonic()) / 2
-        made = paper.draw_flows(context.workspace, context.random, self.network, genomes, seconds)
+        made = paper.draw_flows(context.workspace, context.random, self.compiled, genomes, seconds)
         return genomes[:made]

@@ -1,4 +1,4 @@
-"""A plan's picture: the network, with the flows of all periods together, and what is open when."""
+"""A plan's plot: the network, with the flows of all periods together, and what is open when."""
 
 from collections import defaultdict
 from typing import Any
@@ -9,7 +9,7 @@ from nsga_core.analysis.plots import BLUE, shortened
 from nsga_core.models.base.flow_plot import Layer, draw_layers
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.details import utilisation
-from nsga_core.models.closed_loop.layout import FACILITIES, KINDS, LINKS, heading
+from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS, heading
 from nsga_core.models.closed_loop.plan import LoopPlan
 
 _GREEN, _GREY = "#2a8a57", "#c4c4c4"
@@ -28,10 +28,10 @@ _PLACES = {
 
 def draw_plan(data: LoopData, plan: LoopPlan, figure: Any) -> None:
     if len(data.periods) == 1:
-        _draw_plan(data, plan, figure.subplots())
+        _draw_network(data, plan, figure.subplots())
         return
     above, below = figure.subplots(2, height_ratios=[4.5, 1])
-    _draw_plan(data, plan, above)
+    _draw_network(data, plan, above)
     _draw_calendar(data, plan, below)
 
 
@@ -39,7 +39,7 @@ def _title(kind: str) -> str:
     return heading(kind).capitalize()
 
 
-def _draw_plan(data: LoopData, plan: LoopPlan, axes: Any) -> None:
+def _draw_network(data: LoopData, plan: LoopPlan, axes: Any) -> None:
     positions = {kind: data._positions[f"{kind}s"] for kind in KINDS}
     flows: dict[tuple[int, int, int, int], float] = defaultdict(float)
     for flow in plan.flows:

@@ -32,7 +32,7 @@ def read(content: Any) -> dict[str, Any] | None:
     customers = numbers.take("the customers' demands and costs", n, 1 + m)
     numbers.require_end()
     # A cost in the file is that of a customer's whole demand.
-    demand, whole = customers[:, :1], customers[:, 1:]
+    demand, costs = customers[:, :1], customers[:, 1:]
     return {
         "periods": ("T1",),
         "suppliers": ("S1",),
@@ -42,5 +42,5 @@ def read(content: Any) -> dict[str, Any] | None:
         "distributor_fixed_cost": warehouses[:, 1],
         "customers": numbered("C", n),
         "demand": demand,
-        "distributor_to_customer_cost": (whole / np.where(demand > 0, demand, np.inf)).T,
+        "distributor_to_customer_cost": (costs / np.where(demand > 0, demand, np.inf)).T,
     }

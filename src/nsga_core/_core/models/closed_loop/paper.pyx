@@ -1,17 +1,22 @@
-# The paper's chromosomes: feasible flow matrices, each the answer to a transportation problem.
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
-from nsga_core._core.models.closed_loop.network cimport (
-    COLLECTION, CUSTOMER, DISTRIBUTOR, FACILITY_KINDS, LINKS, PLANT, REPAIRED, TO_SUPPLIERS, Data,
-    Link, Network, count_of, need_of, ratio_of,
+from nsga_core._core.deadline cimport Deadline, deadline_at, is_past
+from nsga_core._core.models.base cimport parts_from, require_width
+from nsga_core._core.models.closed_loop.data cimport (
+    COLLECTION, CUSTOMER, DISTRIBUTOR, FACILITY_KINDS, LINKS, PLANT, REPAIRED, TO_SUPPLIERS,
+    Compiled, Data, Link, count_of, need_of, ratio_of,
 )
 from nsga_core._core.random cimport Random, Stream, below, shuffle, uniform
-from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, now
-from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, release, take
+from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
+from nsga_core._core.solvers.status cimport OPTIMAL
+from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, now
+from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
 
-cdef struct Drawing:
+cdef enum:
+    LEAST_DRAWN = 2  # chromosomes, however short the time
+
+cdef struct Worker:
     const Data* data
     Stream* stream
     Flows flows
@@ -19,34 +24,34 @@ cdef struct Drawing:
     i32* order
 
 
-cdef int take_drawing(Scratch* scratch, const Data* data, Stream* stream,
-                      Drawing* work) noexcept nogil:
+cdef void take_worker(Scratch* scratch, const Data* data, Stream* stream,
+                      Worker* worker) noexcept nogil:
     cdef isize k, arcs = 0
+    memset(worker, 0, sizeof(Worker))
     for k in range(LINKS):
         arcs = max(arcs, data.links[k].rows * data.links[k].columns)
-    work.data, work.stream = data, stream
-    take_flows(scratch, data.places, arcs, &work.flows)
-    work.load = <f64*>take(scratch, data.facilities, sizeof(f64))
-    work.order = <i32*>take(scratch, data.facilities, sizeof(i32))
-    return NO_MEMORY if scratch.failed else OK
+    worker.data, worker.stream = data, stream
+    take_flows(scratch, data.places, arcs, &worker.flows)
+    worker.load = <f64*>take(scratch, data.facilities, sizeof(f64))
+    worker.order = <i32*>take(scratch, data.facilities, sizeof(i32))
 
 
-cdef void draw_loads(Drawing* work, isize period, int kind) noexcept nogil:
+cdef void draw_loads(Worker* worker, isize period, int kind) noexcept nogil:
     """Share a layer's need among a random set of its facilities, of any size that can hold it."""
-    cdef const Data* data = work.data
+    cdef const Data* data = worker.data
     cdef isize i, small, large, count = count_of(data, kind), most = data.most_open[kind]
     cdef const f64* capacity = data.capacity + period * data.facilities + data.first[kind]
-    cdef f64* load = work.load + data.first[kind]
-    cdef i32* order = work.order
-    cdef f64 share, need = need_of(data, period, kind), room = 0, drawn = 0
+    cdef f64* load = worker.load + data.first[kind]
+    cdef i32* order = worker.order
+    cdef f64 share, need = need_of(data, period, kind), available = 0, drawn = 0
     for i in range(count):
         order[i], load[i] = <i32>i, 0
-    shuffle(work.stream, order, count)
-    cdef isize used = 0, wanted = 1 + below(work.stream, most)
-    while used < most and (used < wanted or room < need):
-        room += min(capacity[order[used]], need)
+    shuffle(worker.stream, order, count)
+    cdef isize used = 0, wanted = 1 + below(worker.stream, most)
+    while used < most and (used < wanted or available < need):
+        available += min(capacity[order[used]], need)
         used += 1
-    while room < need and 0 < used < count:
+    while available < need and 0 < used < count:
         small, large = 0, used
         for i in range(count):
             if i < used and capacity[order[i]] < capacity[order[small]]:
@@ -55,32 +60,32 @@ cdef void draw_loads(Drawing* work, isize period, int kind) noexcept nogil:
                 large = i
         if capacity[order[large]] <= capacity[order[small]]:
             break
-        room += min(capacity[order[large]], need) - capacity[order[small]]
+        available += min(capacity[order[large]], need) - capacity[order[small]]
         order[small], order[large] = order[large], order[small]
     for i in range(used if need > 0 else 0):
-        load[order[i]] = uniform(work.stream) * min(capacity[order[i]], need)
+        load[order[i]] = uniform(worker.stream) * min(capacity[order[i]], need)
         drawn += load[order[i]]
     for i in range(used if drawn > 0 else 0):
         if drawn >= need:
             load[order[i]] *= need / drawn
-        elif room > drawn:
-            share = min((need - drawn) / (room - drawn), 1.0)
+        elif available > drawn:
+            share = min((need - drawn) / (available - drawn), 1.0)
             load[order[i]] += share * (min(capacity[order[i]], need) - load[order[i]])
 
 
-cdef void draw_matrix(Drawing* work, isize period, int number, f64* genes) noexcept nogil:
-    """The best flows between the drawn loads, for a random blend of cost and impact."""
-    cdef const Data* data = work.data
+cdef void draw_matrix(Worker* worker, isize period, int number, f64* genes) noexcept nogil:
+    """The best flows between the drawn loads, for a randomly weighted sum of cost and impact."""
+    cdef const Data* data = worker.data
     cdef const Link* link = &data.links[number]
-    cdef Flows* flows = &work.flows
+    cdef Flows* flows = &worker.flows
     cdef isize row, column, a, arc
-    cdef f64 weight = uniform(work.stream)
+    cdef f64 weight = uniform(worker.stream)
     cdef f64* wanted = flows.supply + link.rows
     for row in range(link.rows):
         if link.origin == CUSTOMER:
             flows.supply[row] = data.returns[period * link.rows + row]
         else:
-            flows.supply[row] = work.load[data.first[link.origin] + row] * (
+            flows.supply[row] = worker.load[data.first[link.origin] + row] * (
                 ratio_of(data, period, link.destination) if link.origin == COLLECTION else 1)
     for column in range(link.columns):
         if link.destination == CUSTOMER:
@@ -88,7 +93,7 @@ cdef void draw_matrix(Drawing* work, isize period, int number, f64* genes) noexc
         elif number == TO_SUPPLIERS:
             wanted[column] = -need_of(data, period, link.origin)
         else:
-            wanted[column] = -work.load[data.first[link.destination] + column]
+            wanted[column] = -worker.load[data.first[link.destination] + column]
     flows.nodes, flows.arcs = link.rows + link.columns, 0
     for row in range(link.rows):
         for column in range(link.columns if flows.supply[row] > 0 else 0):
@@ -98,53 +103,67 @@ cdef void draw_matrix(Drawing* work, isize period, int number, f64* genes) noexc
             flows.capacity[a] = INFINITY
             flows.arcs += wanted[column] < 0
     forget_basis(flows)
-    solve_flows(flows)
+    if solve_flows(flows) != OPTIMAL:
+        return  # the matrix stays empty, so the chromosome ranks as infeasible
     for a in range(flows.arcs):
         column = flows.head[a] - link.rows
         genes[link.first + flows.tail[a] * link.columns + column] = flows.flow[a]
         if number == REPAIRED:  # the plants bring the rest
-            work.load[data.first[DISTRIBUTOR] + column] -= flows.flow[a]
+            worker.load[data.first[DISTRIBUTOR] + column] -= flows.flow[a]
 
 
-cdef void draw_period(Drawing* work, isize period, f64* genes) noexcept nogil:
+cdef void draw_period(Worker* worker, isize period, f64* genes) noexcept nogil:
     cdef int k
-    memset(genes, 0, work.data.arcs * sizeof(f64))
+    memset(genes, 0, worker.data.arcs * sizeof(f64))
     for k in range(FACILITY_KINDS):
-        draw_loads(work, period, k)
+        draw_loads(worker, period, k)
     for k in range(LINKS):
         if k != PLANT:
-            draw_matrix(work, period, k, genes)
-    draw_matrix(work, period, PLANT, genes)
+            draw_matrix(worker, period, k, genes)
+    draw_matrix(worker, period, PLANT, genes)
 
 
-def draw_flows(Workspace workspace not None, Random random not None, Network network not None,
-               f64[:, ::1] genomes not None, f64 seconds):
+def layout(Compiled compiled not None):
+    return parts_from({"flows": 0}, chromosome_size(&compiled.data))
+
+
+def draw_flows(Workspace workspace not None, Random random not None, Compiled compiled not None,
+               f64[:, ::1] chromosomes not None, f64 seconds):
     """Fill rows until the time is up, and return how many."""
-    cdef const Data* data = &network.data
+    cdef const Data* data = &compiled.data
+    require_width(chromosomes.shape[1], chromosome_size(data))
     cdef Scratch* scratch = &workspace.scratch
-    cdef Drawing work
+    cdef Deadline deadline = deadline_at(scratch, now() + seconds)
+    cdef Worker worker
     cdef isize period, row = 0
-    cdef f64 deadline = now() + seconds
-    cdef int mark = scratch.used, status = take_drawing(scratch, data, &random.stream, &work)
+    cdef int mark = scratch.used
+    take_worker(scratch, data, &random.stream, &worker)
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
     with nogil:
-        while status == OK and row < genomes.shape[0] and (row < 2 or now() < deadline):
+        while row < chromosomes.shape[0] and not is_past(
+                &deadline, INFINITY if row < LEAST_DRAWN else deadline.end):
             for period in range(data.periods):
-                draw_period(&work, period, &genomes[row, period * data.arcs])
-            row, status = row + 1, INTERRUPTED if interrupted(scratch) else OK
-    raise_for(release(scratch, mark, status))
+                draw_period(&worker, period, &chromosomes[row, matrices_start(data, period)])
+            row += 1
+    raise_for(release(scratch, mark, deadline.status))
     return row
 
 
-def reset_periods(Workspace workspace not None, Random random not None, Network network not None,
-                  f64[:, ::1] genomes not None, const i32[::1] rows not None):
+def reset_periods(Workspace workspace not None, Random random not None, Compiled compiled not None,
+                  f64[:, ::1] chromosomes not None, const i32[::1] rows not None):
     """The mutation: one period of each chosen row is drawn anew."""
-    cdef const Data* data = &network.data
+    cdef const Data* data = &compiled.data
+    require_width(chromosomes.shape[1], chromosome_size(data))
     cdef Scratch* scratch = &workspace.scratch
-    cdef Drawing work
+    cdef Worker worker
     cdef isize i, period
-    cdef int mark = scratch.used, status = take_drawing(scratch, data, &random.stream, &work)
+    cdef int mark = scratch.used
+    take_worker(scratch, data, &random.stream, &worker)
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
     with nogil:
-        for i in range(rows.shape[0] if status == OK else 0):
+        for i in range(rows.shape[0]):
             period = below(&random.stream, data.periods)
-            draw_period(&work, period, &genomes[rows[i], period * data.arcs])
-    raise_for(release(scratch, mark, status))
+            draw_period(&worker, period, &chromosomes[rows[i], matrices_start(data, period)])
+    release(scratch, mark, OK)

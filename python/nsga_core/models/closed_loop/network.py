@@ -49,16 +49,6 @@ LINKS = {
     "repair_to_distributor": Link("repair_centre", "distributor"),
 }
 
-OBJECTIVES = {
-    "cost": "min",
-    "impact": "min",
-    "jobs": "max",
-    "jobs_downside": "min",
-    "jobs_upside": "max",
-}
-#: The last two as the paper's eq. 29 and 31 print them.
-PRINTED_OBJECTIVES = {"jobs_downside_printed": "min", "jobs_upside_printed": "max"}
-
 
 def spoken(name: str) -> str:
     return name.replace("_", " ")

@@ -1,4 +1,4 @@
-"""Between a plan's names and the positions in flat arrays.
+"""A plan as flat arrays, and the way between those and the plan's names.
 
 Places are numbered kind by kind, and arcs link by link and row by row. A front may have a thousand
 plans to write, so no loop over flows runs in the interpreter.
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from nsga_core._typing import Flags, Floats
 from nsga_core.models.base.schema import Names
-from nsga_core.models.closed_loop.layout import KINDS, LINKS
+from nsga_core.models.closed_loop.network import KINDS, LINKS
 from nsga_core.models.closed_loop.plan import Flow, LoopPlan, Opening
 
 
@@ -27,8 +27,8 @@ class Decisions(NamedTuple):
 
 
 def _spans(sizes: dict[str, int]) -> dict[str, slice]:
-    ends = zip(sizes.items(), accumulate(sizes.values()), strict=True)
-    return {name: slice(end - size, end) for (name, size), end in ends}
+    stops = zip(sizes.items(), accumulate(sizes.values()), strict=True)
+    return {name: slice(stop - size, stop) for (name, size), stop in stops}
 
 
 def _looked_up(table: Mapping[Any, int], records: list[Any], *fields: str) -> NDArray[np.int64]:
@@ -49,7 +49,9 @@ class Numbering:
         self._periods, self._links = np.array(periods, object), np.array(list(LINKS), object)
         self._first_arcs = np.array([span.start for span in self.links.values()])
         self._widths = np.array([counts[link.destination] for link in LINKS.values()])
-        self._first_ends = np.array([[self.places[k].start for k in ks] for ks in LINKS.values()]).T
+        self._first_places = np.array(
+            [[self.places[k].start for k in ks] for ks in LINKS.values()]
+        ).T
 
         self._period_of = {name: period for period, name in enumerate(periods)}
         self._place_of = {tuple(label): place for place, label in enumerate(self.labels.tolist())}
@@ -60,16 +62,16 @@ class Numbering:
             for column, name in enumerate(places[destination]):
                 self._column_of[link, name] = column
 
-    def ends(self, arcs: NDArray[np.int64]) -> tuple[NDArray[np.int64], ...]:
+    def endpoints(self, arcs: NDArray[np.int64]) -> tuple[NDArray[np.int64], ...]:
         """The numbers of each arc's link, origin and destination."""
         links = self._first_arcs.searchsorted(arcs, "right") - 1
         rows, columns = np.divmod(arcs - self._first_arcs[links], self._widths[links])
-        return links, self._first_ends[0, links] + rows, self._first_ends[1, links] + columns
+        return links, self._first_places[0, links] + rows, self._first_places[1, links] + columns
 
     def plan(self, decisions: Decisions) -> LoopPlan:
         order = np.lexsort((decisions.arcs, decisions.periods))
         periods, amounts = decisions.periods[order], decisions.amounts[order]
-        links, origins, destinations = self.ends(decisions.arcs[order])
+        links, origins, destinations = self.endpoints(decisions.arcs[order])
         kinds, names = self.labels.T
         flows = self._periods[periods], self._links[links], names[origins], names[destinations]
 
@@ -103,7 +105,7 @@ class Numbering:
 
     def throughputs(self, decisions: Decisions) -> Floats:
         """By period and facility: what a supplier sends, and what any other receives."""
-        _, origins, destinations = self.ends(decisions.arcs)
+        _, origins, destinations = self.endpoints(decisions.arcs)
         suppliers = self.counts["supplier"]
         totals = np.zeros((len(self._periods), len(self.labels)))
         np.add.at(totals, (decisions.periods, destinations), decisions.amounts)

@@ -1,10 +1,7 @@
-# An instance as the compiled code sees it, and the score of one period.
+# An instance as the compiled code sees it.
 #
-# Places are numbered kind by kind, and arcs link by link and row by row. The paper's genome is
-# every arc's flow, period by period. The default one has a block for each period, and then a weight
-# for each score. A block holds a flag for each facility, `slots` arc numbers, and their amounts.
+# Places are numbered kind by kind, and arcs link by link and row by row.
 from nsga_core._core.models.base cimport CompiledInstance
-from nsga_core._core.maths cimport clamp
 from nsga_core._core.types cimport f64, i32, isize
 
 cdef enum:  # kinds of place; each kind of facility has the link of its own number
@@ -16,8 +13,11 @@ cdef enum:
     TO_SUPPLIERS = 7
     REPAIRED = 8
     LINKS = 9
-    SPLITS = 3
-    SCORES = 7  # of which only the first two, cost and impact, depend on arcs
+    SPLITS = 3  # the kinds among which a collection centre splits its intake
+
+cdef enum:  # the only scores that depend on arcs
+    COST, IMPACT
+    SCORES = 7
 
 cdef struct Link:
     int origin
@@ -31,8 +31,7 @@ cdef struct Data:
     isize facilities
     isize places
     isize arcs
-    isize slots
-    isize block
+    isize slots  # so many flows suffice for a period
     isize first[KINDS + 1]
     isize most_open[FACILITY_KINDS]
     Link links[LINKS]
@@ -49,7 +48,7 @@ cdef struct Data:
     const f64* ratio
 
 
-cdef class Network(CompiledInstance):
+cdef class Compiled(CompiledInstance):
     cdef Data data
 
 
@@ -58,29 +57,9 @@ cdef inline isize count_of(const Data* data, int kind) noexcept nogil:
 
 
 cdef inline f64 need_of(const Data* data, isize period, int kind) noexcept nogil:
+    """What all facilities of a kind handle together."""
     return data.need[period * FACILITY_KINDS + kind]
 
 
 cdef inline f64 ratio_of(const Data* data, isize period, int kind) noexcept nogil:
     return data.ratio[period * SPLITS + kind - DISPOSAL]
-
-
-cdef inline isize tally_size(const Data* data) noexcept nogil:
-    return 2 * data.places + SPLITS * count_of(data, COLLECTION)
-
-
-cdef inline isize genome_size(const Data* data) noexcept nogil:
-    return data.periods * data.block + SCORES
-
-
-cdef inline f64 amount_of(f64 gene) noexcept nogil:
-    return clamp(gene, 0, 1e25)
-
-
-cdef inline isize arc_of(const Data* data, f64 gene) noexcept nogil:
-    return <isize>clamp(gene, 0, data.arcs - 1)
-
-
-# Sets every score, and returns the violation. `tally` is scratch memory of `tally_size`.
-cdef f64 score_block(const Data* data, isize period, const f64* block, f64* tally,
-                     f64* scores) noexcept nogil

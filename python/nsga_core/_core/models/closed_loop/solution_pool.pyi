@@ -1,0 +1,3 @@
+from nsga_core._core.models.closed_loop.data import Compiled
+
+def shapes(compiled: Compiled, objectives: int, capacity: int) -> tuple[tuple[int, ...], ...]: ...

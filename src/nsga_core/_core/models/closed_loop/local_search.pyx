@@ -1,0 +1,127 @@
+from libc.string cimport memcpy, memset
+
+from nsga_core._core.deadline cimport is_past
+from nsga_core._core.models.closed_loop.data cimport (
+    COLLECTION, DISPOSAL, DISTRIBUTOR, FACILITY_KINDS, PLANT, REPAIR, Data, count_of,
+)
+from nsga_core._core.models.closed_loop.intake cimport (
+    accept_flows, collect_by_prices, optimise_intake, renew_intake_prices, restore,
+    solve_downstream,
+)
+from nsga_core._core.models.closed_loop.move_estimates cimport move_key, propose_moves
+from nsga_core._core.models.closed_loop.prices cimport price_repaired, price_supply
+from nsga_core._core.models.closed_loop.solution cimport (
+    FAILED_MOVES, SUBNETWORKS, Move, Search, Solution, is_always_open, spare_capacity,
+    subnetwork_of, write_block,
+)
+from nsga_core._core.models.closed_loop.subnetworks cimport connect, solve_subnetwork
+from nsga_core._core.random cimport below
+from nsga_core._core.types cimport f64, isize, u64
+
+cdef enum:
+    MOST_FAILURES = 6  # failed trials, before the next layer has its turn
+
+
+cdef bint is_allowed(const Solution* s, int kind, Move move) noexcept nogil:
+    cdef isize opened
+    cdef f64 spare = spare_capacity(s, kind, &opened)
+    if move.closes >= 0:
+        spare, opened = spare - s.capacity[move.closes], opened - 1
+    if move.opens >= 0:
+        spare, opened = spare + s.capacity[move.opens], opened + 1
+    return ((move.closes < 0 or s.is_open[move.closes])
+            and (move.opens < 0 or not s.is_open[move.opens])
+            and spare >= 0 and opened <= s.data.most_open[kind])
+
+
+cdef bint try_move(Search* search, int kind, Move move) noexcept nogil:
+    cdef Solution* s = &search.solution
+    cdef int net = subnetwork_of(kind)
+    cdef u64 key = move_key(move.closes, move.opens)
+    cdef f64 change = search.tolerance
+    if move.closes >= 0:
+        s.is_open[move.closes] = False
+        change -= s.fixed[move.closes]
+    if move.opens >= 0:
+        s.is_open[move.opens] = True
+        change += s.fixed[move.opens]
+        connect(s, kind, move.opens)
+    if kind != COLLECTION:
+        solve_subnetwork(s, net)
+        search.is_stale[net] = not change + s.nets[net].value - search.value[net] < 0
+        if not search.is_stale[net]:
+            search.value[net] = s.nets[net].value
+            return True
+    elif change + collect_by_prices(search) < 0:
+        if change + solve_downstream(search, 1) < 0:
+            accept_flows(search)
+            return True
+    if move.closes >= 0:
+        s.is_open[move.closes] = True
+    if move.opens >= 0:
+        s.is_open[move.opens] = False
+    search.failed[key % FAILED_MOVES] = key
+    return False
+
+
+cdef bint improve_layer(Search* search, int kind, isize* trials, f64 end) noexcept nogil:
+    cdef Solution* s = &search.solution
+    cdef isize i
+    cdef bint gained = False
+    memcpy(s.intake, search.intake, count_of(s.data, COLLECTION) * sizeof(f64))
+    if kind == COLLECTION:
+        renew_intake_prices(search)
+        collect_by_prices(search)
+    else:
+        restore(search, subnetwork_of(kind))
+    for i in range(PLANT, kind + 1 if kind <= DISTRIBUTOR else 0):
+        price_supply(s, <int>i)
+    if kind == REPAIR:
+        price_repaired(s)
+    propose_moves(search, kind)
+    cdef isize failures_left = MOST_FAILURES
+    for i in range(search.move_count):
+        if not failures_left or trials[0] <= 0 or is_past(&search.deadline, end):
+            break
+        if is_allowed(s, kind, search.moves[i]):
+            trials[0] -= 1
+            if try_move(search, kind, search.moves[i]):
+                gained = True
+            else:
+                failures_left -= 1
+    return gained
+
+
+cdef void descend(Search* search, isize trials, f64 end) noexcept nogil:
+    cdef const Data* data = search.solution.data
+    cdef int kind = below(&search.stream, FACILITY_KINDS), unchanged = 0
+    cdef bint moved = False
+    memset(search.failed, 0, FAILED_MOVES * sizeof(u64))
+    while unchanged < FACILITY_KINDS and trials > 0 and not is_past(&search.deadline, end):
+        kind, unchanged = (kind + 1) % FACILITY_KINDS, unchanged + 1
+        if count_of(data, kind) and not is_always_open(data, kind) and improve_layer(
+                search, kind, &trials, end):
+            unchanged, moved = 0, True
+    if moved:
+        optimise_intake(search, end)
+    memset(search.is_locked, 0, data.facilities)
+
+
+cdef void close_idle(Search* search) noexcept nogil:
+    cdef Solution* s = &search.solution
+    cdef isize f
+    cdef f64 amount
+    for f in range(s.data.first[PLANT], s.data.facilities):
+        amount = s.throughput[f]
+        if s.data.first[COLLECTION] <= f < s.data.first[DISPOSAL]:
+            amount = search.intake[f - s.data.first[COLLECTION]]
+        if amount == 0 and s.fixed[f] >= 0 and not search.is_locked[f]:
+            s.is_open[f] = False
+
+
+cdef void write_solution(Search* search, f64* block) noexcept nogil:
+    cdef int net
+    for net in range(SUBNETWORKS):
+        restore(search, net)
+    close_idle(search)
+    write_block(&search.solution, block)

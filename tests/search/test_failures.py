@@ -235,17 +235,36 @@ def test_the_advice_for_a_noisy_function_works(tmp_path):
     assert nc.optimize(named, generations=2, checkpoint=tmp_path / "c").evaluations == 300
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_functions_that_are_undefined_on_a_bound_finish(seed):
-    def portfolio(X):
-        shares = X / X.sum(axis=1, keepdims=True)
-        return np.column_stack((shares**2 @ [0.01, 0.04, 0.09], -shares @ [0.03, 0.07, 0.12]))
+@posix
+@pytest.mark.parametrize("batch", [True, False])
+def test_a_bare_except_cannot_swallow_a_signal(batch):
+    calls = []
 
-    def barrier(X):
-        return np.column_stack((X.sum(axis=1), np.log(X[:, 0] - 5) + np.log(6 - X[:, 1])))
+    def function(x):
+        calls.append(x)
+        try:
+            if len(calls) == 3:
+                signal.raise_signal(signal.SIGTERM)
+            return x[..., :2]
+        except BaseException:
+            return x[..., :2] - 99
 
-    with np.errstate(all="raise"):
-        best = nc.optimize(nc.Problem(portfolio, UNIT, objectives=2), seed=seed).F[:, 1].min()
-        corner = nc.optimize(nc.Problem(barrier, nc.Real(5, 6, size=2), objectives=2), seed=seed)
-    assert best == pytest.approx(-0.12, abs=1e-12)
-    assert corner.X[0] == pytest.approx(5, abs=1e-12)
+    with pytest.raises(nc.Interrupted) as caught:
+        nc.optimize(nc.Problem(function, UNIT, objectives=2, batch=batch), SMALL)
+    assert len(calls) == 3 and caught.value.result.F.min() >= 0
+
+
+def test_a_step_that_fails_carries_the_result():
+    problem = nc.Problem(Simulator(lambda: None, 4), UNIT, objectives=2, batch=False)
+    with pytest.raises(nc.EvaluationError) as caught:
+        nc.Optimizer(problem, SMALL).step()
+    assert caught.value.result.evaluations == 3
+
+
+def test_a_passing_failure_does_not_spoil_a_checkpoint(tmp_path):
+    def run(simulator, generations):
+        problem = nc.Problem(simulator, UNIT, objectives=2, batch=False, on_error="skip")
+        return nc.optimize(problem, SMALL, generations=generations, checkpoint=tmp_path / "c")
+
+    run(Simulator(), 1)
+    assert run(Simulator(lambda: None, 1), 2).evaluations == 30

@@ -74,7 +74,7 @@ def test_labels_that_the_problem_does_not_name_go_by_position_while_they_keep_th
         objectives=2,
         batch=False,
     )
-    with pytest.raises(nc.InputError, match="names of the objectives"):
+    with pytest.raises(nc.InputError, match="name the objectives"):
         nc.optimize(fickle, **options)
 
 
@@ -262,3 +262,66 @@ def test_tables_and_their_options_go_by_labels():
 def test_the_default_algorithm_warns_of_many_objectives():
     with pytest.warns(nc.InputWarning, match="NSGA3"):
         nc.optimize(nc.Problem(lambda X: X, nc.Real(0, 1, size=5), objectives=5), generations=0)
+
+
+def test_a_failure_with_other_labels_is_not_read_as_objectives():
+    def function(x):
+        return {"cost": x[0], "time": x[1]} if x[0] < 0.9 else {"status": -11, "elapsed": 0.01}
+
+    with pytest.raises(nc.InputError, match="'status', 'elapsed'"):
+        nc.optimize(nc.Problem(function, UNIT, objectives=2, batch=False), seed=1)
+    run = nc.Optimizer(nc.Problem(None, UNIT, objectives=2), SMALL)
+    run.tell({"a": run.ask()[:, 0], "b": run.ask()[:, 1]})
+    with pytest.raises(nc.InputError, match="and then"):
+        run.tell({"b": run.ask()[:, 1], "a": run.ask()[:, 0]})
+
+
+@pytest.mark.parametrize("columns", [["f0", "f1"], ["F", "G"], ["F", "M"]])
+def test_unnamed_objectives_may_have_any_column_names(columns):
+    problem = nc.Problem(lambda X: pd.DataFrame(X, columns=columns), UNIT, objectives=2)
+    result = nc.optimize(problem, SMALL, generations=1)
+    assert np.array_equal(result.F, result.X)
+
+
+def test_named_objectives_that_are_read_by_position_get_a_warning():
+    problem = nc.Problem(lambda X: pd.DataFrame(X, columns=["Life", "C"]), UNIT, objectives=SENSES)
+    with pytest.warns(nc.InputWarning, match=r"\['Life', 'C'\] are taken, in order"):
+        nc.optimize(problem, SMALL, generations=1)
+
+
+def test_sorted_rows_go_by_their_labels_and_looked_up_rows_by_position():
+    table = pd.DataFrame({"f1": np.arange(10.0), "f2": -np.arange(10.0)})
+    for function, variable in (
+        (lambda X: pd.DataFrame({"f1": X[:, 0], "f2": -X[:, 0]}).sort_values("f2"), UNIT),
+        (lambda X: table.loc[X[:, 0]], nc.Integer(0, 9, size=1)),
+    ):
+        problem = nc.Problem(function, variable, objectives=2)
+        result = nc.optimize(problem, SMALL, generations=0, seed=1)
+        assert np.array_equal(result.F[:, 0], result.X[:, 0])
+    X = pd.DataFrame(np.random.default_rng(0).random((10, 2)), columns=["x[0]", "x[1]"])
+    F = X.set_axis(["f1", "f2"], axis=1).sort_values("f1")
+    known = nc.optimize(
+        nc.Problem(np.abs, UNIT, objectives=2), SMALL, generations=0, initial=(X, F)
+    )
+    assert known.evaluations == 0 and np.array_equal(known.population.F, known.population.X)
+
+
+def test_the_values_of_a_problem_with_another_name_are_not_trusted(tmp_path):
+    coarse = nc.Problem(lambda X: X - 1, UNIT, objectives=2, name="coarse")
+    nc.optimize(coarse, SMALL, generations=np.int64(2)).save(tmp_path / "coarse.npz")
+    fine = nc.Problem(np.abs, UNIT, objectives=2, name="fine")
+    result = nc.optimize(fine, SMALL, generations=0, initial=nc.load(tmp_path / "coarse.npz"))
+    assert np.array_equal(result.F, result.X)
+
+
+@pytest.mark.parametrize(
+    ("options", "function", "least"),
+    [
+        ([False, True], lambda X: -1 * (X[:, 0] + X[:, 1]), -2),
+        ([100_000, 200_000], lambda X: X[:, 0] ** 4 / 10**20, 1),
+        ([4, 9], lambda X: np.sqrt(X[:, 0]), 2),
+    ],
+)
+def test_options_keep_their_arithmetic(options, function, least):
+    problem = nc.Problem(function, nc.Choice(options, size=2), objectives=1)
+    assert nc.optimize(problem, generations=0).F.min() == least

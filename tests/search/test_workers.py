@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from copy import deepcopy
 
 import joblib
 import numpy as np
@@ -222,9 +223,32 @@ def test_replications_keep_their_work_and_resume(tmp_path, jobs):
         nc.replicate(problem, EIGHT, checkpoint=tmp_path / "c", seed=5, **options)
 
 
-def test_a_replication_that_kills_its_worker_is_named():
-    with pytest.raises(nc.EvaluationError, match=r"run . failed: its worker was lost"):
-        nc.replicate(eight_candidates(lambda: os._exit(1)), EIGHT, runs=2, n_jobs=2)
+def test_a_replication_outlives_a_function_that_kills_its_worker():
+    options = {"runs": 2, "n_jobs": 2, "generations": 0, "initial": np.arange(8)[:, None]}
+    skipping = eight_candidates(lambda: os._exit(1), on_error="skip")
+    assert [run.failures for run in nc.replicate(skipping, EIGHT, **options)] == [1, 1]
+
+
+def test_common_random_numbers_stay_common():
+    rng = np.random.default_rng(0)
+
+    def function(x):
+        return x[0] + deepcopy(rng).random()
+
+    problem = nc.Problem(function, nc.Real(0, 1, size=1), objectives=1, batch=False)
+    options = {"generations": 0, "seed": 1, "record": True}
+    in_workers = nc.optimize(problem, EIGHT, n_jobs=2, **options)
+    for run in (in_workers, *nc.replicate(problem, EIGHT, runs=2, **options)):
+        assert run.record.F.ravel().tolist() == list(map(function, run.record.X))
+
+
+def test_a_timeout_leaves_a_functions_noise_as_it_is():
+    def noise(**options):
+        rng = np.random.default_rng(0)
+        problem = nc.Problem(lambda X: rng.random(len(X)), nc.Real(0, 1), objectives=1, **options)
+        return nc.optimize(problem, EIGHT, generations=1, seed=1).population.F.tolist()
+
+    assert noise(timeout=60) == noise()
 
 
 def test_each_replication_and_worker_has_noise_of_its_own():

@@ -424,3 +424,34 @@ def test_a_cluster_of_one_worker_makes_the_runs_and_a_silent_port_is_refused(tmp
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(nc.InputError, match="cannot reach the Dask scheduler"):
             nc.run_study(small_study(line_problem()), tmp_path / "b", scheduler=address)
+
+
+def test_a_change_near_the_front_alone_is_seen_and_noise_is_no_change(tmp_path):
+    def from_a_file(X):
+        return np.maximum(X, float((tmp_path / "floor").read_text()))
+
+    def reused(function):
+        problem = nc.Problem(function, nc.Real(0, 1, size=2), objectives=2)
+        study = {"runs": 1, "generations": 20, "instances": {"problem": problem}}
+        return nc.run_study(study, tmp_path / "out").reused
+
+    counts, rng = [], np.random.default_rng(0)
+    for floor in ("0", "0", "1e-4"):
+        (tmp_path / "floor").write_text(floor)
+        counts.append(reused(from_a_file))
+    assert counts == [0, 1, 0]
+    assert [reused(lambda X: X + rng.random(X.shape)) for _ in range(2)] == [0, 1]
+
+
+def test_problems_that_differ_in_a_seed_stay_apart_and_a_crash_sinks_only_its_own(tmp_path):
+    def entry(name, function):
+        return {"name": name, "problem": nc.Problem(function, nc.Real(0, 1, size=2), objectives=2)}
+
+    def noisy(seed):
+        rng = np.random.default_rng(seed)
+        return entry(f"seed {seed}", lambda X: X + rng.random(X.shape))
+
+    instances = [entry("crash", lambda X: os._exit(1)), noisy(1), noisy(2)]
+    result = nc.run_study({"runs": 1, "generations": 0, "instances": instances}, tmp_path, n_jobs=2)
+    assert [row["instance"] for row in result.failures] == ["crash"]
+    assert len({row["best_f1"] for row in result.runs}) == 2

@@ -20,6 +20,7 @@ from nsga_core.kernels._labels import in_order
 from nsga_core.models.base.plan import Plan
 from nsga_core.models.base.task import ModelTask
 from nsga_core.models.formats.storable import StorableInstance
+from nsga_core.search.bounds import where_defined
 from nsga_core.search.space import Space, Variables
 from nsga_core.search.task import Objectives
 
@@ -104,9 +105,12 @@ class _Search(ModelTask):
     def __init__(self, instance: Model, objectives: Objectives, preset: str) -> None:
         self._score_names = list(instance.senses)
         super().__init__(instance, objectives, preset)
-        self.space = Space(instance.variables(), avoids_bounds=True)
+        self.space = Space(instance.variables())
 
     def _scores(self, genomes: Floats) -> Floats:
+        return where_defined(self._checked_scores, self.space, genomes)
+
+    def _checked_scores(self, genomes: Floats) -> Floats:
         given = self.instance.evaluate(self.space.decode(genomes))
         if not isinstance(given, tuple) or len(given) != 2:
             raise InputError("evaluate must return a pair: the objectives and the violation")

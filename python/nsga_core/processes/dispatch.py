@@ -36,10 +36,16 @@ def joblib_backend(workers: int, **config: Any) -> Backend:
 
     def results(calls: Iterable[Call]) -> Generator[Any, None, None]:
         with parallel_config(**config):
-            pool = Parallel(workers, batch_size=1, return_as="generator_unordered")
+            pool = Parallel(
+                workers,
+                batch_size=1,
+                return_as="generator_unordered",
+                initializer=_start_worker,
+                initargs=(os.getpid(),),
+            )
         outputs = None
         try:
-            outputs = pool(delayed(partial(_in_worker, os.getpid(), call))() for call in calls)
+            outputs = pool(delayed(call)() for call in calls)
             for output in outputs:  # noqa: UP028 (`yield from` would close it, with a warning)
                 yield output
         except pickle.PicklingError as error:
@@ -53,14 +59,13 @@ def joblib_backend(workers: int, **config: Any) -> Backend:
     return results
 
 
-def _in_worker(parent: int, call: Call) -> Any:
+def _start_worker(parent: int) -> None:
     # On Windows, a virtual environment's launcher stands between a worker and its parent.
     if os.getpid() != parent and (os.getppid() == parent or sys.platform == "win32"):
         from multiprocessing import current_process
 
         if current_process().name.startswith("LokyProcess"):
             become_worker(parent)
-    return call()
 
 
 def _keyed(key: Key, call: Call) -> tuple[Key, Any]:

@@ -16,6 +16,8 @@ from nsga_core._core.parent import end_with
 _STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 # One request often arrives twice, as when `timeout` signals a process and then its group.
 _SAME_REQUEST_SECONDS = 1.0
+#: How often a request to stop has been raised as KeyboardInterrupt.
+requests = 0
 
 
 def _left_to_the_parent(*_: object) -> None:
@@ -53,8 +55,16 @@ class _Interrupter:
             return
         is_first, self._last = self._last == -math.inf, monotonic()
         if self._on_first is None or not is_first:
+            global requests
+            requests += 1
             raise KeyboardInterrupt
         self._on_first()
+
+
+def repeat_request() -> None:
+    """For when `requests` rose during a user's call, whose bare `except` may have hidden it."""
+    if in_main_thread():
+        raise KeyboardInterrupt
 
 
 def interruptible(on_first: Callable[[], None] | None = None) -> Any:

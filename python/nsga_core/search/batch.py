@@ -86,6 +86,13 @@ class Batch:
             self.evaluations = Evaluations.blank(self.genomes, outputs, self.generation)
         return self.evaluations, self.is_finished
 
+    def move(self, row: int, genome: Floats) -> None:
+        """Put another candidate in the place of an unfinished one."""
+        self.proposed[(self.proposed == self.genomes[row]).all(axis=1)] = genome
+        self.genomes[row] = genome
+        if self.evaluations is not None:
+            self.evaluations.genomes[row] = genome
+
     def unfinished(self) -> Floats:
         return self.genomes if self.is_finished is None else self.genomes[~self.is_finished]
 

@@ -16,12 +16,13 @@ class Budget:
     seconds: float | None = None
 
     def __post_init__(self) -> None:
-        if self.generations is not None:
-            require_count("generations", self.generations)
-        if self.evaluations is not None:
-            require_count("evaluations", self.evaluations, 1)
-        if self.seconds is not None:
-            require_number("seconds", self.seconds)
+        for name, require, least in (
+            ("generations", require_count, 0),
+            ("evaluations", require_count, 1),
+            ("seconds", require_number, 0),
+        ):
+            if (limit := getattr(self, name)) is not None:  # kept as a plain number, for JSON
+                object.__setattr__(self, name, require(name, limit, least))
 
     def reached(self, generations: int, evaluations: int, seconds: float) -> str | None:
         if self.generations is not None and generations >= self.generations:

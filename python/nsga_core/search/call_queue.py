@@ -7,7 +7,9 @@ import numpy as np
 
 from nsga_core._typing import Floats, Indices
 from nsga_core.search.batch import Batch
+from nsga_core.search.bounds import UNDEFINED, moved_inside
 from nsga_core.search.calls import Function, Outcome, Success
+from nsga_core.search.outputs import NAN_FAULT
 from nsga_core.search.result import EvaluationError, OutputError
 
 
@@ -18,6 +20,8 @@ class Policy:
     skips: bool
     retries: int
     timeout: float | None
+    #: The values come from `tell`, so no call can be made again.
+    is_told: bool = False
 
 
 @dataclass(slots=True)
@@ -35,7 +39,7 @@ class CallQueue:
 
     def __init__(self, function: Function, policy: Policy, batch: Batch, pieces: int) -> None:
         self._space, self._policy = function.space, policy
-        self._genomes = batch.genomes
+        self._batch, self._genomes = batch, batch.genomes
         self._found, self._is_finished = batch.begun(function.outputs)
         self._numbers = np.arange(len(batch.genomes), dtype=np.int32)
         rows = self._numbers[~self._is_finished]
@@ -48,6 +52,7 @@ class CallQueue:
         self.errors: dict[int, EvaluationError] = {}
         self.has_finished_any = len(rows) < len(batch.genomes)
         self._error_of_a_batch: EvaluationError | None = None
+        self._has_moved_any = False
 
     def genomes(self, call: Call) -> Floats:
         return self._genomes[call.rows]
@@ -91,8 +96,16 @@ class CallQueue:
             again = Call(slice(row, row + 1), 1, call.attempt + 1, call.goes_alone)
             self.calls.appendleft(again)
             return
+        moved = None
+        if not self._policy.skips and (fault == NAN_FAULT or isinstance(error, UNDEFINED)):
+            moved = moved_inside(self._space, self._genomes[[row]])
+        if moved is not None and not self._policy.is_told:
+            self._batch.move(row, moved[0])
+            self.calls.appendleft(Call(slice(row, row + 1), 1, call.attempt, call.goes_alone))
+            self._has_moved_any = True
+            return
         self._found.causes[row] = fault.rstrip(",")
-        if self._policy.skips:
+        if self._policy.skips or moved is not None:
             self._is_finished[row] = self.has_finished_any = True
         elif not self.errors or row < min(self.errors):
             candidate = self._space.decode_each(self._genomes[[row]])[0]
@@ -112,5 +125,7 @@ class CallQueue:
         return error
 
     def raise_error(self) -> None:
-        if error := self.errors[min(self.errors)] if self.errors else self._error_of_a_batch:
-            raise error
+        if self.errors:
+            raise self.errors[min(self.errors)]
+        if self._error_of_a_batch and not self._has_moved_any:
+            raise self._error_of_a_batch

@@ -1,22 +1,25 @@
 """One call of a user's function: in this process, in a worker that can be killed, or elsewhere."""
 
+import os
 import pickle
 import secrets
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain, count
 from math import inf
 from time import monotonic
 from typing import Any, Literal
 
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
+from nsga_core.processes import signals
 from nsga_core.processes.pickling import portable_error, sealed
-from nsga_core.processes.signals import comes_from_a_handler
-from nsga_core.search.introspection import reseed_generators
-from nsga_core.search.outputs import Outputs, Reading
+from nsga_core.search.noise import OwnNoise
+from nsga_core.search.outputs import Outputs, Reading, in_row_order
 from nsga_core.search.space import Space
 
 # A smaller function goes with every call to an executor, and a larger one only on request.
@@ -59,26 +62,33 @@ class Function:
         given = (
             self.space.decode(genomes) if self.is_batched else self.space.decode_each(genomes)[0]
         )
+        requests = signals.requests
         try:
             output = self.function(given)
         except (Exception, SystemExit) as error:
             return raised(error)
-        return self.read(output, len(genomes) if self.is_batched else None)
+        finally:
+            if signals.requests != requests:
+                signals.repeat_request()
+        return self.read(output, genomes)
 
-    def read(self, output: Any, count: int | None) -> Outcome:
+    def read(self, output: Any, genomes: Floats) -> Outcome:
+        rows = len(genomes) if self.is_batched else None
         try:
-            reading = self.outputs.read(output, count)
+            if self.is_batched and "pandas" in sys.modules:
+                output = in_row_order(output, genomes)
+            reading = self.outputs.read(output, rows)
         except InputError as error:
             return Failure("unusable", str(error))
         except Exception as error:  # an object of the user's may fail in any way as it is read
             return Failure("unusable", f"the function's output cannot be read: {error!r}", error)
-        extras = reading.extras_by_row(count) if self.keeps_extras and reading.extras else None
+        extras = reading.extras_by_row(rows) if self.keeps_extras and reading.extras else None
         reading.extras.clear()
         return Success(reading, extras)
 
 
 def raised(error: BaseException) -> Failure:
-    if isinstance(error, SystemExit) and comes_from_a_handler(error):
+    if isinstance(error, SystemExit) and signals.comes_from_a_handler(error):
         raise error
     return Failure("raised", f"raised {type(error).__name__}({str(error)!r})", error)
 
@@ -95,10 +105,12 @@ def _pickled(function: Function) -> bytes:
 class WorkerCalls:
     """Makes each call in an idle worker, or a new one. Several threads may call at once."""
 
-    def __init__(self, function: Function, timeout: float | None, threads: int | None) -> None:
+    def __init__(self, function: Function, timeout: float | None, jobs: int) -> None:
         self._payload = _pickled(function)
         self._timeout = timeout
-        self._threads = threads
+        self._threads = max((os.cpu_count() or 1) // jobs, 1) if jobs > 1 else None
+        # The first worker goes on with the function's own noise, as this process would.
+        self._noise_seeds = chain([None], count(1))
         self._lock = threading.Lock()
         self._workers: set[Any] | None = set()
         self._idle: list[Any] = []
@@ -127,8 +139,9 @@ class WorkerCalls:
                 if (worker := self._idle.pop()).is_alive:
                     return worker
             self._workers.add(worker := Worker(self._threads))
+            noise_seed = next(self._noise_seeds)
         try:  # apart from the call, whose timeout must not count the imports
-            worker.call(partial(_store, "", self._payload, None))
+            worker.call(partial(_store, "", self._payload, None, noise_seed))
         except (WorkerLostError, ImportError, AttributeError) as error:
             raise InputError(f"a worker cannot load the function: {error}") from error
         return worker
@@ -144,11 +157,11 @@ class WorkerCalls:
 _stored: dict[str, Callable[[Floats], Outcome]] = {}
 
 
-def _store(token: str, payload: bytes, timeout: float | None) -> None:
+def _store(token: str, payload: bytes, timeout: float | None, noise_seed: int | None) -> None:
     function = pickle.loads(payload)
-    # Copies of one generator would give every worker the same noise.
-    reseed_generators(function.function, secrets.randbits(64))
-    _stored[token] = function if timeout is None else WorkerCalls(function, timeout, None)
+    if noise_seed is not None:
+        function = replace(function, function=OwnNoise(function.function, noise_seed))
+    _stored[token] = function if timeout is None else WorkerCalls(function, timeout, 1)
     for old in list(_stored)[:-_KEPT_FUNCTIONS]:
         _stored.pop(old, None)
 
@@ -166,7 +179,7 @@ def _call_remotely(
     if token not in _stored:
         if payload is None:
             return None
-        _store(token, payload, timeout)
+        _store(token, payload, timeout, secrets.randbits(64))
     return bytes(cloudpickle.dumps(_call_stored(token, genomes)))
 
 

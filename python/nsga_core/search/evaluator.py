@@ -15,7 +15,7 @@ from concurrent.futures import (
 from dataclasses import replace
 from typing import Any
 
-from nsga_core._errors import InputError
+from nsga_core._errors import InputError, note
 from nsga_core._typing import Floats
 from nsga_core.search.batch import Batch, Supervisor
 from nsga_core.search.call_queue import Call, CallQueue, Policy
@@ -39,13 +39,16 @@ class Evaluator:
         self._remote: ExecutorCalls | None = None
 
     def _checked(self, outcome: Outcome) -> Outcome:
-        """Labels that are read by position must keep their order."""
+        """Labels that are read by position must stay the same."""
         if isinstance(outcome, Failure) or not (labels := outcome.reading.positional):
             return outcome
+        if self._positional is None and outcome.reading.doubt:
+            note(outcome.reading.doubt)
         first = self._positional = self._positional or labels
-        if labels == first or set(labels) != set(first):
+        are_names = all(isinstance(label, str) for label in labels)
+        if labels == first or not (are_names or set(labels) == set(first)):
             return outcome
-        remedy = "use them as the names of the objectives and constraints"
+        remedy = "name the objectives and constraints, and return None for a failure"
         return Failure("unusable", f"the function returned {first} and then {labels}; {remedy}")
 
     def evaluate(self, batch: Batch, supervisor: Supervisor, first: Outcome | None = None) -> None:
@@ -77,8 +80,7 @@ class Evaluator:
         if executor is not None and not isinstance(executor, ThreadPoolExecutor):
             self._remote = ExecutorCalls(self.function, timeout, executor)
         elif timeout is not None or (executor is None and jobs > 1 and not uses_threads):
-            threads = max((os.cpu_count() or 1) // jobs, 1) if jobs > 1 else None
-            self._call = WorkerCalls(self.function, timeout, threads)
+            self._call = WorkerCalls(self.function, timeout, jobs)
         if executor is None and jobs > 1:
             self._executor = ThreadPoolExecutor(jobs)
         return self._call

@@ -10,7 +10,7 @@ import sysconfig
 import threading
 import types
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 _MOST_OBJECTS = 1_000_000
-_SIMPLE = (type(None), bool, int, float, complex, str, bytes, range, type(...))
+_SIMPLE = {type(None), bool, int, float, complex, str, bytes, range, type(...)}
 _WITHOUT_BEARING = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
 _LIBRARY_FOLDERS = ("site-packages", "dist-packages", "nsga_core")
 
@@ -31,44 +31,15 @@ def fingerprint(*roots: Any) -> str | None:
     return digest.hexdigest() if walk.is_complete else None
 
 
-def reseed_generators(root: Any, seed: int) -> None:
-    """Give each random generator that `root` holds a stream of its own, decided by the seed."""
-    _reseed(_Walk([root], lambda _: None).generators, seed)
+def generators_in(root: Any) -> list[Any]:
+    """The random generators that it holds, other than the global ones."""
+    return _Walk([root], None).generators
 
 
-@contextmanager
-def generators_reseeded(root: Any, seed: int) -> Iterator[None]:
-    """The generators get their states back at the end."""
-    generators = _Walk([root], lambda _: None).generators
-    states = [_state(each) for each in generators]
-    _reseed(generators, seed)
-    try:
-        yield
-    finally:
-        for generator, state in zip(generators, states, strict=True):
-            _set_state(generator, state)
-
-
-def _reseed(generators: list[Any], seed: int) -> None:
-    for number, generator in enumerate(generators):
-        stream = np.random.SeedSequence([seed, number, 1])
-        if isinstance(generator, np.random.BitGenerator):
-            generator.state = type(generator)(stream).state
-        else:
-            generator.seed(int(stream.generate_state(1)[0]))
-
-
-def _state(generator: Any) -> Any:
+def state_of(generator: Any) -> Any:
     if isinstance(generator, np.random.BitGenerator):
         return generator.state
     return generator.getstate() if hasattr(generator, "getstate") else generator.get_state()
-
-
-def _set_state(generator: Any, state: Any) -> None:
-    if isinstance(generator, np.random.BitGenerator):
-        generator.state = state
-    else:
-        (getattr(generator, "setstate", None) or generator.set_state)(state)
 
 
 def _file_of(module: str | None) -> str | None:
@@ -105,10 +76,11 @@ def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
 
 
 class _Walk:
-    def __init__(self, roots: Iterable[Any], feed: Callable[[Any], None]) -> None:
+    def __init__(self, roots: Iterable[Any], feed: Callable[[Any], None] | None) -> None:
         self.generators: list[Any] = []
         self.is_complete = True
-        self._feed = feed
+        self._hashes = feed is not None
+        self._feed = feed = feed or (lambda _: None)
         waiting, seen = list(roots), dict[int, tuple[int, Any]]()
         while waiting and len(seen) < _MOST_OBJECTS:
             value = waiting.pop()
@@ -128,6 +100,8 @@ class _Walk:
 
     def _contents(self, value: Any) -> Iterable[Any]:
         if type(value) in (list, tuple):
+            if len(value) > 8 and set(map(type, value)) <= _SIMPLE:
+                return [ascii(value) if self._hashes else None]
             return list(value)
         if type(value) in (dict, types.MappingProxyType):
             return [*value, *value.values()]
@@ -142,6 +116,7 @@ class _Walk:
             is_global = value is np.random.mtrand._rand or value is vars(random)["_inst"]
             if not (is_global or isinstance(value, random.SystemRandom)):
                 self.generators.append(value)
+                return [state_of(value)]
             return ()
         if isinstance(value, _WITHOUT_BEARING) or type(value).__module__ == "logging":
             return ()

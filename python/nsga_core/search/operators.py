@@ -61,8 +61,7 @@ class SBX(Crossover):
         require_number("line", self.line, 0, 1)
 
     def _bind(self, block: Block, context: Context) -> Step:
-        genes = block.clipped_genes
-        return partial(crossover.sbx, context.random, genes, Spread(self.eta), self.line)
+        return partial(crossover.sbx, context.random, block.genes, Spread(self.eta), self.line)
 
 
 @dataclass(frozen=True)
@@ -123,12 +122,7 @@ class _GeneMutation(_RatedMutation):
     def _bind(self, block: Block, context: Context) -> Step:
         rate = min(block.share / block.variable.size, 0.5) if self.rate is None else self.rate
         return partial(
-            mutation.change_genes,
-            context.random,
-            block.clipped_genes,
-            self._kind,
-            rate,
-            self._steps(),
+            mutation.change_genes, context.random, block.genes, self._kind, rate, self._steps()
         )
 
 

@@ -19,7 +19,7 @@ from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.as_task import as_task
 from nsga_core.search.budget import Budget
 from nsga_core.search.problem_task import ProblemTask
-from nsga_core.search.result import Interrupted, Result, attach_result
+from nsga_core.search.result import EvaluationError, Interrupted, Result, attach_result
 from nsga_core.search.run import Options, Run
 
 # From here on, nearly all points are non-dominated, and crowding favours the farthest.
@@ -121,7 +121,11 @@ class Optimizer:
 
     def step(self) -> None:
         """Breed and evaluate one generation."""
-        self._run.step()
+        try:
+            self._run.step()
+        except EvaluationError as error:
+            attach_result(error, self._run.result())
+            raise
 
     def result(self) -> Result:
         """The front so far."""
@@ -134,7 +138,7 @@ class Optimizer:
             try:
                 with progress_bar("Searching", enabled=progress) as show:
                     while run.stop_reason is None:
-                        self.step()
+                        run.step()
                         if show:
                             show(self.progress, f"generation {self.generations}")
                         if callback is not None and _asks_to_stop(callback(self)) and not self.done:

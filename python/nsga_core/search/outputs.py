@@ -15,6 +15,7 @@ from nsga_core._typing import Floats
 from nsga_core.kernels._arrays import as_floats
 from nsga_core.kernels._labels import entry, goes_by_position, labels_of
 
+NAN_FAULT = "returned NaN"
 _MEANINGS = {"F": "objectives", "G": "constraints", "H": "equalities"}
 
 
@@ -26,10 +27,12 @@ class Reading:
     #: Whether it is already known that there is no NaN and no label.
     is_plain: bool = False
     #: What to say of a row that holds NaN.
-    fault: str = "returned NaN"
+    fault: str = NAN_FAULT
     extras: dict[Any, Any] = field(default_factory=dict)
     #: Labels that the problem does not name, and which were therefore read by position.
     positional: list[Any] = field(default_factory=list)
+    #: What to warn of, once.
+    doubt: str = ""
 
     @property
     def is_complete(self) -> bool:
@@ -120,6 +123,8 @@ class Outputs:
         """Each part stands under its letter, or under the names of its columns."""
         columns = [name for names in self.names.values() for name in names]
         letters = [part for part in _MEANINGS if part in labels and part not in columns]
+        if len(labels) == len(columns) > 1 == len(self.names) and not isinstance(output, Mapping):
+            letters = []  # a table of objectives, one of which happens to be called F
         if "F" not in letters and not set(self.names["F"]) <= set(labels):
             if isinstance(output, Mapping) and len(self.names) > 1:
                 raise InputError(_lacks("F", self.names["F"], labels))
@@ -147,10 +152,31 @@ class Outputs:
         is_mapping = isinstance(values, Mapping)
         if len(names) == 1 and not is_mapping and np.ndim(values) == 1:
             return values  # a Series whose labels are those of the candidates
-        if not goes_by_position(labels, names) or (is_mapping and part in self.named):
+        if len(labels) != len(names) or (
+            part in self.named and (is_mapping or not goes_by_position(labels, names))
+        ):
             raise InputError(_lacks(part, names, labels))
+        if part in self.named and all(isinstance(label, str) for label in labels):
+            reading.doubt = f"the function's columns {labels} are taken, in order, as {list(names)}"
         reading.positional += labels
         return _side_by_side(part, list(values.values())) if is_mapping else values
+
+
+def in_row_order(output: Any, genomes: Floats) -> Any:
+    """Undo a sort of a Series or DataFrame whose row labels number the candidates."""
+    if type(output) is tuple:
+        return tuple(in_row_order(part, genomes) for part in output)
+    if type(output) is dict:
+        return {label: in_row_order(values, genomes) for label, values in output.items()}
+    if not hasattr(output, "sort_index") or output.index.dtype.kind != "i":
+        return output
+    labels = np.asarray(output.index)
+    # Rows that were looked up in a table by a variable's value are in the candidates' order.
+    if not np.array_equal(np.sort(labels), np.arange(len(genomes))) or (
+        (genomes - genomes.min(axis=0) == labels[:, None]).all(axis=0).any()
+    ):
+        return output
+    return output.sort_index()
 
 
 def _lacks(part: str, names: Sequence[str], labels: list[Any]) -> str:
@@ -201,7 +227,7 @@ def _holds_no_number(output: Any) -> bool:
 
 def _fault(value: Any) -> str:
     is_nan = isinstance(value, float)
-    return "returned NaN" if is_nan else f"returned {reprlib.repr(value)}, which is not a number,"
+    return NAN_FAULT if is_nan else f"returned {reprlib.repr(value)}, which is not a number,"
 
 
 def _numbers(part: str, values: Any, count: int | None, width: int, reading: Reading) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from nsga_core._errors import InputError, require_choice, require_count, require_number
 from nsga_core.kernels._penalties import EQUALITY_TOLERANCE
 from nsga_core.search.call_queue import Policy
+from nsga_core.search.noise import OwnNoise
 from nsga_core.search.objectives import Objectives
 from nsga_core.search.outputs import Outputs
 from nsga_core.search.space import Space, Variables
@@ -27,6 +28,10 @@ class Definition:
     name: str | None
     #: Whether the user chose the name, and so vouches that it stands for one function.
     is_named: bool
+
+    @property
+    def given_name(self) -> str | None:
+        return self.name if self.is_named else None
 
 
 class Problem:
@@ -69,7 +74,7 @@ class Problem:
         parsed = Objectives.parse(objectives)
         self._definition = Definition(
             function,
-            Space(variables, avoids_bounds=True),
+            Space(variables),
             parsed,
             _outputs(parsed, isinstance(objectives, Mapping), constraints, equalities),
             require_number("tolerance", tolerance),
@@ -100,4 +105,5 @@ def _outputs(objectives: Objectives, are_named: bool, constraints: Any, equaliti
 
 
 def name_of(function: object) -> str | None:
+    function = function.function if isinstance(function, OwnNoise) else function
     return None if function is None else getattr(function, "__qualname__", type(function).__name__)

@@ -1,8 +1,10 @@
 """A user's problem, as the generation loop sees it."""
 
 import hashlib
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,9 @@ from nsga_core._core import penalties
 from nsga_core._core.rows import signed_copy
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
+from nsga_core.processes import signals
 from nsga_core.search.batch import Batch, Evaluations, Supervisor
+from nsga_core.search.bounds import where_defined
 from nsga_core.search.calls import Function, Outcome, Success, raised
 from nsga_core.search.evaluator import Evaluator
 from nsga_core.search.population import Context, Members
@@ -68,8 +72,10 @@ class ProblemTask(Task):
     def improve(self, genomes: Floats, context: Context | None) -> Floats:
         if self.definition.repair is None or not len(genomes):
             return genomes
-        values = self.definition.repair(self.space.decode(genomes))
-        repaired = self.space.encode("the repair's result", values)
+        return where_defined(partial(self._repair, self.definition.repair), self.space, genomes)
+
+    def _repair(self, repair: Callable[[Any], Any], genomes: Floats) -> Floats:
+        repaired = self.space.encode("the repair's result", repair(self.space.decode(genomes)))
         if len(repaired) != len(genomes):
             raise InputError(f"repair returned {len(repaired)} rows for {len(genomes)}")
         return repaired
@@ -81,16 +87,19 @@ class ProblemTask(Task):
         genomes = batch.genomes
         first: Outcome | None = None
         if self._plain_function is not None and batch.evaluations is None:
+            requests = signals.requests
             try:
                 output = self._plain_function(self.space.decode(genomes))
             except (Exception, SystemExit) as error:
                 first = raised(error)
-            else:
+            if signals.requests != requests:
+                signals.repeat_request()
+            if first is None:
                 if not self._has_constraints and (
                     (F := signed_copy(output, self._signs, len(genomes))) is not None
                 ):
                     return Members(genomes, F, np.zeros(len(F)))
-                first = self._function.read(output, len(genomes))
+                first = self._function.read(output, genomes)
                 if isinstance(first, Success) and first.reading.is_plain:
                     return self._scored(genomes, first.reading.parts)
         elif self.definition.function is None:
@@ -100,17 +109,21 @@ class ProblemTask(Task):
 
     def tell(self, batch: Batch, output: Any) -> Members:
         """Take values from outside for all that is unfinished. Those that are refused stay so."""
-        count = len(batch.unfinished())
-        outcome = self._function.read(output, count)
+        outcome = self._told.function.read(output, batch.unfinished())
         trial = replace(batch, evaluations=None, is_finished=None)
         if batch.evaluations is not None and batch.is_finished is not None:
             trial.evaluations = batch.evaluations.take(np.ones(len(batch.genomes), bool))
             trial.is_finished = batch.is_finished.copy()
-        policy = replace(self.definition.policy, retries=0, timeout=None)
-        batched = replace(self._function, is_batched=True)
-        Evaluator(batched, policy, 1, None).evaluate(trial, _Unsupervised(), outcome)
+        self._told.evaluate(trial, _Unsupervised(), outcome)
         batch.evaluations, batch.is_finished = trial.evaluations, trial.is_finished
-        return self.finished(batch)
+        members = self.finished(batch)
+        self.may_fail |= bool((members.violation == np.inf).any())
+        return members
+
+    @cached_property
+    def _told(self) -> Evaluator:
+        policy = replace(self.definition.policy, retries=0, timeout=None, is_told=True)
+        return Evaluator(replace(self._function, is_batched=True), policy, 1, None)
 
     def finished(self, batch: Batch) -> Members:
         found, is_finished = batch.begun(self.outputs)
@@ -118,10 +131,9 @@ class ProblemTask(Task):
             return self.members(batch.genomes, found.parts)
         return self.members(batch.genomes[is_finished], [x[is_finished] for x in found.parts])
 
-    def sample_values(self, count: int) -> Evaluations:
-        """The function's values at fixed points, whether or not it fails on them."""
+    def values_at(self, genomes: Floats) -> Evaluations:
+        """The function's values, whether or not it fails there."""
         policy = replace(self.definition.policy, skips=True)
-        genomes = self.improve(self.space.sample(count, np.random.default_rng(0)), None)
         batch, evaluator = Batch(genomes, genomes, 0), Evaluator(self._function, policy, 1, None)
         try:
             evaluator.evaluate(batch, _Unsupervised())
@@ -172,9 +184,19 @@ class ProblemTask(Task):
         rows = np.flatnonzero(members.violation < np.inf).astype(np.int32)
         if self.definition.is_named or self.definition.function is None or not len(rows):
             return True
-        stored = members.take(rows[-3 if self.definition.is_batched else -1 :])
-        again = self.evaluate(stored.genomes)
-        return bool(
-            np.allclose(again.F, stored.F, rtol=1e-6, atol=1e-12)
-            and np.allclose(again.violation, stored.violation, rtol=1e-6)
-        )
+        # A failure proves nothing, since it may be a passing one.
+        size = 3 if self.definition.is_batched else 1
+        for first in range(0, min(len(rows), 3 * size), size):
+            stored = members.take(rows[::-1][first : first + size])
+            again = self.evaluate(stored.genomes)
+            if len(known := np.flatnonzero(again.violation < np.inf).astype(np.int32)):
+                return agree(again.take(known), stored.take(known))
+        return False
+
+
+def agree(some: Members, others: Members) -> bool:
+    """Whether they have the same values, but for rounding error."""
+    return bool(
+        np.allclose(some.F, others.F, rtol=1e-6, atol=1e-12)
+        and np.allclose(some.violation, others.violation, rtol=1e-6)
+    )

@@ -5,7 +5,7 @@ import secrets
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from nsga_core.processes import signals
 from nsga_core.processes.dispatch import count_jobs, dispatch, joblib_backend
 from nsga_core.processes.pickling import portable_error
 from nsga_core.search.algorithms import Algorithm
-from nsga_core.search.introspection import generators_reseeded
+from nsga_core.search.as_task import with_own_noise
 from nsga_core.search.optimize import optimize
 from nsga_core.search.optimizer import Optimizer
 from nsga_core.search.result import (
@@ -37,6 +37,8 @@ from nsga_core.search.task import PlanTask, Solvable
 
 _SEED_FILE = "replications.json"
 _POLL_SECONDS = 0.1
+# For runs to hand in what they have. A scheduler may kill the job ten seconds after it asks.
+_GRACE_SECONDS = 7.0
 
 
 def replicate(
@@ -52,9 +54,9 @@ def replicate(
 ) -> Runs:
     """Make independent runs on `n_jobs` joblib workers. Other options go to `optimize`.
 
-    The results do not depend on `n_jobs`, and each one's `seed` repeats it alone. `checkpoint` is
-    a folder, with a file for each run. An error or `Interrupted` stops all runs; it has those
-    that had begun in `runs`, and their merged front in `result`.
+    The results do not depend on `n_jobs`. Unless the function is noisy, each one's `seed` repeats
+    it alone. `checkpoint` is a folder, with a file for each run. An error or `Interrupted` stops
+    all runs; it has those that had begun in `runs`, and their merged front in `result`.
     """
     for name in options.keys() - set(optimize.__kwdefaults__ or ()):
         raise TypeError(f"replicate() got an unexpected keyword argument {name!r}")
@@ -74,7 +76,7 @@ def replicate(
         try:
             with progress_bar("Replicating", enabled=progress) as outcomes.show:
                 if min(jobs, runs) == 1:
-                    _one_by_one(replications, outcomes)
+                    _one_by_one(dict(enumerate(replications)), outcomes)
                 else:
                     _on_workers(replications, min(jobs, runs), outcomes)
         except BaseException as error:
@@ -115,13 +117,14 @@ class _Replication:
             watch(optimizer)
             return None if own is None else own(optimizer)
 
-        # Else every worker would draw the same noise from its copy of the function's generator.
-        is_model = isinstance(self.problem, Solvable | PlanTask)
-        with nullcontext() if is_model else generators_reseeded(self.problem, self.options["seed"]):
-            options: dict[str, Any] = self.options | (
-                {"callback": callback} if own is None or callable(own) else {}
-            )
-            return optimize(self.problem, self.algorithm, **options)
+        options: dict[str, Any] = self.options | (
+            {"callback": callback} if own is None or callable(own) else {}
+        )
+        with with_own_noise(self.problem, options["seed"]) as problem:
+            return optimize(problem, self.algorithm, **options)
+
+    def on_workers(self, workers: int) -> "_Replication":
+        return replace(self, options=self.options | {"n_jobs": workers})
 
 
 class _Outcomes:
@@ -162,8 +165,8 @@ class _Outcomes:
         raise error
 
 
-def _one_by_one(replications: list[_Replication], outcomes: _Outcomes) -> None:
-    for number, replication in enumerate(replications):
+def _one_by_one(replications: dict[int, _Replication], outcomes: _Outcomes) -> None:
+    for number, replication in replications.items():
         try:
             outcomes.add(number, replication.run(lambda run: outcomes.report(run.progress)), None)
         except BaseException as error:
@@ -174,6 +177,8 @@ def _one_by_one(replications: list[_Replication], outcomes: _Outcomes) -> None:
 def _on_workers(replications: list[_Replication], workers: int, outcomes: _Outcomes) -> None:
     """A file tells the runs under way to stop and hand in what they have."""
     flag = Path(tempfile.gettempdir(), f"nsga-core-stop-{secrets.token_hex(8)}")
+    grace = threading.Timer(_GRACE_SECONDS, signals.interrupt_main_thread)
+    crashed: list[int] = []
 
     def stop(error: BaseException) -> None:
         outcomes.errors.append(error)
@@ -186,7 +191,14 @@ def _on_workers(replications: list[_Replication], workers: int, outcomes: _Outco
             stop(outcome[1])
 
     def on_lost(number: int, cause: str) -> None:
-        stop(EvaluationError(f"run {number + 1} failed: {cause}"))
+        if isinstance(replications[number].problem, Solvable | PlanTask):
+            stop(EvaluationError(f"run {number + 1} failed: {cause}"))
+        else:
+            crashed.append(number)
+
+    def on_signal() -> None:
+        stop(KeyboardInterrupt())
+        grace.start()
 
     calls = (
         (number, _Call(replication, flag, os.getpid()))
@@ -197,10 +209,14 @@ def _on_workers(replications: list[_Replication], workers: int, outcomes: _Outco
     has_executor = replications[0].options.get("executor") is not None
     backend = joblib_backend(workers, **({"backend": "threading"} if has_executor else {}))
     try:
-        with signals.interruptible(lambda: stop(KeyboardInterrupt())):
+        with signals.interruptible(on_signal):
             dispatch(calls, backend, on_done, on_lost)
     finally:
+        grace.cancel()
         flag.unlink(missing_ok=True)
+    # With workers of its own, a run outlives a crash of its function, and can name the candidate.
+    alone = {n: replications[n].on_workers(workers) for n in sorted(crashed)}
+    _one_by_one({} if outcomes.errors else alone, outcomes)
 
 
 @dataclass(frozen=True)

@@ -214,7 +214,7 @@ class Run:
         settings = {"algorithm": type(self._algorithm).__name__, **asdict(evolution.budget)}
         origin: dict[str, Any] = {"settings": settings}
         if isinstance(task, ProblemTask):
-            origin["constraints"] = task.constraints
+            origin |= {"constraints": task.constraints, "problem": task.definition.given_name}
         elif isinstance(task, PlanTask):
             origin["settings"] = {"preset": task.preset} | settings
         return Result(

@@ -13,28 +13,19 @@ from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Rea
 
 Variables: TypeAlias = Variable | Mapping[str, Variable]
 
-# The least share of a range that still counts beside 1, so that 1 - x and 1 + x are not 1.
-_MARGIN = 2.0**-50
 _KINDS = {kind.__name__: kind for kind in (Real, Integer, Binary, Choice, Permutation)}
 
 
 class Block:
     """One variable's columns. `share` is its part of all the genes."""
 
-    def __init__(
-        self, name: str | None, variable: Variable, start: int, total: int, avoids_bounds: bool
-    ) -> None:
+    def __init__(self, name: str | None, variable: Variable, start: int, total: int) -> None:
         self.name = name
         self.variable = variable
         self.columns = slice(start, start + variable.size)
         self.share = variable.size / total
         self.is_scalar = name is not None and variable._is_scalar
-        #: For operators that stay within the bounds, and for those that overshoot and clip.
         self.genes = Genes(start, variable.low, variable.high, variable._is_integer)
-        self.clipped_genes = self.genes
-        if avoids_bounds and not variable._is_integer:
-            low, high = _just_inside(variable.low, variable.high)
-            self.clipped_genes = Genes(start, low, high, False)
 
     def decode(self, genomes: Floats) -> Any:
         values = self.variable._decode(genomes[:, self.columns])
@@ -55,22 +46,8 @@ class Block:
         return [name] if self.is_scalar else [f"{name}[{c}]" for c in range(self.variable.size)]
 
 
-@np.errstate(under="ignore")
-def _just_inside(low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    margin = (high - low) * _MARGIN
-    inner_low = np.maximum(low + margin, np.nextafter(low, high))
-    inner_high = np.minimum(high - margin, np.nextafter(high, low))
-    has_room = inner_low <= inner_high
-    return np.where(has_room, inner_low, low), np.where(has_room, inner_high, high)
-
-
 class Space:
-    """With `avoids_bounds`, real values are clipped to just inside their bounds.
-
-    That is for users' functions, many of which are undefined on a bound, as x / x.sum() is at 0.
-    """
-
-    def __init__(self, variables: Variables, avoids_bounds: bool = False) -> None:
+    def __init__(self, variables: Variables) -> None:
         named: dict[Any, Any] = (
             dict(variables) if isinstance(variables, Mapping) else {None: variables}
         )
@@ -84,15 +61,14 @@ class Space:
                 f"or a dict of them by name, not {variables!r}"
             )
         self.variables = named if self.is_named else variables
-        self._avoids_bounds = avoids_bounds
         self.size: int = sum(variable.size for variable in named.values())
         self.blocks: list[Block] = []
         for name, variable in named.items():
             start = self.blocks[-1].columns.stop if self.blocks else 0
-            self.blocks.append(Block(name, variable, start, self.size, avoids_bounds))
+            self.blocks.append(Block(name, variable, start, self.size))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Space, (self.variables, self._avoids_bounds)
+        return Space, (self.variables,)
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         return np.hstack([block.variable._sample(count, rng) for block in self.blocks])

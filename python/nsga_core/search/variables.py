@@ -14,6 +14,7 @@ from nsga_core.kernels._labels import by_rows
 
 # The share of a range by which a given value may miss it, as 3 * 0.1 misses 0.3.
 _ROUNDING_ERROR = 1e-9
+_LARGEST_SAFE_INTEGER = 50_000  # its fourth power fits 64 bits
 
 
 class Variable:
@@ -110,7 +111,7 @@ class Binary(Variable):
 class Choice(Variable):
     """One of a list of options, which have no order and may be any objects.
 
-    Options that are all numbers arrive as a numeric array, and others as an array of objects.
+    Floats, and whole numbers up to 50,000, arrive as a numeric array, and others as objects.
     """
 
     _dtype = np.intp
@@ -158,13 +159,17 @@ class Choice(Variable):
 
 
 def _as_numbers(options: tuple[Any, ...], otherwise: NDArray[Any]) -> NDArray[Any]:
-    """Only if every option keeps its value, and stays apart from the others."""
-    numeric = int | float | np.number | np.bool_
-    if not all(isinstance(x, numeric) and not isinstance(x, Enum) for x in options):
+    """Only if every option keeps its value and its arithmetic, and stays apart from the others.
+
+    In an array, `+` on booleans is OR, and powers of large integers overflow without a word.
+    """
+    numeric = int | float | np.integer | np.floating
+    if not all(isinstance(x, numeric) and not isinstance(x, Enum | bool) for x in options):
         return otherwise
     numbers = np.array(options)
     is_exact = numbers.tolist() == list(options) and len(set(options)) == len(options)
-    return numbers if is_exact else otherwise
+    may_overflow = numbers.dtype.kind != "f" and max(map(abs, options)) > _LARGEST_SAFE_INTEGER
+    return numbers if is_exact and not may_overflow else otherwise
 
 
 class Permutation(Variable):

@@ -9,6 +9,7 @@ from nsga_core._errors import InputError
 from nsga_core._typing import Floats
 from nsga_core.io.documents import naming
 from nsga_core.kernels._arrays import as_shape, refuse_negative
+from nsga_core.kernels._labels import by_rows
 from nsga_core.search.population import Members
 from nsga_core.search.problem_task import ProblemTask
 from nsga_core.search.result import Result
@@ -27,7 +28,8 @@ def warm_start(task: Task, initial: Any) -> tuple[Floats, Members]:
     elif hasattr(initial, "columns"):
         given = _from_frame(task, initial)
     elif isinstance(initial, tuple) and len(initial) > 1 and _is_batch(initial[0]):
-        given = _from_values(task, task.encode(initial[0]), initial[1:])
+        parts = tuple(by_rows(part, initial[0]) for part in initial[1:])
+        given = _from_values(task, task.encode(initial[0]), parts)
     else:
         return task.encode(initial), nobody
     is_known = given.violation < np.inf
@@ -67,11 +69,12 @@ def _from_frame(task: ProblemTask, frame: Any) -> Members:
 
 
 def _from_result(task: ProblemTask, result: Result) -> Members:
-    """Its values hold only for the same objectives and constraints."""
+    """Its values hold only for the same objectives and constraints, and under no other name."""
     if result._plans is not None:
         raise InputError("initial is the result of a model, whose plans no Problem can start from")
     members = result._members_in(task.space)
     rows = np.sort(np.unique(members.genomes, axis=0, return_index=True)[1]).astype(np.int32)
     members = members.take(rows)
     is_same = result._is_scored_by(task.objectives, task.constraints)
-    return members if is_same else _without_values(task, members.genomes)
+    names = {result._origin.get("problem"), task.definition.given_name} - {None}
+    return members if is_same and len(names) < 2 else _without_values(task, members.genomes)

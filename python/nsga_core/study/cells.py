@@ -9,20 +9,23 @@ import json
 import secrets
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
+from nsga_core._typing import Floats
 from nsga_core.exact.formulation import require_instance
 from nsga_core.exact.solve import method_steps, require_solver
 from nsga_core.models import Model
-from nsga_core.search.as_task import as_task
+from nsga_core.processes.worker import Worker
+from nsga_core.search.as_task import as_task, with_own_noise
 from nsga_core.search.budget import Budget
 from nsga_core.search.checkpoint import describe
-from nsga_core.search.introspection import fingerprint, generators_reseeded
+from nsga_core.search.introspection import fingerprint
 from nsga_core.search.optimizer import Optimizer
+from nsga_core.search.problem import Definition
 from nsga_core.search.problem_task import ProblemTask
 from nsga_core.search.settings import Settings
 from nsga_core.search.task import PlanTask, Task
@@ -57,15 +60,22 @@ class Evidence:
     doubt: str = ""
 
     @staticmethod
-    def of(task: Task) -> "Evidence":
-        """Its code and data, and for what it may read from outside, its values at fixed points."""
+    def of(task: Task, worker: Worker | None) -> "Evidence":
+        """Its code and data, and for what it may read from outside, its values at fixed points.
+
+        With a `worker`, those come from there, so that a crash cannot end the study.
+        """
         if (code := users_code(task)) is None:
             return Evidence([])
         if (mark := fingerprint(code)) is None:
             return Evidence([secrets.token_hex()], "it holds an object that cannot be inspected")
         try:
-            with generators_reseeded(code, 0):
-                values = _sample_values(task)
+            if not isinstance(task, ProblemTask):
+                members = task.evaluate(_sample_points(task))
+                values = [*members.F.flat, *members.violation]
+            else:
+                sample = partial(_sample_values, task.definition)
+                values = sample() if worker is None else worker.call(sample)
         except (Exception, SystemExit):
             values = []
         if all(value != value for value in values):
@@ -75,11 +85,35 @@ class Evidence:
         return Evidence([mark, *(f"{value:.9g}" for value in values)])
 
 
-def _sample_values(task: Task) -> list[float]:
-    if isinstance(task, ProblemTask):
-        return [value for part in task.sample_values(_SAMPLE_POINTS).parts for value in part.flat]
-    members = task.evaluate(task.space.sample(_SAMPLE_POINTS, np.random.default_rng(0)))
-    return [*members.F.flat, *members.violation]
+class Examiner:
+    """Takes each problem's evidence once, since calls may change a function's own counters."""
+
+    def __init__(self, *, uses_worker: bool) -> None:
+        self._uses_worker = uses_worker
+        self._worker: Worker | None = None
+        self._known: dict[int, Evidence] = {}
+
+    def evidence(self, problem: Any, task: Task) -> Evidence:
+        if id(problem) not in self._known:
+            needs_worker = self._uses_worker and isinstance(task, ProblemTask)
+            if needs_worker and not (self._worker and self._worker.is_alive):
+                self._worker = Worker(1)
+            self._known[id(problem)] = Evidence.of(task, self._worker)
+        return self._known[id(problem)]
+
+    def close(self) -> None:
+        if self._worker is not None:
+            self._worker.kill()
+
+
+def _sample_points(task: Task) -> Floats:
+    return task.space.sample(_SAMPLE_POINTS, np.random.default_rng(0))
+
+
+def _sample_values(definition: Definition) -> list[float]:
+    with with_own_noise(ProblemTask(definition), 0) as task:
+        found = task.values_at(task.improve(_sample_points(task), None))
+    return [value for part in found.parts for value in part.flat]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from nsga_core.search.seeds import spawn_seeds
 from nsga_core.search.settings import KEYS, layered, read_settings
 from nsga_core.search.task import Objectives
 from nsga_core.study import measures
-from nsga_core.study.cells import Cell, Evidence
+from nsga_core.study.cells import Cell, Examiner
 from nsga_core.study.comparisons import TESTS
 
 MAX_RUNS = 1_000_000
@@ -59,7 +59,13 @@ class Design:
     ranking: Ranking | None
 
 
-def parse(document: Mapping[str, Any], folder: Path, name: str, runs: int | None = None) -> Design:
+def parse(
+    document: Mapping[str, Any],
+    folder: Path,
+    name: str,
+    runs: int | None = None,
+    examiner: Examiner | None = None,
+) -> Design:
     """Paths count from `folder`."""
     top = section(document, [*_TOP, *KEYS])
     require_version({"format_version": FORMAT_VERSION, **top})
@@ -75,12 +81,12 @@ def parse(document: Mapping[str, Any], folder: Path, name: str, runs: int | None
     _require_distinct("algorithms", [method for method, _ in methods])
 
     shared, cases = _with_settings(top, folder), list[Case]()
-    evidence: dict[int, Evidence] = {}
+    examiner = examiner or Examiner(uses_worker=False)
     for number, given in enumerate(list_of("instances", top["instances"]), 1):
         with naming(f"instance {number}"):
             entry = _with_settings(section(given, [*_INSTANCE, *KEYS]), folder)
             for label, problem in _problems(entry, folder, seed, number):
-                cases.append(_case(label, problem, shared, entry, methods, evidence))
+                cases.append(_case(label, problem, shared, entry, methods, examiner))
         if len(cases) * len(methods) * runs > MAX_RUNS:
             raise InputError(f"the study has over {MAX_RUNS:,} runs")
     _require_distinct("instances", [case.name for case in cases])
@@ -177,7 +183,7 @@ def _case(
     shared: Mapping[str, Any],
     entry: Mapping[str, Any],
     methods: Sequence[tuple[str, Mapping[str, Any]]],
-    known: dict[int, Evidence],
+    examiner: Examiner,
 ) -> Case:
     names = entry.get("objectives", shared.get("objectives"))
     if not isinstance(names, str | None):
@@ -185,8 +191,7 @@ def _case(
     # All algorithms must solve one problem, though presets may differ in their defaults.
     task = as_task(problem, names, layered(shared, entry, methods[0][1]).preset)
     objectives = task.objectives
-    # Taken once, since calls may change a function's own counters.
-    evidence = known.get(id(problem)) or known.setdefault(id(problem), Evidence.of(task))
+    evidence = examiner.evidence(problem, task)
     chosen = objectives.names if isinstance(problem, Instance) else None
     cells = []
     for method, own in methods:

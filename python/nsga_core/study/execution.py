@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -17,11 +17,12 @@ from nsga_core.io.toml import read_toml
 from nsga_core.processes.cluster import cluster_backend
 from nsga_core.processes.dispatch import count_jobs, dispatch, joblib_backend
 from nsga_core.processes.signals import interruptible
+from nsga_core.search.task import Solvable
 from nsga_core.study import comparisons, measures
 from nsga_core.study.assessment import assess
-from nsga_core.study.cells import own_version
+from nsga_core.study.cells import Examiner, own_version
 from nsga_core.study.design import Case, Design, parse
-from nsga_core.study.jobs import Job
+from nsga_core.study.jobs import Job, best_points
 from nsga_core.study.output import STUDY_FILE, own_files, write_output
 from nsga_core.study.result import StudyResult
 from nsga_core.study.stored_runs import StoredRun, run_path
@@ -46,11 +47,12 @@ def run_study(
     force: replace the report of a study of another name.
     """
     folder = Path(out).resolve()  # a function may change the working directory
-    if isinstance(study, Mapping):
-        design = parse(study, Path(), "study", runs)
-    else:
-        with naming(study):
-            design = parse(read_toml(Path(study)), Path(study).parent, Path(study).stem, runs)
+    with closing(Examiner(uses_worker=count_jobs(n_jobs) > 1 or scheduler is not None)) as examiner:
+        if isinstance(study, Mapping):
+            design = parse(study, Path(), "study", runs, examiner)
+        else:
+            with naming(path := Path(study)):
+                design = parse(read_toml(path), path.parent, path.stem, runs, examiner)
     earlier = folder / STUDY_FILE
     if earlier.exists() and not force:
         with naming(earlier):
@@ -88,8 +90,12 @@ def carry_out(
         for run in range(len(design.seeds)):
             for cell in cells.values():
                 for seed in cell.seeds(design.seeds)[run : run + 1]:
-                    if StoredRun.load(run_path(folder, cell.run_key(seed))) is None:
-                        yield cell.run_key(seed), Job(cell, seed, own_version())
+                    key, is_users = cell.run_key(seed), not isinstance(cell.problem, Solvable)
+                    stored = StoredRun.load(run_path(folder, key), with_genomes=is_users)
+                    if stored is None:
+                        yield key, Job(cell, seed, own_version())
+                    elif is_users and len(stored.F):
+                        yield key, Job(cell, seed, own_version(), best_points(stored))
                     else:
                         reused += 1
 
@@ -98,12 +104,13 @@ def carry_out(
         backend = cluster_backend(scheduler)
     with interruptible(), backend as results, progress_bar("Running", enabled=progress) as show:
 
-        def on_done(key: str, outcome: bytes | str) -> None:
-            nonlocal made, last_synced
-            made += 1
+        def on_done(key: str, outcome: bytes | str | None) -> None:
+            nonlocal made, reused, last_synced
+            made, reused = made + (outcome is not None), reused + (outcome is None)
             if isinstance(outcome, str):
                 errors[key] = outcome
-            else:
+                run_path(folder, key).unlink(missing_ok=True)  # an earlier one did not hold
+            elif outcome is not None:
                 # Waiting for the disk would cost more than to repeat a short run after a power cut.
                 sync = monotonic() > last_synced + 1
                 write_bytes(run_path(folder, key), outcome, sync=sync)

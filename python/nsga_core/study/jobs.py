@@ -9,12 +9,13 @@ from nsga_core._errors import InputError
 from nsga_core._typing import Floats
 from nsga_core.exact.solve import solve_exact
 from nsga_core.processes.signals import comes_from_a_handler
-from nsga_core.search.introspection import generators_reseeded
+from nsga_core.search.as_task import with_own_noise
 from nsga_core.search.optimize import optimize
 from nsga_core.search.optimizer import Optimizer
 from nsga_core.search.population import Members
+from nsga_core.search.problem_task import ProblemTask, agree
 from nsga_core.search.result import Result
-from nsga_core.study.cells import Cell, own_version, users_code
+from nsga_core.study.cells import Cell, own_version
 from nsga_core.study.stored_runs import StoredRun
 
 #: The shares of the budget at which the front is noted, for the plot of convergence.
@@ -26,18 +27,32 @@ class Job:
     cell: Cell
     seed: int
     version: str
+    #: The best point in each objective of a stored run, if the function has yet to confirm them.
+    earlier: Members | None = None
 
-    def __call__(self) -> bytes | str:
-        """The run as it is stored, or why it failed."""
+    def __call__(self) -> bytes | str | None:
+        """The run as it is stored, or why it failed, or None if the stored run still holds."""
         try:
             if own_version() != self.version:
                 raise InputError(f"the worker has nsga-core {own_version()}, not {self.version}")
+            if self.earlier is not None and self._still_gives(self.earlier):
+                return None
             run = self._solve_exactly() if self.cell.settings.is_exact else self._search()
             return run.to_bytes()
         except (Exception, SystemExit) as error:
             if comes_from_a_handler(error):
                 raise
             return f"{type(error).__name__}: {error}"
+
+    def _still_gives(self, earlier: Members) -> bool:
+        """A file that the function reads may have changed near the front alone."""
+
+        def evaluate(task: ProblemTask) -> Members:
+            return task.members(earlier.genomes, task.values_at(earlier.genomes).parts)
+
+        with with_own_noise(self.cell.task(), self.seed) as task:
+            # A noisy function disagrees even with itself, which says nothing of a change.
+            return agree(now := evaluate(task), earlier) or not agree(now, evaluate(task))
 
     def _search(self) -> StoredRun:
         task, settings = self.cell.task(), self.cell.settings
@@ -49,8 +64,8 @@ class Job:
                 passed.extend([(so_far.seconds, _feasible(so_far._members).F)] * due)
 
         budget, algorithm = asdict(settings.budget(task)), settings.algorithm(task)
-        with generators_reseeded(users_code(task), self.seed):
-            result = optimize(task, algorithm, seed=self.seed, callback=note_front, **budget)
+        with with_own_noise(task, self.seed) as problem:
+            result = optimize(problem, algorithm, seed=self.seed, callback=note_front, **budget)
         return _stored_run(result, passed)
 
     def _solve_exactly(self) -> StoredRun:
@@ -60,6 +75,11 @@ class Job:
             raise RuntimeError("the solver's process ended early, perhaps for want of memory")
         plans = [replace(result.plan(row), details={}).to_dict() for row in range(len(result))]
         return replace(_stored_run(result, []), plans=plans)
+
+
+def best_points(run: StoredRun) -> Members:
+    rows = np.unique(run.F.argmin(axis=0))
+    return Members(run.genomes[rows], run.F[rows], np.zeros(len(rows)))
 
 
 def _feasible(members: Members) -> Members:

@@ -1,12 +1,12 @@
 import itertools
-import time
 
 import numpy as np
 import pytest
 
 import nsga_core as nc
-from nsga_core._core.models.waste_routing import evaluation
-from nsga_core.models.waste_routing import search
+from nsga_core._core.models.waste_routing import crossover, evaluation, improvement, paper
+from nsga_core._core.random import Random
+from nsga_core._core.workspace import Workspace
 from tests import oracles
 from tests.models.waste_routing.enumeration import true_fronts
 from tests.models.waste_routing.instances import by_hand, random_document, random_instance
@@ -76,17 +76,44 @@ def test_small_public_instances_reach_their_optima(public_data):
         assert nc.optimize(instance, objectives=["cost"], generations=15, seed=1).F[0, 0] == optimum
 
 
-def test_routing_gets_time_even_if_locating_overruns(monkeypatch):
-    clock, given = [time.monotonic()], []
+OPTIONS = {
+    "parts": 1,
+    "cost_children": 1,
+    "bounded": [],
+    "temperature": 0.1,
+    "final_temperature": 0.02,
+    "moves": 2000,
+    "depot_share": 0,
+    "threads": 1,
+    "seconds_to_locate": 0,
+    "seconds_left": 1e9,
+    "seconds": 1e9,
+}
 
-    def slow(generation, work, jobs, moves, seconds):
-        given.append(seconds)
-        clock[0] += 100
 
-    monkeypatch.setattr(search, "monotonic", lambda: clock[0])
-    monkeypatch.setattr(search, "_share_out", slow)
-    nc.optimize(nc.models.from_dict(by_hand()), seconds=1000, generations=0)
-    assert given[1] == pytest.approx(1000 / search.LEAST_GENERATIONS / 2)
+def test_routing_gets_its_turn_when_locating_has_no_time():
+    task = nc.models.generate("waste-routing", customers=60, seed=1)._task(["cost"], None)
+    genomes = task.space.sample(1, np.random.default_rng(1))
+    located = genomes.copy()
+    improvement.improve(Workspace(), task.compiled, located, 1, **OPTIONS | {"seconds": 0})
+    improvement.improve(Workspace(), task.compiled, genomes, 1, **OPTIONS)
+    before, after = task.evaluate(located), task.evaluate(genomes)
+    assert (after.violation[0], after.F[0, 0]) < (before.violation[0], before.F[0, 0])
+
+
+def test_genomes_of_another_width_are_refused():
+    compiled = nc.models.from_dict(by_hand())._task(None, None).compiled
+    genomes, pairs = np.zeros((2, 3)), np.zeros(1, np.int32)
+    for call in (
+        lambda: improvement.build(compiled, genomes, 1),
+        lambda: improvement.improve(Workspace(), compiled, genomes, 1, **OPTIONS),
+        lambda: crossover.exchange_routes(
+            Workspace(), Random([1, 2, 3, 4]), compiled, genomes, pairs
+        ),
+        lambda: paper.cluster(Workspace(), Random([1, 2, 3, 4]), compiled, genomes, 1),
+    ):
+        with pytest.raises(ValueError, match="genes, not 3"):
+            call()
 
 
 def test_clustering_stops_when_time_is_up():
@@ -160,7 +187,7 @@ def test_the_papers_decoder_matches_its_definition(seed):
         groups = [[]]
         for gene in oracles.key_order(keys[:-5]):
             groups.append([]) if gene >= n else groups[-1].append(gene)
-        sites, routes = evaluation.decode(task.network, keys, True)
+        sites, routes = evaluation.decode(task.compiled, keys, True)
         assert sites == oracles.key_order(keys[-5:])[:3]
         assert [(depot, customers) for depot, _, customers, _ in routes] == [
             (depot, route)

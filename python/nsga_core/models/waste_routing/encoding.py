@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from nsga_core._core.models.waste_routing import evaluation, network
+from nsga_core._core.models.waste_routing import data as compiled_data
+from nsga_core._core.models.waste_routing import evaluation
 from nsga_core._typing import Floats
 from nsga_core.models.base.places import EARTH_RADIUS_KM
 from nsga_core.models.base.task import ModelTask
@@ -15,10 +16,10 @@ from nsga_core.search.task import Objectives
 #: The evaluator's columns, before the violation.
 SCORES = ("cost", "separation", "total_separation", "longest_route")
 _ROUNDINGS = {
-    "none": network.EXACT,
-    "nearest": network.NEAREST,
-    "up": network.UP,
-    "down": network.DOWN,
+    "none": compiled_data.EXACT,
+    "nearest": compiled_data.NEAREST,
+    "up": compiled_data.UP,
+    "down": compiled_data.DOWN,
 }
 
 
@@ -36,10 +37,10 @@ def _points(data: RoutingData) -> Floats | None:
     )
 
 
-def compile_network(data: RoutingData) -> network.Network:
+def compile_instance(data: RoutingData) -> compiled_data.Compiled:
     on_sphere = data._geographic is not None
     external = [] if data.external_fixed_cost is None else [data.external_fixed_cost]
-    return network.Network(
+    return compiled_data.Compiled(
         points=_points(data),
         on_sphere=on_sphere,
         rounding=_ROUNDINGS[data.rounding],
@@ -70,13 +71,13 @@ class RoutingTask(ModelTask):
 
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        self.network = compile_network(instance)
+        self.compiled = compile_instance(instance)
 
     def _scores(self, genomes: Floats) -> Floats:
-        return evaluation.evaluate(self.network, genomes, self._is_paper)
+        return evaluation.evaluate(self.compiled, genomes, self._is_paper)
 
     def _decode(self, genome: Floats) -> RoutingPlan:
-        sites, routes = evaluation.decode(self.network, genome, self._is_paper)
+        sites, routes = evaluation.decode(self.compiled, genome, self._is_paper)
         return RoutingPlan(
             sites=sites,
             routes=[

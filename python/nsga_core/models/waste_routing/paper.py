@@ -41,10 +41,10 @@ class _OnStrings(Operator):
 class PaperSearch(RoutingTask):
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        sizes = {"routes": len(instance.customers) + len(instance.depots) - 1}
-        if instance.sites:
-            sizes["sites"] = len(instance.sites)
-        self._strings = Space({name: Real(0, 1, size=size) for name, size in sizes.items()}).blocks
+        layout = paper.layout(self.compiled)
+        sizes = {name: part.stop - part.start for name, part in layout.items()}
+        strings = {name: Real(0, 1, size=size) for name, size in sizes.items() if size}
+        self._strings = Space(strings).blocks
         self.space = Space(Real(0, 1, size=sum(sizes.values())))
         self._is_small = len(instance.customers) <= 20
 
@@ -57,12 +57,12 @@ class PaperSearch(RoutingTask):
     def algorithm(self) -> Algorithm:
         data = self.instance
         moves = Swap(rate=1), Reversal(rate=1), Insertion(rate=1)
-        # The paper gives no weight. This one makes 1 % over a limit dearer than most whole plans.
+        # The paper gives no weight. This one makes 1 % over a limit costlier than most whole plans.
         plan_cost = (
             data.depot_cost.sum()
             + data.site_cost.sum()
             + len(data.customers)
-            * (self.network.typical_arc * max(data.cost_per_time / data.speed, 1))
+            * (self.compiled.typical_arc * max(data.cost_per_time / data.speed, 1))
         )
         return NSGA2(
             pop_size=150 if self._is_small else 100,
@@ -83,5 +83,5 @@ class PaperSearch(RoutingTask):
     def start(self, count: int, context: Context) -> Floats:
         genomes = np.empty((count, self.space.size))
         seconds = (context.pace().deadline - monotonic()) / 2
-        paper.cluster(context.workspace, context.random, self.network, genomes, seconds)
+        paper.cluster(context.workspace, context.random, self.compiled, genomes, seconds)
         return genomes

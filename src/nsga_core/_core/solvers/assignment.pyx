@@ -1,9 +1,11 @@
 from libc.math cimport INFINITY
 
+from nsga_core._core.solvers.status cimport NO_SOLUTION, OPTIMAL, SolverStatus
 from nsga_core._core.types cimport f64, i32, isize
 
 
-cdef f64 assign(const f64* cost, isize size, i32* row_of_column) noexcept nogil:
+cdef SolverStatus assign(const f64* cost, isize size, i32* row_of_column,
+                         f64* total) noexcept nogil:
     # Column `size` is a stand-in from which each new row's path starts.
     cdef f64 row_price[MAX_ASSIGNED]
     cdef f64 column_price[MAX_ASSIGNED + 1]
@@ -12,7 +14,7 @@ cdef f64 assign(const f64* cost, isize size, i32* row_of_column) noexcept nogil:
     cdef isize came_from[MAX_ASSIGNED + 1]
     cdef bint reached[MAX_ASSIGNED + 1]
     cdef isize row, c, column, nearest
-    cdef f64 reduced, step, total = 0
+    cdef f64 reduced, step
     for c in range(size + 1):
         column_price[c], owner[c] = 0, -1
     for row in range(size):
@@ -30,6 +32,11 @@ cdef f64 assign(const f64* cost, isize size, i32* row_of_column) noexcept nogil:
                     if nearest < 0 or slack[c] < slack[nearest]:
                         nearest = c
             step = slack[nearest]
+            if step == INFINITY:
+                for c in range(size):
+                    row_of_column[c] = <i32>c
+                total[0] = INFINITY
+                return NO_SOLUTION
             for c in range(size + 1):
                 if reached[c]:
                     row_price[owner[c]] += step
@@ -40,7 +47,8 @@ cdef f64 assign(const f64* cost, isize size, i32* row_of_column) noexcept nogil:
         while column != size:
             owner[column] = owner[came_from[column]]
             column = came_from[column]
+    total[0] = 0
     for c in range(size):
         row_of_column[c] = <i32>owner[c]
-        total += cost[owner[c] * size + c]
-    return total
+        total[0] += cost[owner[c] * size + c]
+    return OPTIMAL

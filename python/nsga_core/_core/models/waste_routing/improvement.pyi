@@ -1,23 +1,25 @@
 from collections.abc import Sequence
 
-from nsga_core._core.models.waste_routing.network import Network
+from nsga_core._core.models.waste_routing.data import Compiled
+from nsga_core._core.workspace import Workspace
 from nsga_core._typing import Floats
 
-def build(network: Network, out: Floats, seed: int) -> None: ...
-
-class Generation:
-    halted: bool
-    def __init__(
-        self,
-        network: Network,
-        genomes: Floats,
-        seed: int,
-        *,
-        parts: int,
-        cheap_children: int,
-        bounded: Sequence[int],
-        hot: float,
-        cold: float,
-    ) -> None: ...
-    def locate(self, worker: int, workers: int, iterations: float, seconds: float) -> None: ...
-    def route(self, worker: int, workers: int, iterations: float, seconds: float) -> None: ...
+def build(compiled: Compiled, out: Floats, seed: int) -> None: ...
+def improve(
+    workspace: Workspace,
+    compiled: Compiled,
+    genomes: Floats,
+    seed: int,
+    *,
+    parts: int,
+    cost_children: int,
+    bounded: Sequence[int],
+    temperature: float,
+    final_temperature: float,
+    moves: float,
+    depot_share: float,
+    seconds_to_locate: float,
+    seconds_left: float,
+    seconds: float,
+    threads: int,
+) -> None: ...

@@ -1,40 +1,44 @@
 from libc.math cimport INFINITY
 
+from nsga_core._core.deadline cimport is_interrupted
 from nsga_core._core.maths cimport clamp, exp_of, log_of
 from nsga_core._core.models.waste_routing.genome cimport LENGTH_CAP, PENALTIES
 from nsga_core._core.models.waste_routing.moves cimport rebase, ruin_and_recreate, swap_tails
 from nsga_core._core.models.waste_routing.solution cimport (
-    Search, Totals, accept, is_broken, mark, reject, save_best, value_of,
+    Search, Totals, accept, is_violated, mark, reject, save_best, value_of,
 )
 from nsga_core._core.random cimport below, uniform
 from nsga_core._core.types cimport f64, i32, isize, now
-from nsga_core._core.workspace cimport interrupted
 
-cdef f64 QUENCH_SHARE = 0.3  # of a burst, at its end
-cdef f64 BROKEN_SHARE = 0.2  # of the time, for each limit
+cdef f64 COOLING_SHARE = 0.3  # of an annealing run, at its end
+cdef f64 VIOLATED_SHARE = 0.2  # of the time, for each limit
 cdef f64 WEIGHT_STEP = 0.2
 cdef f64 REBASE_SHARE = 0.04  # of the moves
 cdef f64 TAILS_SHARE = 0.1
+# Chances in a change of base: another route's; that route taking ours; trying a closed depot.
+cdef f64 USED_BASE = 0.7, EXCHANGE_BASES = 0.5, CLOSED_DEPOT = 0.3
+cdef f64 MAX_WEIGHT = 1e7  # in typical arcs
+cdef f64 TIE = 1e-9  # between violations
 
 cdef enum:
     STRIDE = 100  # iterations between changes of temperature and weights
 
 
-cdef inline f64 breach(const Totals* totals) noexcept nogil:
+cdef inline f64 total_violation(const Totals* totals) noexcept nogil:
     cdef f64 total = 0
     cdef int penalty
     for penalty in range(PENALTIES):
         if penalty != LENGTH_CAP:
-            total += totals.over[penalty] * is_broken(totals, penalty)
+            total += totals.over[penalty] * is_violated(totals, penalty)
     return total
 
 
 cdef inline bint is_better(const Totals* a, const Totals* b) noexcept nogil:
     """By the limits, then by the cap, then by cost."""
-    cdef f64 gap = breach(a) - breach(b)
-    if -1e-9 < gap < 1e-9:
+    cdef f64 gap = total_violation(a) - total_violation(b)
+    if -TIE < gap < TIE:
         gap = a.over[<int>LENGTH_CAP] - b.over[<int>LENGTH_CAP]
-    return a.cost < b.cost if -1e-9 < gap < 1e-9 else gap < 0
+    return a.cost < b.cost if -TIE < gap < TIE else gap < 0
 
 
 cdef void change_bases(Search* search, i32 seed) noexcept nogil:
@@ -42,11 +46,11 @@ cdef void change_bases(Search* search, i32 seed) noexcept nogil:
     cdef i32 route = search.now.stops[seed].route, own = search.now.routes[route].base
     cdef i32 other = below(&search.stream, search.now.totals.slots)
     cdef i32 base = 2 * below(&search.stream, search.data.depots)
-    if uniform(&search.stream) < 0.7 and search.now.routes[other].size:
+    if uniform(&search.stream) < USED_BASE and search.now.routes[other].size:
         base = search.now.routes[other].base
-        if base != own and uniform(&search.stream) < 0.5:
+        if base != own and uniform(&search.stream) < EXCHANGE_BASES:
             rebase(search, other, own)
-    elif search.now.depots[base >> 1].is_open or uniform(&search.stream) < 0.3:
+    elif search.now.depots[base >> 1].is_open or uniform(&search.stream) < CLOSED_DEPOT:
         base += below(&search.stream, search.data.fleets)
     else:
         base = (own & ~1) + below(&search.stream, search.data.fleets)
@@ -65,13 +69,13 @@ cdef void close_idle_depots(Search* search) noexcept nogil:
 
 cdef void walk(Search* search, const i32* focus, isize focus_count, isize iterations,
                f64 temperature, bint adapts) noexcept nogil:
-    cdef isize broken[<int>PENALTIES]
+    cdef isize violated[<int>PENALTIES]
     cdef f64 draw, threshold, value = value_of(search, &search.now.totals)
     cdef int penalty
     cdef i32 seed
     cdef bint made
     for penalty in range(PENALTIES):
-        broken[penalty] = 0
+        violated[penalty] = 0
     for _ in range(iterations):
         threshold = value - temperature * search.unit * log_of(uniform(&search.stream))
         seed, draw = focus[below(&search.stream, focus_count)], uniform(&search.stream)
@@ -90,30 +94,30 @@ cdef void walk(Search* search, const i32* focus, isize focus_count, isize iterat
         else:
             reject(search)
         for penalty in range(PENALTIES):
-            broken[penalty] += is_broken(&search.now.totals, penalty)
+            violated[penalty] += is_violated(&search.now.totals, penalty)
     close_idle_depots(search)
     for penalty in range(PENALTIES if adapts else 0):
         search.weights[penalty] = clamp(
             search.weights[penalty] * exp_of(
-                WEIGHT_STEP * (<f64>broken[penalty] / iterations - BROKEN_SHARE)),
-            search.unit, 1e7 * search.unit)
+                WEIGHT_STEP * (<f64>violated[penalty] / iterations - VIOLATED_SHARE)),
+            search.unit, MAX_WEIGHT * search.unit)
 
 
-cdef f64 used_share(Search* search, const Burst* burst, f64 iterations, f64 started) noexcept nogil:
-    if not burst.halted[0] and interrupted(search.scratch):
-        burst.halted[0] = True
-    if burst.halted[0] or burst.seconds <= 0:
+cdef f64 used_share(Search* search, const Schedule* schedule, f64 iterations,
+                    f64 started) noexcept nogil:
+    if is_interrupted(&search.deadline) or schedule.seconds <= 0:
         return INFINITY
-    return max(iterations / burst.iterations,
-               (now() - started) / burst.seconds if burst.seconds < INFINITY else 0)
+    return max(iterations / schedule.iterations,
+               (now() - started) / schedule.seconds if schedule.seconds < INFINITY else 0)
 
 
-cdef void anneal(Search* search, const Burst* burst) noexcept nogil:
-    # Ending cold makes children comparable whatever heat they went through.
-    cdef f64 cooled, started = now(), done = 0, share = used_share(search, burst, 0, started)
+cdef void anneal(Search* search, const Schedule* schedule) noexcept nogil:
+    # Ending cold makes children comparable whatever temperature they went through.
+    cdef f64 cooled, started = now(), done = 0, share = used_share(search, schedule, 0, started)
+    cdef f64 cooling = log_of(schedule.final_temperature / schedule.temperature)
     while share < 1:
-        cooled = max(share - (1 - QUENCH_SHARE), 0) / QUENCH_SHARE
+        cooled = max(share - (1 - COOLING_SHARE), 0) / COOLING_SHARE
         walk(search, search.members, search.member_count, STRIDE,
-             burst.hot * exp_of(cooled * log_of(burst.cold / burst.hot)), True)
+             schedule.temperature * exp_of(cooled * cooling), True)
         done += STRIDE
-        share = used_share(search, burst, done, started)
+        share = used_share(search, schedule, done, started)

@@ -4,7 +4,7 @@ from libc.string cimport memcpy, memset
 from nsga_core._core.crowding cimport order_by_rank
 from nsga_core._core.decoders cimport Tour, TourCosts, order_keys, split_optimally
 from nsga_core._core.models.waste_routing.depots cimport depots_are_a_choice, guess_depots
-from nsga_core._core.models.waste_routing.network cimport Data, arc, depot_node
+from nsga_core._core.models.waste_routing.data cimport Data, arc, depot_node
 from nsga_core._core.models.waste_routing.plan cimport (
     Plan, append_customer, clear_plan, start_route,
 )

@@ -1,5 +1,5 @@
 # Which depots to open.
-from nsga_core._core.models.waste_routing.annealing cimport Burst
+from nsga_core._core.models.waste_routing.annealing cimport Schedule
 from nsga_core._core.models.waste_routing.solution cimport Search
 from nsga_core._core.types cimport u8
 
@@ -10,4 +10,4 @@ cdef int guess_depots(Search* search, u8* is_open) noexcept nogil
 
 # Opens, closes and swaps depots, keeping each change that pays once the routes have adapted.
 # Leaves the outcome in `now`.
-cdef int try_depots(Search* search, const Burst* burst) noexcept nogil
+cdef int try_depots(Search* search, const Schedule* schedule) noexcept nogil

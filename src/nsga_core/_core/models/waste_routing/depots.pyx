@@ -1,10 +1,10 @@
 from libc.math cimport INFINITY
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from nsga_core._core.maths cimport log_of
-from nsga_core._core.models.waste_routing.annealing cimport Burst, used_share, walk
+from nsga_core._core.models.waste_routing.annealing cimport Schedule, used_share, walk
 from nsga_core._core.models.waste_routing.moves cimport rebase
-from nsga_core._core.models.waste_routing.network cimport Data, arc
+from nsga_core._core.models.waste_routing.data cimport Data, arc
 from nsga_core._core.models.waste_routing.solution cimport (
     NONE, Route, Search, Solution, copy_solution, price_of, restart, take_solution, value_of,
 )
@@ -13,9 +13,10 @@ from nsga_core._core.random cimport below, uniform
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, now, u8
 from nsga_core._core.workspace cimport release, take
 
-cdef f64 WARM = 0.15  # the share of a burst that comes before the first trial
+cdef f64 WARM_UP = 0.15  # the share of an annealing run that comes before the first trial
 cdef f64 ROUND = 2  # moves for each customer concerned, between looks at a trial's progress
-cdef f64 HOPE = 3  # a trial goes on if this many more rounds like the last would reach the goal
+cdef f64 LOOKAHEAD = 3  # a trial goes on if so many rounds like the last would reach the goal
+cdef f64 OVERRUN = 1.2  # of the schedule, to finish a trial
 cdef int PROPOSALS = 6  # a trial is the best of up to 2 ** PROPOSALS proposals, or more
 
 # What each route would cost from each depot, with its customers unchanged.
@@ -35,6 +36,7 @@ cdef bint depots_are_a_choice(const Search* search) noexcept nogil:
 
 cdef void take_estimate(Search* search, Estimate* estimate) noexcept nogil:
     cdef isize depots = search.data.depots
+    memset(estimate, 0, sizeof(Estimate))
     estimate.costs = <f64*>take(search.scratch, search.now.totals.slots * depots, sizeof(f64))
     estimate.room = <f64*>take(search.scratch, depots, sizeof(f64))
     estimate.candidate = <u8*>take(search.scratch, depots, 1)
@@ -241,7 +243,7 @@ cdef inline void move_route(Search* search, Estimate* estimate, i32 number,
     rebase(search, number, <i32>(2 * depot + (route.base & 1)))  # it keeps its slot
 
 
-cdef int try_depots(Search* search, const Burst* burst) noexcept nogil:
+cdef int try_depots(Search* search, const Schedule* schedule) noexcept nogil:
     cdef const Data* data = search.data
     cdef int mark = search.scratch.used, inner_mark
     cdef Solution before
@@ -256,11 +258,11 @@ cdef int try_depots(Search* search, const Burst* burst) noexcept nogil:
     cdef isize count, stride
     cdef bint is_stale = True
     # A trial ends warm, so it is only fair to compare it with a warm solution.
-    while used_share(search, burst, done, started) < WARM:
-        walk(search, search.members, search.member_count, 100, burst.hot, True)
+    while used_share(search, schedule, done, started) < WARM_UP:
+        walk(search, search.members, search.member_count, 100, schedule.temperature, True)
         done += 100
     inner_mark = search.scratch.used
-    while used_share(search, burst, done, started) < 1:
+    while used_share(search, schedule, done, started) < 1:
         if is_stale:
             release(search.scratch, inner_mark, OK)
             take_estimate(search, &estimate)
@@ -273,16 +275,16 @@ cdef int try_depots(Search* search, const Burst* burst) noexcept nogil:
         if not propose(search, &estimate, is_open):
             continue
         goal = (value_of(search, &before.totals)
-                - burst.hot * search.unit * log_of(uniform(&search.stream)))
+                - schedule.temperature * search.unit * log_of(uniform(&search.stream)))
         count = move_routes(search, &estimate, is_open, focus)
         stride = <isize>min(ROUND * count + 20, 3000)
         value = value_of(search, &search.now.totals)
-        # The routes adapt for as long as their progress gives hope of reaching the goal.
-        while count and value > goal and used_share(search, burst, done, started) < 1.2:
-            walk(search, focus, count, stride, burst.hot, False)
+        # The routes adapt for as long as their progress promises to reach the goal.
+        while count and value > goal and used_share(search, schedule, done, started) < OVERRUN:
+            walk(search, focus, count, stride, schedule.temperature, False)
             done += stride
             previous, value = value, value_of(search, &search.now.totals)
-            if HOPE * (previous - value) < value - goal:
+            if LOOKAHEAD * (previous - value) < value - goal:
                 break
         is_stale = value <= goal
         if not is_stale:

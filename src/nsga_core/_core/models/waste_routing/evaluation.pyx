@@ -1,9 +1,10 @@
 # Decode and score a whole population, in either encoding.
+from nsga_core._core.models.base cimport require_width
 from nsga_core._core.models.waste_routing.genome cimport (
-    PENALTIES, cap_gene, cap_of, order_sites, read_routes,
+    cap_of, genome_size, order_sites, read_routes,
 )
-from nsga_core._core.models.waste_routing.network cimport Data, Network, site_node
-from nsga_core._core.models.waste_routing.paper cimport read_chromosome
+from nsga_core._core.models.waste_routing.data cimport Data, Compiled, site_node
+from nsga_core._core.models.waste_routing.paper cimport chromosome_size, read_chromosome
 from nsga_core._core.models.waste_routing.plan cimport SCORES, Plan, score_plan, take_plan
 from nsga_core._core.models.waste_routing.tails cimport Tails, fill_tails, take_tails
 from nsga_core._core.types cimport NO_MEMORY, OK, f64, isize
@@ -23,16 +24,14 @@ cdef int read_plan(Scratch* scratch, const Data* data, const f64* genome, bint p
     return status
 
 
-cdef require_width(const Data* data, isize width, bint paper):
-    cdef isize genes = (data.nodes - 1) if paper else cap_gene(data) + 1 + PENALTIES
-    if width != genes:
-        raise ValueError(f"a genome has {genes} genes, not {width}")
+cdef isize width_of(const Data* data, bint paper) noexcept:
+    return chromosome_size(data) if paper else genome_size(data)
 
 
-def evaluate(Network network not None, const f64[:, ::1] genomes not None, bint paper):
+def evaluate(Compiled compiled not None, const f64[:, ::1] genomes not None, bint paper):
     """For each genome: cost, separation, total separation, longest route and violation."""
-    cdef const Data* data = &network.data
-    require_width(data, genomes.shape[1], paper)
+    cdef const Data* data = &compiled.data
+    require_width(genomes.shape[1], width_of(data, paper))
     scores = np.empty((genomes.shape[0], SCORES))
     cdef f64[:, ::1] out = scores
     cdef Workspace workspace = Workspace()
@@ -54,10 +53,10 @@ def evaluate(Network network not None, const f64[:, ::1] genomes not None, bint 
     return scores
 
 
-def decode(Network network not None, const f64[::1] genome not None, bint paper):
+def decode(Compiled compiled not None, const f64[::1] genome not None, bint paper):
     """The site of each type, and for each route (depot, is external, customers, sites)."""
-    cdef const Data* data = &network.data
-    require_width(data, genome.shape[0], paper)
+    cdef const Data* data = &compiled.data
+    require_width(genome.shape[0], width_of(data, paper))
     cdef Workspace workspace = Workspace()
     cdef Plan plan
     cdef Tails tails

@@ -7,13 +7,13 @@
 #   the penalty weights         as logarithms, handed from parent to child
 from libc.math cimport INFINITY
 
-from nsga_core._core.models.waste_routing.network cimport Data
+from nsga_core._core.models.waste_routing.data cimport Data
 from nsga_core._core.models.waste_routing.plan cimport Plan
 from nsga_core._core.models.waste_routing.tails cimport Tails
 from nsga_core._core.types cimport f64, isize
 from nsga_core._core.workspace cimport Scratch
 
-# What the local search may break, at a price.
+# What the local search may violate, at a price.
 cdef enum:
     VEHICLE_LOAD
     ROUTE_LIMITS
@@ -26,8 +26,16 @@ cpdef enum:
     WEIGHT_RANGE = 25  # of the logarithms, either way
 
 
+cdef inline isize first_site_gene(const Data* data) noexcept nogil:
+    return 2 * data.customers
+
+
 cdef inline isize cap_gene(const Data* data) noexcept nogil:
-    return 2 * data.customers + data.sites
+    return first_site_gene(data) + data.sites
+
+
+cdef inline isize genome_size(const Data* data) noexcept nogil:
+    return cap_gene(data) + 1 + PENALTIES
 
 
 cdef inline f64 cap_of(const Data* data, const f64* genome) noexcept nogil:

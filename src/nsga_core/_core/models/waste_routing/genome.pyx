@@ -1,6 +1,7 @@
 from nsga_core._core.decoders cimport order_keys
 from nsga_core._core.maths cimport clamp
-from nsga_core._core.models.waste_routing.network cimport Data, arc, depot_node, distance
+from nsga_core._core.models.base cimport parts_from
+from nsga_core._core.models.waste_routing.data cimport Compiled, Data, arc, depot_node, distance
 from nsga_core._core.models.waste_routing.plan cimport (
     Plan, append_customer, clear_plan, start_route,
 )
@@ -24,7 +25,7 @@ cdef int read_routes(Scratch* scratch, const Data* data, const f64* genome,
             base = <i32>clamp(heads[customer], 0, 2 * data.depots - 1)
             start_route(plan, base if data.fleets == 2 else base & ~1)
         append_customer(plan, customer)
-    return order_keys(scratch, genome + 2 * data.customers, data.sites, plan.sites)
+    return order_keys(scratch, genome + first_site_gene(data), data.sites, plan.sites)
 
 
 cdef void order_sites(const Data* data, const Tails* tails, f64 cap, Plan* plan) noexcept nogil:
@@ -58,4 +59,11 @@ cdef void write_routes(const Data* data, const Plan* plan, isize offset,
 cdef void write_sites(const Data* data, const Plan* plan, f64* genome) noexcept nogil:
     cdef isize i
     for i in range(data.sites):
-        genome[2 * data.customers + plan.sites[i]] = 1 - (i + 0.5) / data.sites
+        genome[first_site_gene(data) + plan.sites[i]] = 1 - (i + 0.5) / data.sites
+
+
+def layout(Compiled compiled not None):
+    cdef const Data* data = &compiled.data
+    starts = {"keys": 0, "heads": data.customers, "sites": first_site_gene(data),
+              "cap": cap_gene(data), "weights": cap_gene(data) + 1}
+    return parts_from(starts, genome_size(data))

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs, sqrt
 
 from nsga_core._core.models.waste_routing.genome cimport VEHICLE_LOAD
-from nsga_core._core.models.waste_routing.network cimport (
+from nsga_core._core.models.waste_routing.data cimport (
     DOWN, EXACT, NEIGHBOURS, UP, Data, arc, distance,
 )
 from nsga_core._core.models.waste_routing.solution cimport (
@@ -21,6 +21,8 @@ cdef enum:
     RANDOM_ROUTES = 2
     BLINK = 63  # a mask: one gap in 64 is overlooked
 
+cdef f64 NEGLIGIBLE = 1e-6  # of a typical arc's cost
+
 # Stop s has the gaps 2s, before it, and 2s + 1, after it.
 cdef struct Gaps:
     isize count
@@ -34,7 +36,7 @@ cdef struct Choice:
     i32 before  # for a new route, its base
 
 # How the estimate measures arcs at one customer.
-cdef struct Ruler:
+cdef struct Metric:
     const f64* outward
     const f64* inward
     const f64* points
@@ -50,17 +52,18 @@ cdef enum:
     BY_SPHERE
 
 
-cdef inline f64 gauge(const Data* data, const Ruler* ruler, isize customer, isize node,
-                      bint inward, int kind) noexcept nogil:
+cdef inline f64 quick_arc(const Data* data, const Metric* metric, isize customer, isize node,
+                          bint inward, int kind) noexcept nogil:
     if kind == BY_MATRIX:
-        return (ruler.inward if inward else ruler.outward)[node]
+        return (metric.inward if inward else metric.outward)[node]
     if kind == BY_SPHERE:
         return arc(data, customer, node)
-    cdef f64 dx = ruler.points[3 * node] - ruler.x, dy = ruler.points[3 * node + 1] - ruler.y
-    return (sqrt(dx * dx + dy * dy) * ruler.scale + ruler.offset + ruler.rounder) - ruler.rounder
+    cdef f64 dx = metric.points[3 * node] - metric.x, dy = metric.points[3 * node + 1] - metric.y
+    cdef f64 length = sqrt(dx * dx + dy * dy) * metric.scale
+    return (length + metric.offset + metric.rounder) - metric.rounder
 
 
-cdef inline void estimate_with(const Search* search, const Ruler* ruler, isize customer,
+cdef inline void estimate_with(const Search* search, const Metric* metric, isize customer,
                                Gaps* gaps, int kind) noexcept nogil:
     cdef const Data* data = search.data
     cdef const Stop* stops = search.now.stops
@@ -73,29 +76,29 @@ cdef inline void estimate_with(const Search* search, const Ruler* ruler, isize c
         stop = stops + gaps.stops[i]
         over = demand - search.now.routes[stop.route].room
         over = weight * 0.5 * (over + fabs(over))
-        outward = gauge(data, ruler, customer, gaps.stops[i], False, kind)
-        inward = ruler.inward[gaps.stops[i]] if kind == BY_MATRIX else outward
+        outward = quick_arc(data, metric, customer, gaps.stops[i], False, kind)
+        inward = metric.inward[gaps.stops[i]] if kind == BY_MATRIX else outward
         gaps.estimates[2 * i] = over + rate * (
-            gauge(data, ruler, customer, stop.origin, True, kind) + outward - stop.arc)
+            quick_arc(data, metric, customer, stop.origin, True, kind) + outward - stop.arc)
         gaps.estimates[2 * i + 1] = over + rate * (
-            inward + gauge(data, ruler, customer, stop.target, False, kind) - stop.onward)
+            inward + quick_arc(data, metric, customer, stop.target, False, kind) - stop.onward)
 
 
 cdef inline void estimate(const Search* search, isize customer, Gaps* gaps) noexcept nogil:
     cdef const Data* data = search.data
-    cdef Ruler ruler
+    cdef Metric metric
     if data.arcs:
-        ruler.outward = data.arcs + customer * data.nodes
-        ruler.inward = data.arcs_inward + customer * data.nodes
-        estimate_with(search, &ruler, customer, gaps, BY_MATRIX)
+        metric.outward = data.arcs + customer * data.nodes
+        metric.inward = data.arcs_inward + customer * data.nodes
+        estimate_with(search, &metric, customer, gaps, BY_MATRIX)
     elif data.on_sphere:
-        estimate_with(search, &ruler, customer, gaps, BY_SPHERE)
+        estimate_with(search, &metric, customer, gaps, BY_SPHERE)
     else:
-        ruler.points, ruler.scale = data.points, data.scale
-        ruler.x, ruler.y = data.points[3 * customer], data.points[3 * customer + 1]
-        ruler.offset = 0.5 * ((data.rounding == UP) - (data.rounding == DOWN))
-        ruler.rounder = 0 if data.rounding == EXACT else 6755399441055744.0  # 1.5 * 2**52
-        estimate_with(search, &ruler, customer, gaps, BY_PLANE)
+        metric.points, metric.scale = data.points, data.scale
+        metric.x, metric.y = data.points[3 * customer], data.points[3 * customer + 1]
+        metric.offset = 0.5 * ((data.rounding == UP) - (data.rounding == DOWN))
+        metric.rounder = 0 if data.rounding == EXACT else 6755399441055744.0  # 1.5 * 2**52
+        estimate_with(search, &metric, customer, gaps, BY_PLANE)
 
 
 cdef inline f64 load_charge(const Search* search, isize customer, isize number) noexcept nogil:
@@ -173,7 +176,7 @@ cdef void try_gaps(Search* search, Choice* best, i32 customer, Gaps* gaps) noexc
             penalty += hidden
         if cost < best.cost:
             best[0] = Choice(cost, penalty, number, before)
-        if cost <= least + 1e-6 * search.unit:
+        if cost <= least + NEGLIGIBLE * search.unit:
             return
         if not search.is_limited and after != NONE:  # the route's other gaps bear the same penalty
             for i in range(gaps.count):
@@ -216,25 +219,25 @@ cdef inline void list_neighbours(const Search* search, isize customer, isize fir
     gaps.count = count
 
 
-cdef inline void list_ends(const Search* search, isize customer, isize number,
-                           Gaps* gaps) noexcept nogil:
+cdef inline void list_first_and_last(const Search* search, isize customer, isize number,
+                                     Gaps* gaps) noexcept nogil:
     """A route may pass a customer on its way out or back, far from any of its own."""
     cdef const Route* route = search.now.routes + number
     gaps.stops[gaps.count], gaps.stops[gaps.count + 1] = route.first, route.last
     gaps.count += 2 * ((route.size > 0) & (search.data.total_demand[customer] <= route.room))
 
 
-cdef void put_back(Search* search, i32 customer, i32 home) noexcept nogil:
+cdef void insert_cheapest(Search* search, i32 customer, i32 home) noexcept nogil:
     cdef Choice best = Choice(INFINITY, INFINITY, NONE, home)
     cdef Gaps gaps
     cdef isize i
     list_neighbours(search, customer, 0, NEAR, &gaps)
     for i in range(min(search.changes.routes.count, <isize>TOUCHED_ROUTES)):
-        list_ends(search, customer, search.changes.routes.items[i], &gaps)
+        list_first_and_last(search, customer, search.changes.routes.items[i], &gaps)
     for _ in range(RANDOM_ROUTES):
-        list_ends(search, customer, below(&search.stream, search.now.totals.slots), &gaps)
+        list_first_and_last(search, customer, below(&search.stream, search.now.totals.slots), &gaps)
     try_gaps(search, &best, customer, &gaps)
-    if best.penalty > 1e-6 * search.unit:
+    if best.penalty > NEGLIGIBLE * search.unit:
         list_neighbours(search, customer, NEAR, NEIGHBOURS, &gaps)
         try_gaps(search, &best, customer, &gaps)
     try_new_routes(search, &best, customer)

@@ -1,7 +1,7 @@
 from libc.math cimport INFINITY
 
-from nsga_core._core.models.waste_routing.insertion cimport put_back
-from nsga_core._core.models.waste_routing.network cimport Data, arc, depot_node
+from nsga_core._core.models.waste_routing.insertion cimport insert_cheapest
+from nsga_core._core.models.waste_routing.data cimport Data, arc, depot_node
 from nsga_core._core.models.waste_routing.solution cimport (
     NONE, Search, Stop, insert, open_route, price_of, remove_string, value_of,
 )
@@ -91,7 +91,7 @@ cdef bint ruin_and_recreate(Search* search, i32 seed, f64 threshold) noexcept no
     ruin(search, seed)
     order_removed(search, base)
     for i in range(search.removed_count):
-        put_back(search, search.removed[i], base)
+        insert_cheapest(search, search.removed[i], base)
         # An insertion hardly ever lowers the value.
         if value_of(search, &search.now.totals) > threshold:
             return False

@@ -1,18 +1,20 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
+from nsga_core._core.deadline cimport Deadline, deadline_at, is_expired
 from nsga_core._core.decoders cimport Tour, order_keys, split_greedily
 from nsga_core._core.maths cimport clamp
-from nsga_core._core.models.waste_routing.network cimport (
-    MAX_TYPES, Data, Network, distance, site_node,
+from nsga_core._core.models.base cimport parts_from, require_width
+from nsga_core._core.models.waste_routing.data cimport (
+    MAX_TYPES, Data, Compiled, distance, site_node,
 )
 from nsga_core._core.models.waste_routing.plan cimport (
     Plan, append_customer, clear_plan, start_route, take_plan,
 )
 from nsga_core._core.tolerances cimport excess
 from nsga_core._core.random cimport Random, Stream, shuffle, uniform
-from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, now
-from nsga_core._core.workspace cimport Scratch, Workspace, interrupted, raise_for, release, take
+from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, now
+from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
 
 cdef enum:
     # With more customers, a cluster only looks at its members' neighbours.
@@ -42,7 +44,7 @@ cdef void draw_from_key(const Data* data, f64 key, Plan* plan, isize route) noex
 cdef int read_chromosome(Scratch* scratch, const Data* data, const f64* keys,
                          Plan* plan) noexcept nogil:
     cdef int mark = scratch.used
-    cdef isize genes = data.customers + data.depots - 1
+    cdef isize genes = route_genes(data)
     cdef i32* order = <i32*>take(scratch, genes, sizeof(i32))
     cdef i32* ends = <i32*>take(scratch, data.customers, sizeof(i32))
     if scratch.failed:
@@ -149,7 +151,7 @@ cdef void grow_cluster(const Data* data, i32 seed, Plan* plan, i32* seen_by,
 
 
 cdef void write_keys(const Data* data, const Plan* plan, Stream* stream, f64* keys) noexcept nogil:
-    cdef isize depot, route, i, genes = data.customers + data.depots - 1, left = genes
+    cdef isize depot, route, i, genes = route_genes(data), left = genes
     for depot in range(data.depots):
         for route in range(plan.routes):
             if plan.bases[route] >> 1 == depot:
@@ -163,16 +165,17 @@ cdef void write_keys(const Data* data, const Plan* plan, Stream* stream, f64* ke
         keys[genes + i] = uniform(stream)
 
 
-def cluster(Workspace workspace not None, Random random not None, Network network not None,
+def cluster(Workspace workspace not None, Random random not None, Compiled compiled not None,
             f64[:, ::1] out not None, f64 seconds):
     """Fill each row with a chromosome from capacity-aware centroid clustering.
 
     Once the seconds are over, the rows that are left get copies.
     """
-    cdef f64 deadline = now() + seconds
-    cdef const Data* data = &network.data
+    cdef const Data* data = &compiled.data
     cdef Scratch* scratch = &workspace.scratch
-    cdef int mark = scratch.used, status = OK
+    require_width(out.shape[1], chromosome_size(data))
+    cdef Deadline deadline = deadline_at(scratch, now() + seconds)
+    cdef int mark = scratch.used
     cdef isize row, i, n = data.customers
     cdef i32* seeds = <i32*>take(scratch, n, sizeof(i32))
     cdef i32* seen_by = <i32*>take(scratch, n, sizeof(i32))
@@ -183,10 +186,7 @@ def cluster(Workspace workspace not None, Random random not None, Network networ
         raise_for(release(scratch, mark, NO_MEMORY))
     with nogil:
         for row in range(out.shape[0]):
-            if interrupted(scratch):
-                status = INTERRUPTED
-                break
-            if row and now() > deadline:
+            if row and is_expired(&deadline):
                 memcpy(&out[row, 0], &out[row - 1, 0], out.shape[1] * sizeof(f64))
                 continue
             for i in range(n):
@@ -197,4 +197,9 @@ def cluster(Workspace workspace not None, Random random not None, Network networ
                 if seen_by[seeds[i]] >= 0:
                     grow_cluster(data, seeds[i], &plan, seen_by, candidates)
             write_keys(data, &plan, &random.stream, &out[row, 0])
-    raise_for(release(scratch, mark, status))
+    raise_for(release(scratch, mark, deadline.status))
+
+
+def layout(Compiled compiled not None):
+    cdef const Data* data = &compiled.data
+    return parts_from({"routes": 0, "sites": route_genes(data)}, chromosome_size(data))

@@ -1,7 +1,7 @@
 from libc.math cimport INFINITY, floor
 
 from nsga_core._core.decoders cimport order_keys
-from nsga_core._core.models.waste_routing.network cimport INTERNAL, Data, arc
+from nsga_core._core.models.waste_routing.data cimport INTERNAL, Data, arc
 from nsga_core._core.models.waste_routing.plan cimport Plan, clear_plan, copy_route
 from nsga_core._core.models.waste_routing.solution cimport Allowance, Search, load_routes
 from nsga_core._core.random cimport below
@@ -88,7 +88,8 @@ cdef inline void add_use(Use* use, f64 amount, int side) noexcept nogil:
     use.total += amount
 
 
-cdef inline f64 share_of(f64 limit, Use use, isize turn, isize parts, bint whole) noexcept nogil:
+cdef inline f64 share_of(f64 limit, Use use, isize turn, isize parts,
+                         bint is_integer) noexcept nogil:
     """What is spare is shared evenly, and what is short in proportion to use."""
     cdef f64 spare = limit - use.total, start, end
     if limit == INFINITY:
@@ -97,7 +98,7 @@ cdef inline f64 share_of(f64 limit, Use use, isize turn, isize parts, bint whole
         start, end = spare * turn / parts, spare * (turn + 1) / parts
     else:
         start, end = spare * use.before / use.total, spare * (use.before + use.own) / use.total
-    return use.own + (floor(end) - floor(start) if whole else end - start)
+    return use.own + (floor(end) - floor(start) if is_integer else end - start)
 
 
 cdef int load_part(Search* search, const Plan* plan, const i32* borders, isize parts,

@@ -1,5 +1,5 @@
 # A decoded plan, and its score.
-from nsga_core._core.models.waste_routing.network cimport Data
+from nsga_core._core.models.waste_routing.data cimport Data
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch
 

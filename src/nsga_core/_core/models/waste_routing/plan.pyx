@@ -2,7 +2,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from nsga_core._core.maths cimport without_noise
-from nsga_core._core.models.waste_routing.network cimport (
+from nsga_core._core.models.waste_routing.data cimport (
     INTERNAL, MAX_TYPES, Data, arc, depot_node, distance,
 )
 from nsga_core._core.tolerances cimport excess
@@ -11,7 +11,7 @@ from nsga_core._core.workspace cimport Scratch, take
 
 
 cdef void take_plan(Scratch* scratch, const Data* data, Plan* plan) noexcept nogil:
-    plan.routes = 0
+    memset(plan, 0, sizeof(Plan))
     plan.customers = <i32*>take(scratch, data.customers, sizeof(i32))
     plan.starts = <i32*>take(scratch, data.customers + 1, sizeof(i32))
     plan.bases = <i32*>take(scratch, data.customers, sizeof(i32))

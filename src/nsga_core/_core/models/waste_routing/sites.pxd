@@ -2,11 +2,11 @@
 from nsga_core._core.models.waste_routing.solution cimport Search
 from nsga_core._core.types cimport f64, i32
 
-cdef struct Floors:
+cdef struct LowerBounds:
     f64 separation
     f64 total_separation
 
-# Makes `kicks` random swaps, then up to `tries` others, keeping those that come nearer the floors
-# or else lower the cost of the routes. Stops at the deadline. Updates the tails and `now`.
-cdef void choose_sites(Search* search, i32* sites, Floors floors, int kicks,
-                       int tries, f64 deadline) noexcept nogil
+# Makes `perturbations` random swaps, then up to `tries` others, keeping those that come nearer the
+# bounds or else lower the cost of the routes. Stops at `end`. Updates the tails and `now`.
+cdef void choose_sites(Search* search, i32* sites, LowerBounds bounds, int perturbations,
+                       int tries, f64 end) noexcept nogil

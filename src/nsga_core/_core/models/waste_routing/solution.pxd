@@ -1,9 +1,10 @@
 # The local search's view of a plan: linked routes that can be changed, and changed back, in time
 # proportional to the change. Customers of other parts of the plan are simply absent.
+from nsga_core._core.deadline cimport Deadline
 from nsga_core._core.models.waste_routing.genome cimport (
     DEPOT_LOAD, LENGTH_CAP, PENALTIES, ROUTE_LIMITS, VEHICLE_COUNT,
 )
-from nsga_core._core.models.waste_routing.network cimport Data, arc, depot_node, distance
+from nsga_core._core.models.waste_routing.data cimport Data, arc, depot_node, distance
 from nsga_core._core.models.waste_routing.plan cimport Plan
 from nsga_core._core.models.waste_routing.tails cimport Head, Tail, Tails, best_tail
 from nsga_core._core.tolerances cimport excess
@@ -13,6 +14,10 @@ from nsga_core._core.workspace cimport Scratch
 
 cdef enum:
     NONE = -1
+
+cdef extern from *:
+    # The least violation counts for this much, or the search would settle just beyond a limit.
+    const f64 VIOLATION_STEP "0.004"
 
 cdef struct Stop:
     i32 before
@@ -80,6 +85,7 @@ cdef struct Allowance:
 cdef struct Search:
     const Data* data
     Scratch* scratch
+    Deadline deadline
     Stream stream
     Tails tails
     Allowance* allowances
@@ -130,19 +136,18 @@ cdef inline void mark(Marks* marks, i32 item) noexcept nogil:
 
 
 cdef inline f64 stepped(f64 over) noexcept nogil:
-    # The least breach counts for something, or the search would settle just beyond a limit.
-    return over + 0.004 if over > 0 else 0
+    return over + VIOLATION_STEP if over > 0 else 0
 
 
-cdef inline bint is_broken(const Totals* totals, int penalty) noexcept nogil:
-    return totals.over[penalty] > 0.002
+cdef inline bint is_violated(const Totals* totals, int penalty) noexcept nogil:
+    return totals.over[penalty] > VIOLATION_STEP / 2
 
 
 cdef inline f64 value_of(const Search* search, const Totals* totals) noexcept nogil:
     cdef f64 value = totals.cost
     cdef int penalty
     for penalty in range(PENALTIES):
-        value += search.weights[penalty] * totals.over[penalty] * is_broken(totals, penalty)
+        value += search.weights[penalty] * totals.over[penalty] * is_violated(totals, penalty)
     return value
 
 

@@ -1,10 +1,11 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
+from nsga_core._core.deadline cimport deadline_at
 from nsga_core._core.models.waste_routing.genome cimport (
     DEPOT_LOAD, LENGTH_CAP, ROUTE_LIMITS, VEHICLE_COUNT, VEHICLE_LOAD,
 )
-from nsga_core._core.models.waste_routing.network cimport INTERNAL, Data, arc, depot_node
+from nsga_core._core.models.waste_routing.data cimport INTERNAL, Data, arc, depot_node
 from nsga_core._core.models.waste_routing.plan cimport (
     Plan, append_customer, clear_plan, start_route,
 )
@@ -15,6 +16,7 @@ from nsga_core._core.workspace cimport Scratch, take, take_zeros
 
 
 cdef void take_solution(Scratch* scratch, const Data* data, Solution* solution) noexcept nogil:
+    memset(solution, 0, sizeof(Solution))
     solution.stops = <Stop*>take(scratch, data.customers, sizeof(Stop))
     solution.routes = <Route*>take(scratch, data.customers, sizeof(Route))
     solution.loads = <f64*>take(scratch, data.customers * data.types, sizeof(f64))
@@ -36,7 +38,8 @@ cdef void take_search(Scratch* scratch, const Data* data, f64 typical_arc,
                       Search* search) noexcept nogil:
     cdef isize i, t
     cdef f64 of_type, total_demand = 0
-    search.data, search.scratch = data, scratch
+    memset(search, 0, sizeof(Search))
+    search.data, search.scratch, search.deadline = data, scratch, deadline_at(scratch, INFINITY)
     take_tails(scratch, data, &search.tails)
     take_solution(scratch, data, &search.now)
     take_solution(scratch, data, &search.accepted)

@@ -1,7 +1,7 @@
 # The ways from a route's last customer through all open sites, and home if the vehicle returns.
 from libc.math cimport INFINITY
 
-from nsga_core._core.models.waste_routing.network cimport (
+from nsga_core._core.models.waste_routing.data cimport (
     EXTERNAL, Data, arc, depot_node, distance,
 )
 from nsga_core._core.tolerances cimport excess

@@ -1,7 +1,7 @@
 from libc.math cimport INFINITY
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from nsga_core._core.models.waste_routing.network cimport MAX_TYPES, Data, arc, distance, site_node
+from nsga_core._core.models.waste_routing.data cimport MAX_TYPES, Data, arc, distance, site_node
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch, take
 
@@ -16,6 +16,7 @@ cdef struct Best:
 
 
 cdef void take_tails(Scratch* scratch, const Data* data, Tails* tails) noexcept nogil:
+    memset(tails, 0, sizeof(Tails))
     tails.per_start = TRADE_OFFS if data.has_times else 1
     cdef isize count = (data.depots + 1) * data.visits * tails.per_start
     tails.ways = <Way*>take(scratch, count, sizeof(Way))

@@ -11,7 +11,7 @@ cdef enum:
     SPHERE_MATRIX_NODES = 3000
 
 
-cdef class Network(CompiledInstance):
+cdef class Compiled(CompiledInstance):
     """Takes validated arrays. With `on_sphere`, the points lie on the unit sphere."""
 
     def __init__(self, *, points, bint on_sphere, int rounding, f64 scale, distances, times,
@@ -23,26 +23,30 @@ cdef class Network(CompiledInstance):
         data.depots, data.sites = len(depot_cost), len(site_cost)
         data.visits = data.types if data.sites else 0
         data.nodes = data.customers + data.depots + data.sites
-        data.points = self.hold(points)
+        cdef isize n = data.customers, pairs = data.nodes * data.nodes
+        data.points = self.hold(points, 3 * data.nodes)
         data.on_sphere, data.rounding, data.scale = on_sphere, rounding, scale
         if distances is None and data.nodes <= (
                 SPHERE_MATRIX_NODES if on_sphere else PLANAR_MATRIX_NODES):
             distances = measure_all(self)
-        data.distances = self.hold(distances)
+        data.distances = self.hold(distances, pairs)
         data.has_times = times is not None
-        data.arcs = self.hold(times) if data.has_times else data.distances
+        data.arcs = self.hold(times, pairs) if data.has_times else data.distances
         arcs = times if data.has_times else distances
         data.arcs_inward = data.arcs
         if arcs is not None and not np.array_equal(arcs, arcs.T):
-            data.arcs_inward = self.hold(arcs.T)
+            data.arcs_inward = self.hold(arcs.T, pairs)
         data.time_per_arc = 1 if data.has_times else 1 / speed
         data.cost_per_arc = cost_per_time * data.time_per_arc
 
-        data.demand, data.total_demand = self.hold(demand), self.hold(demand.sum(axis=1))
-        data.loading, data.service = self.hold(loading), self.hold(service)
-        data.capacity = self.hold(capacity)
-        data.depot_cost, data.depot_load = self.hold(depot_cost), self.hold(depot_load)
-        data.depot_vehicles, data.site_cost = self.hold(depot_vehicles), self.hold(site_cost)
+        data.demand = self.hold(demand, n * data.types)
+        data.total_demand = self.hold(demand.sum(axis=1), n)
+        data.loading, data.service = self.hold(loading, n), self.hold(service, n)
+        data.capacity = self.hold(capacity, data.types)
+        data.depot_cost = self.hold(depot_cost, data.depots)
+        data.depot_load = self.hold(depot_load, data.depots)
+        data.depot_vehicles = self.hold(depot_vehicles, data.depots)
+        data.site_cost = self.hold(site_cost, data.sites * data.types)
         data.fleets = len(fixed_costs)
         data.fixed_cost[INTERNAL] = fixed_costs[0]
         data.fixed_cost[EXTERNAL] = fixed_costs[data.fleets - 1]
@@ -52,19 +56,19 @@ cdef class Network(CompiledInstance):
         find_neighbours(self, None if times is not None or data.distances else points)
 
 
-cdef measure_all(Network network):
-    cdef isize a, b, nodes = network.data.nodes
+cdef measure_all(Compiled compiled):
+    cdef isize a, b, nodes = compiled.data.nodes
     matrix = np.empty((nodes, nodes))
     cdef f64[:, ::1] out = matrix
     with nogil:
         for a in range(nodes):
             for b in range(nodes):
-                out[a, b] = measure(&network.data, a, b)
+                out[a, b] = measure(&compiled.data, a, b)
     return matrix
 
 
-cdef measure_sites(Network network):
-    cdef Data* data = &network.data
+cdef measure_sites(Compiled compiled):
+    cdef Data* data = &compiled.data
     cdef isize site, customer
     cdef f64 gap
     nearest, total = np.full(data.sites, INFINITY), np.zeros(data.sites)
@@ -75,7 +79,8 @@ cdef measure_sites(Network network):
                 gap = distance(data, customer, site_node(data, site))
                 least[site] = min(least[site], gap)
                 summed[site] += gap
-    data.site_nearest, data.site_total = network.hold(nearest), network.hold(total)
+    data.site_nearest = compiled.hold(nearest, data.sites)
+    data.site_total = compiled.hold(total, data.sites)
 
 
 cdef inline void offer(i32* nearest, f64* gaps, isize count, i32 other, f64 gap) noexcept nogil:
@@ -140,16 +145,15 @@ cdef build_tree(points):
     return order, axes
 
 
-cdef find_neighbours(Network network, points):
-    cdef Data* data = &network.data
+cdef find_neighbours(Compiled compiled, points):
+    cdef Data* data = &compiled.data
     cdef isize a, k, count = min(data.customers - 1, <isize>NEIGHBOURS)
     cdef f64 gaps[<int>NEIGHBOURS]
     cdef const i32[::1] order, axes
     cdef const f64[:, ::1] placed
     cdef i32[:, ::1] out = np.zeros((data.customers, max(count, 1)), np.int32)
     cdef f64[::1] near = np.zeros(data.customers)
-    network.arrays.append(out)
-    data.neighbours, data.neighbour_count = &out[0, 0], count
+    data.neighbour_count = count
     if count and points is None:
         with nogil:
             scan_matrix(data, out)
@@ -162,6 +166,7 @@ cdef find_neighbours(Network network, points):
                     gaps[k] = INFINITY
                 search_tree(placed, order, axes, 0, data.customers, a, &out[order[a], 0], gaps,
                             count)
+    data.neighbours = compiled.hold_integers(out, data.customers * max(count, 1))
     with nogil:
         for a in range(data.customers):
             near[a] = arc(data, a, out[a, min(count - 1, 4)] if count else data.customers)
@@ -169,4 +174,4 @@ cdef find_neighbours(Network network, points):
     positive = np.asarray(near)[np.asarray(near) > 0]
     if len(positive) == 0:
         positive = [arc(data, 0, data.customers) or 1.0]
-    network.typical_arc = np.median(positive)
+    compiled.typical_arc = np.median(positive)

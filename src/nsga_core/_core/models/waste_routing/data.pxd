@@ -93,6 +93,6 @@ cdef inline isize site_node(const Data* data, isize site) noexcept nogil:
     return data.customers + data.depots + site
 
 
-cdef class Network(CompiledInstance):
+cdef class Compiled(CompiledInstance):
     cdef Data data
     cdef readonly f64 typical_arc

@@ -8,7 +8,7 @@ UP: int
 DOWN: int
 MAX_TYPES: int
 
-class Network:
+class Compiled:
     typical_arc: float
     def __init__(
         self,

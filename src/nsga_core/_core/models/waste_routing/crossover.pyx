@@ -2,8 +2,9 @@
 from libc.string cimport memset
 
 from nsga_core._core.decoders cimport order_keys
-from nsga_core._core.models.waste_routing.genome cimport read_routes, write_routes
-from nsga_core._core.models.waste_routing.network cimport Data, Network, arc
+from nsga_core._core.models.base cimport require_width
+from nsga_core._core.models.waste_routing.genome cimport genome_size, read_routes, write_routes
+from nsga_core._core.models.waste_routing.data cimport Data, Compiled, arc
 from nsga_core._core.models.waste_routing.plan cimport (
     Plan, append_customer, clear_plan, copy_route, start_route, take_plan,
 )
@@ -58,9 +59,11 @@ cdef int take_region(Scratch* scratch, Stream* stream, Exchange* work, const Pla
     return OK
 
 
-def exchange_routes(Workspace workspace not None, Random random not None, Network network not None,
-                    f64[:, ::1] genomes not None, const i32[::1] pairs not None):
-    cdef const Data* data = &network.data
+def exchange_routes(Workspace workspace not None, Random random not None,
+                    Compiled compiled not None, f64[:, ::1] genomes not None,
+                    const i32[::1] pairs not None):
+    cdef const Data* data = &compiled.data
+    require_width(genomes.shape[1], genome_size(data))
     cdef Scratch* scratch = &workspace.scratch
     cdef int mark = scratch.used
     cdef Plan one, other

@@ -1,11 +1,10 @@
 """What both searches share: the instance as the compiled code sees it, and its evaluator."""
 
-import math
-
 import numpy as np
 
 from nsga_core._core.models.waste_routing import data as compiled_data
 from nsga_core._core.models.waste_routing import evaluation
+from nsga_core._core.trigonometry import unit_vectors
 from nsga_core._typing import Floats
 from nsga_core.models.base.places import EARTH_RADIUS_KM
 from nsga_core.models.base.task import ModelTask
@@ -20,6 +19,7 @@ _ROUNDINGS = {
     "nearest": compiled_data.NEAREST,
     "up": compiled_data.UP,
     "down": compiled_data.DOWN,
+    "dimacs": compiled_data.DIMACS,
 }
 
 
@@ -28,13 +28,7 @@ def _points(data: RoutingData) -> Floats | None:
         return np.column_stack((planar, np.zeros(len(planar))))
     if (geographic := data._geographic) is None:
         return None
-    # NumPy's own sines may round differently with the processor's vector instructions.
-    return np.array(
-        [
-            (math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north))
-            for east, north in np.radians(geographic).tolist()
-        ]
-    )
+    return unit_vectors(np.ascontiguousarray(geographic))
 
 
 def compile_instance(data: RoutingData) -> compiled_data.Compiled:
@@ -43,11 +37,12 @@ def compile_instance(data: RoutingData) -> compiled_data.Compiled:
     return compiled_data.Compiled(
         points=_points(data),
         on_sphere=on_sphere,
+        is_manhattan=data.metric == "manhattan",
         rounding=_ROUNDINGS[data.rounding],
         scale=data.distance_scale * (EARTH_RADIUS_KM if on_sphere else 1),
         distances=data.distance,
         times=data.time,
-        speed=data.speed,
+        speed=data._speed,
         demand=data.demand,
         loading=(data.demand * data.loading_time).sum(axis=1),
         service=data.service_time,

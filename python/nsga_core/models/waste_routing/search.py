@@ -130,7 +130,7 @@ class DefaultSearch(RoutingTask):
             parts=self._parts,
             cost_children=self._cost_children(len(genomes)),
             bounded=self._bounded,
-            temperature=first * (last / first) ** progress,
+            temperature=improvement.temperature_at(progress, first, last),
             final_temperature=FINAL_TEMPERATURE,
             moves=moves,
             depot_share=share,

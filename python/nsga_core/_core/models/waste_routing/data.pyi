@@ -6,6 +6,7 @@ EXACT: int
 NEAREST: int
 UP: int
 DOWN: int
+DIMACS: int
 MAX_TYPES: int
 
 class Compiled:
@@ -15,6 +16,7 @@ class Compiled:
         *,
         points: Floats | None,
         on_sphere: bool,
+        is_manhattan: bool,
         rounding: int,
         scale: float,
         distances: Floats | None,

@@ -1,7 +1,8 @@
 # An instance as flat arrays. Nodes are numbered customers first, then depots, then sites.
-from libc.math cimport asin, sqrt
+from libc.math cimport fabs, sqrt
 
 from nsga_core._core.models.base cimport CompiledInstance
+from nsga_core._core.trigonometry cimport asin_of
 from nsga_core._core.types cimport f64, i32, i64, isize
 
 cpdef enum:
@@ -9,6 +10,7 @@ cpdef enum:
     NEAREST
     UP
     DOWN
+    DIMACS  # down to one decimal
 
 cpdef enum:
     MAX_TYPES = 32
@@ -29,6 +31,7 @@ cdef struct Data:
 
     const f64* points  # three coordinates for each node, or NULL
     bint on_sphere
+    bint is_manhattan
     int rounding
     f64 scale
     const f64* distances  # a matrix, or NULL
@@ -62,18 +65,30 @@ cdef struct Data:
     isize neighbour_count
 
 
-cdef inline f64 measure(const Data* data, isize a, isize b) noexcept nogil:
+cdef inline f64 unrounded(const Data* data, isize a, isize b) noexcept nogil:
     cdef const f64* p = data.points + 3 * a
     cdef const f64* q = data.points + 3 * b
-    cdef f64 squared = (p[0] - q[0]) * (p[0] - q[0]) + (p[1] - q[1]) * (p[1] - q[1]), value
+    cdef f64 squared = (p[0] - q[0]) * (p[0] - q[0]) + (p[1] - q[1]) * (p[1] - q[1])
     if data.on_sphere:
-        value = 2 * asin(min(sqrt(squared + (p[2] - q[2]) * (p[2] - q[2])) / 2, 1.0)) * data.scale
-    else:
-        value = sqrt(squared) * data.scale
+        squared += (p[2] - q[2]) * (p[2] - q[2])
+        return 2 * asin_of(min(sqrt(squared) / 2, 1.0)) * data.scale
+    if data.is_manhattan:
+        return (fabs(p[0] - q[0]) + fabs(p[1] - q[1])) * data.scale
+    return sqrt(squared) * data.scale
+
+
+cdef inline f64 to_tenths(f64 value) noexcept nogil:
+    return <f64><i64>(10 * value) / 10 if value < 1e17 else value
+
+
+cdef inline f64 measure(const Data* data, isize a, isize b) noexcept nogil:
+    cdef f64 value = unrounded(data, a, b)
     if data.rounding == EXACT:
         return value
     if data.rounding == NEAREST:
         return <f64><i64>(value + 0.5)
+    if data.rounding == DIMACS:
+        return to_tenths(value)
     return <f64>(<i64>value + (data.rounding == UP and <f64><i64>value < value))
 
 

@@ -14,10 +14,10 @@ cdef enum:
 cdef class Compiled(CompiledInstance):
     """Takes validated arrays. With `on_sphere`, the points lie on the unit sphere."""
 
-    def __init__(self, *, points, bint on_sphere, int rounding, f64 scale, distances, times,
-                 f64 speed, demand, loading, service, capacity, depot_cost, depot_vehicles,
-                 depot_load, site_cost, f64 cost_per_time, fixed_costs, f64 max_internal,
-                 f64 max_length, f64 max_collection, f64 max_duration):
+    def __init__(self, *, points, bint on_sphere, bint is_manhattan, int rounding, f64 scale,
+                 distances, times, f64 speed, demand, loading, service, capacity, depot_cost,
+                 depot_vehicles, depot_load, site_cost, f64 cost_per_time, fixed_costs,
+                 f64 max_internal, f64 max_length, f64 max_collection, f64 max_duration):
         cdef Data* data = &self.data
         data.customers, data.types = demand.shape
         data.depots, data.sites = len(depot_cost), len(site_cost)
@@ -26,6 +26,7 @@ cdef class Compiled(CompiledInstance):
         cdef isize n = data.customers, pairs = data.nodes * data.nodes
         data.points = self.hold(points, 3 * data.nodes)
         data.on_sphere, data.rounding, data.scale = on_sphere, rounding, scale
+        data.is_manhattan = is_manhattan
         if distances is None and data.nodes <= (
                 SPHERE_MATRIX_NODES if on_sphere else PLANAR_MATRIX_NODES):
             distances = measure_all(self)
@@ -78,7 +79,7 @@ cdef measure_sites(Compiled compiled):
             for customer in range(data.customers):
                 gap = distance(data, customer, site_node(data, site))
                 least[site] = min(least[site], gap)
-                summed[site] += gap
+                summed[site] += gap if gap < INFINITY else 0
     data.site_nearest = compiled.hold(nearest, data.sites)
     data.site_total = compiled.hold(total, data.sites)
 
@@ -171,7 +172,8 @@ cdef find_neighbours(Compiled compiled, points):
         for a in range(data.customers):
             near[a] = arc(data, a, out[a, min(count - 1, 4)] if count else data.customers)
     # A median, since users mark impossible arcs with huge numbers.
-    positive = np.asarray(near)[np.asarray(near) > 0]
+    positive = np.asarray(near)[np.isfinite(near) & (np.asarray(near) > 0)]
     if len(positive) == 0:
-        positive = [arc(data, 0, data.customers) or 1.0]
+        positive = [arc(data, 0, data.customers) if 0 < arc(data, 0, data.customers) < INFINITY
+                    else 1.0]
     compiled.typical_arc = np.median(positive)

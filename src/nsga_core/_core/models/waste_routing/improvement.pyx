@@ -256,6 +256,11 @@ cdef int route_parts(Team* team, Scratch* scratch) noexcept nogil:
     return release(scratch, mark, worker.search.deadline.status or status)
 
 
+def temperature_at(f64 progress, f64 first, f64 last):
+    """Geometric cooling. Python's power comes from the C library, and so is not portable."""
+    return first * exp_of(progress * log_of(last / first))
+
+
 def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1] genomes not None,
             u64 seed, *, isize parts, isize cost_children, bounded, f64 temperature,
             f64 final_temperature, f64 moves, f64 depot_share, f64 seconds_to_locate,

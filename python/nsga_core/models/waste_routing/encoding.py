@@ -1,9 +1,10 @@
-"""What both searches share: the instance as the compiled code sees it, and its evaluator."""
+"""What the searches share: the instance as the compiled code sees it, and its evaluator."""
 
 import numpy as np
 
 from nsga_core._core.models.waste_routing import data as compiled_data
 from nsga_core._core.models.waste_routing import evaluation
+from nsga_core._core.models.waste_routing.collection import data as collection_data
 from nsga_core._core.trigonometry import unit_vectors
 from nsga_core._typing import Floats
 from nsga_core.models.base.places import EARTH_RADIUS_KM
@@ -60,7 +61,45 @@ def compile_instance(data: RoutingData) -> compiled_data.Compiled:
     )
 
 
+def compile_collection(data: RoutingData) -> collection_data.Compiled:
+    vehicles = [
+        (
+            v.count,
+            -1 if v.depot is None else v.depot,
+            v.fixed_cost,
+            v.cost_per_distance,
+            v.cost_per_duration,
+            v.cost_per_time,
+            v.emissions_per_distance,
+            v.max_route_duration,
+            v.max_route_length,
+            v.max_daily_load,
+            v.max_stops,
+            v.returns,
+        )
+        for v in data._vehicles
+    ]
+    return collection_data.Compiled(
+        compile_instance(data),
+        as_needed=data._unloads_as_needed,
+        speed=data._speed,
+        terms=data._terms_of_service,
+        rest=(data.break_earliest, data.break_latest, data.break_duration),
+        vehicles=np.array(vehicles, float),
+        capacity=np.array([vehicle.capacity for vehicle in data._vehicles]),
+        has_demand=data.demand > 0,
+        takes=np.isfinite(data.site_cost),
+        fee=data.fee,
+        max_intake=data.max_intake,
+        is_existing=np.concatenate((data.depot_existing, data.site_existing)),
+        max_open_depots=data.max_open_depots,
+        max_open_sites=data.max_open_sites,
+    )
+
+
 class RoutingTask(ModelTask):
+    """For instances without further rules."""
+
     instance: RoutingData
     _score_names = SCORES
 

@@ -12,7 +12,6 @@ from nsga_core.exact.formulation import Formulation
 from nsga_core.io.tables import Book, Grids
 from nsga_core.models.base.plan import Plan, Tables
 from nsga_core.models.base.report import Report
-from nsga_core.models.base.task import ModelTask
 from nsga_core.models.waste_routing import (
     generator,
     infeasibility,
@@ -28,7 +27,7 @@ from nsga_core.models.waste_routing.paper import PaperSearch
 from nsga_core.models.waste_routing.plan import RoutingPlan
 from nsga_core.models.waste_routing.plot import draw_plan
 from nsga_core.models.waste_routing.public_conventions import check_published, note_assumed_rounding
-from nsga_core.models.waste_routing.search import DefaultSearch
+from nsga_core.models.waste_routing.search import default_search
 from nsga_core.search.task import Objectives
 
 
@@ -37,7 +36,7 @@ class WasteRouting(RoutingData):
     plan_type = RoutingPlan
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
-    _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
+    _presets = MappingProxyType({"default": default_search, "paper": PaperSearch})
     _rounding_is_assumed = False
 
     def _default_objectives(self, preset: str) -> Sequence[str]:
@@ -57,12 +56,6 @@ class WasteRouting(RoutingData):
         if len(senses) < len(objectives):
             raise InputError(f"an objective is named twice in {', '.join(objectives)}")
         return Objectives.parse(senses)
-
-    def _task(self, objectives: Sequence[str] | None, preset: str | None) -> ModelTask:
-        names = [name for name in self._chosen(objectives).names if name in FURTHER_OBJECTIVES]
-        if unsupported := [*self._further_rules, *names]:
-            raise InputError(f"the search cannot yet handle {', '.join(unsupported)}")
-        return super()._task(objectives, preset)
 
     def why_infeasible(self) -> str | None:
         return next(infeasibility.reasons(self), None)

@@ -6,8 +6,9 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.models.waste_routing import paper
+from nsga_core._errors import InputError
 from nsga_core._typing import Floats, Indices
-from nsga_core.models.waste_routing.data import RoutingData
+from nsga_core.models.waste_routing.data import FURTHER_OBJECTIVES, RoutingData
 from nsga_core.models.waste_routing.encoding import RoutingTask
 from nsga_core.search.algorithms import NSGA2, Algorithm
 from nsga_core.search.budget import Budget
@@ -40,6 +41,11 @@ class _OnStrings(Operator):
 
 class PaperSearch(RoutingTask):
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
+        further = [name for name in objectives.names if name in FURTHER_OBJECTIVES]
+        if unsupported := [*instance._further_rules, *further]:
+            raise InputError(
+                f"the paper preset cannot handle {', '.join(unsupported)}; use the default preset"
+            )
         super().__init__(instance, objectives, preset)
         layout = paper.layout(self.compiled)
         sizes = {name: part.stop - part.start for name, part in layout.items()}

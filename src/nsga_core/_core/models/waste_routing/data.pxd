@@ -108,6 +108,17 @@ cdef inline isize site_node(const Data* data, isize site) noexcept nogil:
     return data.customers + data.depots + site
 
 
+cdef inline void offer_neighbour(i32* nearest, f64* gaps, isize count, i32 other,
+                                 f64 gap) noexcept nogil:
+    cdef isize place = count - 1
+    if gap >= gaps[place]:
+        return
+    while place > 0 and gaps[place - 1] > gap:
+        gaps[place], nearest[place] = gaps[place - 1], nearest[place - 1]
+        place -= 1
+    gaps[place], nearest[place] = gap, other
+
+
 cdef class Compiled(CompiledInstance):
     cdef Data data
     cdef readonly f64 typical_arc

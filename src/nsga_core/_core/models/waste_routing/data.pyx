@@ -84,16 +84,6 @@ cdef measure_sites(Compiled compiled):
     data.site_total = compiled.hold(total, data.sites)
 
 
-cdef inline void offer(i32* nearest, f64* gaps, isize count, i32 other, f64 gap) noexcept nogil:
-    cdef isize place = count - 1
-    if gap >= gaps[place]:
-        return
-    while place > 0 and gaps[place - 1] > gap:
-        gaps[place], nearest[place] = gaps[place - 1], nearest[place - 1]
-        place -= 1
-    gaps[place], nearest[place] = gap, other
-
-
 cdef void scan_matrix(const Data* data, i32[:, ::1] out) noexcept nogil:
     cdef f64 gaps[<int>NEIGHBOURS]
     cdef isize a, b, count = data.neighbour_count
@@ -102,7 +92,8 @@ cdef void scan_matrix(const Data* data, i32[:, ::1] out) noexcept nogil:
             gaps[b] = INFINITY
         for b in range(data.customers):
             if b != a:
-                offer(&out[a, 0], gaps, count, <i32>b, min(arc(data, a, b), arc(data, b, a)))
+                offer_neighbour(&out[a, 0], gaps, count, <i32>b,
+                                min(arc(data, a, b), arc(data, b, a)))
 
 
 cdef void search_tree(const f64[:, ::1] points, const i32[::1] order, const i32[::1] axes,
@@ -117,7 +108,7 @@ cdef void search_tree(const f64[:, ::1] points, const i32[::1] order, const i32[
         for c in range(3):
             gap += (points[middle, c] - points[own, c]) * (points[middle, c] - points[own, c])
         if middle != own:
-            offer(nearest, gaps, count, order[middle], gap)
+            offer_neighbour(nearest, gaps, count, order[middle], gap)
         offset = points[own, axes[middle]] - points[middle, axes[middle]]
         if offset < 0 or (offset == 0 and own < middle):
             search_tree(points, order, axes, first, middle, own, nearest, gaps, count)

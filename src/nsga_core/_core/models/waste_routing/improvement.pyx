@@ -17,6 +17,7 @@
 #   sites         which sites to open, and for which type
 #   depots        which depots to open
 #   parts         the decomposition of a large plan
+#   collection/   the search for the further rules of waste collection, with a map of its own
 from libc.string cimport memcpy, memset
 
 from nsga_core._core.deadline cimport end_of_share, is_expired, is_interrupted

@@ -108,6 +108,7 @@ cdef struct Search:
     i32* removed
     isize removed_count
 
+cdef Marks take_marks(Scratch* scratch, isize count) noexcept nogil
 cdef void take_search(Scratch* scratch, const Data* data, f64 typical_arc,
                       Search* search) noexcept nogil
 cdef void take_solution(Scratch* scratch, const Data* data, Solution* solution) noexcept nogil

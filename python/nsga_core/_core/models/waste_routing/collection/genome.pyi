@@ -1,0 +1,3 @@
+from nsga_core._core.models.waste_routing.collection.data import Compiled
+
+def layout(compiled: Compiled) -> dict[str, slice]: ...

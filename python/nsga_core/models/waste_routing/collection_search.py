@@ -1,0 +1,125 @@
+"""The default search for instances with the further rules or objectives of waste collection."""
+
+from time import monotonic
+
+import numpy as np
+
+from nsga_core._core.models.waste_routing.collection import evaluation, genome, improvement
+from nsga_core._core.models.waste_routing.genome import WEIGHT_RANGE
+from nsga_core._core.models.waste_routing.improvement import temperature_at
+from nsga_core._typing import Floats
+from nsga_core.models.waste_routing.accounts import stops_of, vehicle_of
+from nsga_core.models.waste_routing.annealing import (
+    FINAL_TEMPERATURE,
+    AnnealedSearch,
+    generation_seconds,
+    space_of,
+)
+from nsga_core.models.waste_routing.data import FURTHER_OBJECTIVES, RoutingData
+from nsga_core.models.waste_routing.encoding import SCORES, compile_collection
+from nsga_core.models.waste_routing.plan import Route, RoutingPlan, Stop
+from nsga_core.search.algorithms import Algorithm
+from nsga_core.search.population import Context
+from nsga_core.search.task import Objectives
+
+#: The share of the run's seconds after which no further first plan is built.
+CONSTRUCTION_SHARE = 0.1
+
+
+class CollectionSearch(AnnealedSearch):
+    _score_names = (*SCORES, *FURTHER_OBJECTIVES)
+    _temperatures = 1.2, 0.05
+    _moves_per_second = 60_000
+
+    def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
+        super().__init__(instance, objectives, preset)
+        self.compiled = compile_collection(instance)
+        self._layout = genome.layout(self.compiled)
+        bases, sites = len(instance.depots) * len(instance._vehicles), max(len(instance.sites), 1)
+        self.space = space_of(
+            self._layout,
+            heads=(-2 * bases, bases),
+            unloadings=(-2 * sites, sites),
+            sites=(0, sites),
+            weights=(0, WEIGHT_RANGE),
+        )
+
+    def algorithm(self) -> Algorithm:
+        return self._nsga2(None)
+
+    def start(self, count: int, context: Context) -> Floats:
+        genomes = np.empty((count, self.space.size))
+        seconds = CONSTRUCTION_SHARE * (context.pace().deadline - monotonic())
+        improvement.build(self.compiled, genomes, context.random.seed(), seconds)
+        return genomes
+
+    def improve(self, genomes: Floats, context: Context) -> Floats:
+        if not len(genomes):
+            return genomes
+        pace = context.pace()
+        progress, temperatures = pace.progress(), self._temperature_range(pace)
+        cost_children = self._cost_children(len(genomes))
+        chain = None
+        if cost_children and progress > 0 and CHAIN:
+            chain = context.memory.setdefault("chain", genomes[0].copy())
+        improvement.improve(
+            context.workspace,
+            self.compiled,
+            genomes,
+            context.random.seed(),
+            chain=chain,
+            chain_temperature=temperature_at(progress, *temperatures),
+            cost_children=cost_children,
+            bounded=self._bounded,
+            temperature=temperature_at(progress, *temperatures),
+            final_temperature=FINAL_TEMPERATURE,
+            moves=self._moves,
+            seconds=generation_seconds(pace),
+            threads=pace.jobs,
+        )
+        return genomes
+
+    def _scores(self, genomes: Floats) -> Floats:
+        return evaluation.evaluate(self.compiled, genomes)
+
+    def _decode(self, genome: Floats) -> RoutingPlan:
+        sites, routes = evaluation.decode(self.compiled, genome)
+        has_table = bool(self.instance.vehicle_types)
+        return RoutingPlan(
+            sites=sites,
+            routes=[
+                Route.through(
+                    (Stop(*stop) for stop in stops),
+                    depot=depot,
+                    fleet="external" if vehicle and not has_table else "internal",
+                    vehicle=vehicle if has_table else None,
+                    start=start,
+                )
+                for depot, vehicle, start, stops in sorted(routes, key=lambda route: route[:3])
+            ],
+        )
+
+    def _encode(self, plan: RoutingPlan) -> Floats:
+        data, genes = self.instance, np.zeros(self.space.size)
+        keys, heads, unloadings, sites = (
+            genes[self._layout[name]] for name in ("keys", "heads", "unloadings", "sites")
+        )
+        keys[[c for route in plan.routes for c in route.customers]] = np.linspace(1, 0, len(keys))
+        heads[:] = unloadings[:] = -1
+        by_customer = unloadings.reshape(len(keys), -1)
+        for route in plan.routes:
+            heads[route.customers[0]] = route.depot * len(data._vehicles) + vehicle_of(data, route)
+            stops, last = stops_of(data, plan, route), None
+            for position, stop in enumerate(stops):
+                if stop.kind == "customer":
+                    last = by_customer[stop.index]
+                elif last is not None:
+                    site = (stop.index or 0) if stop.kind == "site" else 0
+                    types = [waste for waste in stop.unload or () if last[waste] < 0]
+                    last[types] = site + position / len(stops)
+        if not data._unloads_as_needed:
+            sites[: len(plan.sites)] = plan.sites
+        return genes
+
+
+CHAIN = True

@@ -80,19 +80,27 @@ endforeach()
 
 install(FILES "${SOURCES}/nsga_core/capi.pxd" DESTINATION nsga_core)
 
-# The block kernels are compiled twice; the processor decides at run time which copy is used.
-add_library(blocks_portable OBJECT "${NATIVE}/blocks.c")
-target_compile_definitions(blocks_portable PRIVATE BLOCK_KERNELS=nsga_blocks_portable)
-target_link_libraries(nsga_core__core_divide PRIVATE blocks_portable)
+# The vector kernels are compiled for each instruction set, and one is chosen at run time.
+function(add_vector_kernels name)
+  string(TOUPPER ${name} upper)
+  add_library(vectors_${name} OBJECT "${NATIVE}/vectors.c")
+  target_compile_definitions(vectors_${name} PRIVATE VECTOR_KERNELS=nsga_kernels_${name}
+                             NSGA_LANES_${upper}=1)
+  target_compile_options(vectors_${name} PRIVATE ${ARGN})
+  target_compile_definitions(nsga_core__core_vectors PRIVATE NSGA_BUILT_${upper}=1)
+  target_link_libraries(nsga_core__core_vectors PRIVATE vectors_${name})
+endfunction()
+
 include(CheckCSourceCompiles)
 check_c_source_compiles("#if !defined(__x86_64__) && !defined(_M_X64)\n#error\n#endif
                          int main(void) { return 0; }" TARGET_IS_X86_64)
+check_c_source_compiles("#if !defined(__AARCH64EL__) || !defined(__ARM_NEON)\n#error\n#endif
+                         int main(void) { return 0; }" TARGET_HAS_NEON)
+add_vector_kernels(portable)
 if(TARGET_IS_X86_64)
-  add_library(blocks_avx2 OBJECT "${NATIVE}/blocks.c")
-  target_compile_definitions(blocks_avx2 PRIVATE BLOCK_KERNELS=nsga_blocks_avx2)
-  target_compile_options(blocks_avx2 PRIVATE $<IF:$<BOOL:${MSVC}>,/arch:AVX2,-mavx2>)
-  target_compile_definitions(nsga_core__core_divide PRIVATE NSGA_BUILT_AVX2=1)
-  target_link_libraries(nsga_core__core_divide PRIVATE blocks_avx2)
+  add_vector_kernels(avx2 $<IF:$<BOOL:${MSVC}>,/arch:AVX2,-mavx2>)
+elseif(TARGET_HAS_NEON)
+  add_vector_kernels(neon)
 endif()
 
 if(NSGA_CHECKED)

@@ -14,7 +14,7 @@ from bench import report
 from bench.report import duration, table, times
 from bench.shapes import points
 from bench.test_kernels import GRID, GRID_SHAPES, OBJECTIVES, SIZES
-from nsga_core._core import divide
+from nsga_core._core import vectors
 from nsga_core.analysis.plots import render
 
 # Linux only: writing 5 to clear_refs resets the peak, so the input's own making is left out.
@@ -108,7 +108,7 @@ def main():
         "kernels",
         table(["Speed-up", "Cells", "Geometric mean", "Least", "Most"], overview),
         "![Speed-up over moocore by size, shape and number of objectives](images/ranking.png)",
-        f"`nondominated_rank` with {divide.instruction_set()}: its time, and its lead on moocore.",
+        f"`nondominated_rank` with {vectors.instruction_set()}: its time, and its lead on moocore.",
         table(["M", "N", *(shape.replace("_", " ") for shape in shapes)], grid),
         table(
             [

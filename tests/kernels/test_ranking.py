@@ -4,26 +4,29 @@ import pytest
 
 import nsga_core as nc
 from bench.shapes import SHAPES, points
-from nsga_core._core import divide, ranking
+from nsga_core._core import divide, ranking, vectors
 from tests import oracles
 
-# For each: whether few objectives are swept, the size of a leaf, and from when cells are used.
 METHODS = {
-    "usual": (True, (), ()),
-    "general": (False, (), ()),
-    "deep": (False, (8,), ()),
-    "cells": (False, (64,), (0,)),
+    "usual": {},
+    "sweeps": {"places": False},
+    "general": {"places": False, "sweeps": False},
+    "deep": {"places": False, "sweeps": False, "leaf": 8},
+    "cells": {"places": False, "sweeps": False, "leaf": 64, "large_from": 0},
 }
 
 
-@pytest.fixture(params=[f"{i}-{method}" for i in divide.instruction_sets() for method in METHODS])
+@pytest.fixture(params=[f"{i}-{method}" for i in vectors.instruction_sets() for method in METHODS])
 def every_path(request):
     instructions, method = request.param.split("-")
-    sweeps, leaf, large = METHODS[method]
-    divide.force(instructions, *leaf)
-    ranking.force(sweeps, *large)
+    options = dict(METHODS[method])
+    vectors.force(instructions)
+    if "leaf" in options:
+        divide.force(options.pop("leaf"))
+    ranking.force(**options)
     yield
-    divide.force(divide.instruction_sets()[-1])
+    vectors.force(vectors.instruction_sets()[-1])
+    divide.force()
     ranking.force()
 
 
@@ -40,7 +43,7 @@ def assert_right(F):
 
 
 def test_the_fastest_instruction_set_is_the_default():
-    assert divide.instruction_set() == divide.instruction_sets()[-1]
+    assert vectors.instruction_set() == vectors.instruction_sets()[-1]
 
 
 @pytest.mark.parametrize("padding", range(5))
@@ -52,7 +55,7 @@ def test_equal_rows_share_a_rank(every_path, padding):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("m", [1, 2, 3, 4, 5, 6, 10, 20, 70])
 def test_shapes_match_brute_force(every_path, shape, m):
-    for n in (1, 2, 13, 127, 128, 129, 257, 600):
+    for n in (1, 2, 13, 33, 127, 128, 129, 255, 256, 257, 600):
         assert_right(points(shape, n, m))
 
 
@@ -83,6 +86,33 @@ def test_extreme_values_rank_as_any_others(every_path, m):
     assert_right(rng.choice([-0.0, 0.0], (50, m)))
     assert_right(rng.choice([-1, 1], (500, m)) * 10 ** rng.uniform(-300, 300, (500, m)))
     assert_right(1 + rng.integers(0, 50, (500, m)) * 2.0**-52)
+
+
+@pytest.mark.parametrize("instructions", vectors.instruction_sets())
+def test_the_methods_for_few_and_for_many_points_agree_on_awkward_columns(instructions):
+    rng = np.random.default_rng(0)
+    columns = [
+        lambda n: rng.random(n),
+        lambda n: rng.integers(0, rng.integers(1, n + 1), n),
+        lambda n: rng.random(n) ** 100,
+        lambda n: rng.integers(0, n // 3 + 1, n) + rng.integers(0, 3, n) * 1e-11,
+        lambda n: np.append(rng.random(n - 1), 10.0 ** rng.integers(1, 12)),
+        lambda n: rng.choice([-np.inf, 0, 1, np.inf], n),
+    ]
+    try:
+        for _ in range(150):
+            n, m = int(2 ** rng.uniform(0, 12.02)), rng.integers(2, 9)
+            F = np.column_stack([rng.choice(columns)(n) for _ in range(m)]).astype(float)
+            F = F[rng.integers(n, size=n)] if rng.random() < 0.3 else F
+            vectors.force(instructions)
+            ranking.force(places=False, sweeps=False)
+            expected = nc.nondominated_rank(F)
+            ranking.force()
+            assert np.array_equal(nc.nondominated_rank(F), expected)
+            assert np.array_equal(nc.is_nondominated(F), expected == 0)
+    finally:
+        ranking.force()
+        vectors.force(vectors.instruction_sets()[-1])
 
 
 def test_only_the_last_of_many_objectives_differs(every_path):

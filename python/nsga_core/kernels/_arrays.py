@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from nsga_core._core.rows import is_plain_matrix
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats, Indices, Maximize
 from nsga_core.kernels._labels import by_columns
@@ -69,6 +70,8 @@ def refuse_nan(**arrays: Floats | None) -> None:
 
 def as_points(F: ArrayLike, maximize: Maximize = False) -> Floats:
     """A matrix with a row for each point, negated in the columns to maximise."""
+    if maximize is False and is_plain_matrix(F):
+        return F
     points = as_floats("F", F)
     if points.ndim != 2:
         if points.shape != (0,):

@@ -44,7 +44,8 @@ def nondominated_rank(
     excess = (
         None if violation is None else as_shape("violation", by_rows(violation, F), len(points))
     )
-    threads = require_count("threads", threads, 1, MAX_THREADS)
+    if type(threads) is not int or threads != 1:  # a call would show in the time of a small input
+        threads = require_count("threads", threads, 1, MAX_THREADS)
     try:
         return ranking.rank(Workspace(), points, excess, threads)
     except FloatingPointError:
@@ -61,7 +62,8 @@ def is_nondominated(F: ArrayLike, *, maximize: Maximize = False, threads: int = 
     [True, True, False]
     """
     points = as_points(F, maximize)
-    threads = require_count("threads", threads, 1, MAX_THREADS)
+    if type(threads) is not int or threads != 1:  # a call would show in the time of a small input
+        threads = require_count("threads", threads, 1, MAX_THREADS)
     try:
         return ranking.nondominated(Workspace(), points, threads)
     except FloatingPointError:

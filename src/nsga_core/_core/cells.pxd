@@ -1,6 +1,6 @@
 # Ranking of large inputs in cells, which threads can share.
-from nsga_core._core.divide cimport Points
 from nsga_core._core.types cimport i32, isize
+from nsga_core._core.vectors cimport Points
 from nsga_core._core.workspace cimport Scratch
 
 # As divide_and_rank.

@@ -4,10 +4,11 @@ from cpython.pythread cimport PyThread_type_lock
 from libc.string cimport memset
 
 from nsga_core._core.crowding cimport order_by_rank
-from nsga_core._core.divide cimport Points, divide_and_rank, lift_earlier
+from nsga_core._core.divide cimport divide_and_rank, lift_earlier
 from nsga_core._core.sorting cimport radix_sort
 from nsga_core._core.team cimport Team, claim, free_gate, new_gate, open_gate, pass_gate, run_team
 from nsga_core._core.types cimport NO_MEMORY, OK, highest_bit, i32, isize, lowest_bit, u64
+from nsga_core._core.vectors cimport Points
 from nsga_core._core.workspace cimport Scratch, release, take
 
 cdef enum:

@@ -1,13 +1,7 @@
 # Ranking for any number of objectives: divide and conquer, with blocked bitsets at the leaves.
 from nsga_core._core.types cimport i32, isize
+from nsga_core._core.vectors cimport Points
 from nsga_core._core.workspace cimport Scratch
-
-cdef extern from "dispatch.h" nogil:
-    ctypedef struct Points "nsga_points":
-        const i32* rows
-        isize stride
-        isize width
-        i32* rank
 
 # Raises points.rank from the lower bounds that it holds to the true ranks.
 # Ranks of `limit` and above are only known to be that high.

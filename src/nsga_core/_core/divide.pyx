@@ -3,29 +3,10 @@
 # sources to targets is cut along one objective at a time until the block kernels take over.
 from nsga_core._core.sorting cimport radix_sort, row_of
 from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, highest_bit, i32, isize, u64
+from nsga_core._core.vectors cimport (
+    BLOCK, MAX_AXES, RUN, Axis, Kernels, Points, kernels, leaf_bytes,
+)
 from nsga_core._core.workspace cimport Scratch, interrupted, release, take
-
-cdef extern from "dispatch.h" nogil:
-    enum:
-        BLOCK "NSGA_BLOCK"
-        MAX_AXES "NSGA_MAX_AXES"
-        RUN "NSGA_RUN"
-
-    ctypedef struct Axis "nsga_axis":
-        i32 column
-        i32 low
-        i32 high
-
-    ctypedef struct Blocks "nsga_blocks":
-        void (*bounds)(const Points*, const i32*, isize, i32*, i32*) noexcept nogil
-        isize (*keep_inside)(const Points*, i32*, isize, const i32*, const i32*) noexcept nogil
-        void (*rank_run)(const Points*, isize, isize, i32*) noexcept nogil
-        void (*raise_ranks)(const Points*, const i32*, isize, const i32*, isize, const Axis*,
-                            int, void*) noexcept nogil
-
-    const Blocks portable_blocks "nsga_blocks_portable"
-    const Blocks* vector_blocks "nsga_vector_blocks"()
-    size_t scratch_bytes "nsga_scratch_bytes"(isize targets)
 
 cdef enum:
     LEAF = 8 * BLOCK  # the most sources, and the most targets, of one leaf
@@ -36,7 +17,7 @@ cdef struct Group:
 
 cdef struct Ranker:
     Points points
-    const Blocks* blocks
+    const Kernels* kernels
     Scratch* scratch
     i32 limit
     bint stopped
@@ -46,27 +27,13 @@ cdef struct Ranker:
     u64* items
     void* leaf_scratch
 
-cdef const Blocks* chosen_blocks = vector_blocks() if vector_blocks() else &portable_blocks
 cdef isize leaf_size = LEAF
 
 
-def instruction_sets():
-    """The builds of the block kernels that this processor can run, the fastest last."""
-    return ["portable", "avx2"] if vector_blocks() else ["portable"]
-
-
-def instruction_set():
-    """The build in use."""
-    return "portable" if chosen_blocks == &portable_blocks else "avx2"
-
-
-def force(name, isize leaf=LEAF):
-    """For tests: use that build, and cut lifts down to `leaf` points."""
-    global chosen_blocks, leaf_size
-    if name not in instruction_sets() or not 1 <= leaf <= LEAF:
-        raise ValueError(f"cannot use {name!r} with leaves of {leaf} here")
-    chosen_blocks = &portable_blocks if name == "portable" else vector_blocks()
-    leaf_size = leaf
+def force(isize leaf=LEAF):
+    """For tests: cut lifts down to `leaf` points."""
+    global leaf_size
+    leaf_size = min(max(leaf, 1), <isize>LEAF)
 
 
 cdef inline isize keep_at_most(Group group, const i32* values, isize stride,
@@ -115,7 +82,7 @@ cdef void lift_leaf(Ranker* ranker, Group sources, Group targets, const Axis* ax
         sort_by_falling_rank(ranker, part)
         done = 0
         while done < targets.count:
-            ranker.blocks.raise_ranks(
+            ranker.kernels.raise_ranks(
                 &ranker.points, part.members, part.count, targets.members + done,
                 min(<isize>LEAF, targets.count - done), axes, axis_count, ranker.leaf_scratch)
             done += LEAF
@@ -133,8 +100,8 @@ cdef int open_axes(Ranker* ranker, Group* sources, Group* targets, Axis* axes) n
     cdef i32* target_high = target_low + points.stride
     cdef int count = 0
     cdef i32 c
-    ranker.blocks.bounds(points, sources.members, sources.count, source_low, source_high)
-    ranker.blocks.bounds(points, targets.members, targets.count, target_low, target_high)
+    ranker.kernels.bounds(points, sources.members, sources.count, source_low, source_high)
+    ranker.kernels.bounds(points, targets.members, targets.count, target_low, target_high)
     for c in range(points.width):
         if source_low[c] > target_high[c]:
             return -1
@@ -143,10 +110,10 @@ cdef int open_axes(Ranker* ranker, Group* sources, Group* targets, Axis* axes) n
                                min(source_high[c], target_high[c]))
             count += 1
     if count:
-        sources.count = ranker.blocks.keep_inside(points, sources.members, sources.count,
-                                                  source_low, target_high)
-        targets.count = ranker.blocks.keep_inside(points, targets.members, targets.count,
-                                                  source_low, target_high)
+        sources.count = ranker.kernels.keep_inside(points, sources.members, sources.count,
+                                                   source_low, target_high)
+        targets.count = ranker.kernels.keep_inside(points, targets.members, targets.count,
+                                                   source_low, target_high)
     return count if sources.count and targets.count else -1
 
 
@@ -201,7 +168,7 @@ cdef inline Group below_limit(Ranker* ranker, isize first, isize end) noexcept n
 cdef void settle(Ranker* ranker, isize first, isize end) noexcept nogil:
     """Rank points first..end, which every earlier point has already lifted."""
     if end - first <= RUN:
-        ranker.blocks.rank_run(&ranker.points, first, end - first, ranker.columns)
+        ranker.kernels.rank_run(&ranker.points, first, end - first, ranker.columns)
         return
     if end - first > LEAF and not ranker.stopped:
         ranker.stopped = interrupted(ranker.scratch)
@@ -217,7 +184,7 @@ cdef bint take_ranker(Scratch* scratch, Points* points, isize count, i32 limit,
                       Ranker* ranker) noexcept nogil:
     cdef isize leaf = min(count, <isize>LEAF)
     ranker.points = points[0]
-    ranker.blocks = chosen_blocks
+    ranker.kernels = kernels()
     ranker.scratch = scratch
     ranker.limit = limit
     ranker.stopped = False
@@ -225,7 +192,7 @@ cdef bint take_ranker(Scratch* scratch, Points* points, isize count, i32 limit,
     ranker.boxes = <i32*>take(scratch, 4 * points.stride, sizeof(i32))
     ranker.columns = <i32*>take(scratch, RUN * (points.width + 1), sizeof(i32))
     ranker.items = <u64*>take(scratch, 2 * leaf, sizeof(u64))
-    ranker.leaf_scratch = take(scratch, scratch_bytes(leaf), 1)
+    ranker.leaf_scratch = take(scratch, leaf_bytes(leaf), 1)
     return not scratch.failed
 
 

@@ -4,15 +4,19 @@ cimport numpy
 
 from nsga_core._core.arrays cimport Matrix, indices, matrix, new_indices
 from nsga_core._core.cells cimport rank_in_cells
-from nsga_core._core.divide cimport Points, divide_and_rank
+from nsga_core._core.divide cimport divide_and_rank
+from nsga_core._core.places cimport rank_few
 from nsga_core._core.screening cimport screen
 from nsga_core._core.sorting cimport is_tied, number_items, row_of, sort_items
-from nsga_core._core.sweeps cimport GAVE_UP, sweep_one, sweep_three, sweep_two
+from nsga_core._core.sweeps cimport (
+    GAVE_UP, sweep_first_front, sweep_one, sweep_three, sweep_two,
+)
 from nsga_core._core.team cimport Team, claim, run_team
 from nsga_core._core.types cimport (
     BAD_ARGUMENT, FAR, INTERRUPTED, NO_MEMORY, NOT_A_NUMBER, OK, f64, has_nan, i32, isize,
     prefetch_far, u8, u64,
 )
+from nsga_core._core.vectors cimport NETWORK_MOST, Points
 from nsga_core._core.workspace cimport (
     Scratch, Workspace, interrupted, raise_for, release, take, take_zeros,
 )
@@ -21,9 +25,12 @@ numpy.import_array()
 
 cdef enum:
     LARGE = 12000  # points, from which threads pay; on one thread, cells pay from five times that
+    SWEEP_FROM = 1000  # points, from which one sweep finds the front of three objectives soonest
+    LONGEST_BITSET = 1 << 22  # beyond this, finding a neighbour in it may take long
 
 cdef bint sweeps_allowed = True
 cdef isize large = LARGE
+cdef bint places_allowed = True
 
 cdef struct Columns:
     const f64* F
@@ -34,10 +41,10 @@ cdef struct Columns:
     isize stride
 
 
-def force(bint sweeps=True, isize large_from=LARGE):
-    """For tests: send few objectives through the general method, or small inputs through cells."""
-    global sweeps_allowed, large
-    sweeps_allowed, large = sweeps, large_from
+def force(bint places=True, bint sweeps=True, isize large_from=LARGE):
+    """For tests: send small inputs, or few objectives, through the methods for the others."""
+    global places_allowed, sweeps_allowed, large
+    places_allowed, sweeps_allowed, large = places, sweeps, large_from
 
 
 cdef int place_columns(Team* team, Scratch* scratch) noexcept nogil:
@@ -69,8 +76,8 @@ cdef int place_columns(Team* team, Scratch* scratch) noexcept nogil:
     return release(scratch, mark, OK)
 
 
-cdef int rank_by_places(Scratch* scratch, const f64* F, isize m, const u64* items, u64* spare,
-                        isize count, i32 limit, int threads, i32* rank) noexcept nogil:
+cdef int rank_many(Scratch* scratch, const f64* F, isize m, const u64* items, u64* spare,
+                   isize count, i32 limit, int threads, i32* rank) noexcept nogil:
     cdef int mark = scratch.used
     cdef i32* distinct = <i32*>spare
     cdef isize i, distinct_count = 0
@@ -86,8 +93,11 @@ cdef int rank_by_places(Scratch* scratch, const f64* F, isize m, const u64* item
     cdef Columns columns = Columns(F, m, distinct, distinct_count, places, stride)
     if distinct_count < large:
         threads = 1
-    cdef int status = run_team(scratch, place_columns, &columns, m - 1, threads)
-    if status == OK:
+    cdef bint is_one_sweep = m == 3 and limit == 1 and sweeps_allowed and count < LONGEST_BITSET
+    cdef int status = run_team(scratch, place_columns, &columns, m - 1 - is_one_sweep, threads)
+    if status == OK and is_one_sweep:
+        status = sweep_first_front(scratch, places, F + 2, distinct, distinct_count, points.rank)
+    elif status == OK:
         status = GAVE_UP
         if m == 3 and sweeps_allowed:
             status = sweep_three(scratch, places, distinct_count, limit, points.rank)
@@ -111,13 +121,16 @@ cdef int rank_items(Scratch* scratch, const f64* F, isize m, u64* items, u64* sp
     """Rank the listed rows. Ranks of `limit` and above are only known to be that high."""
     if count == 0:
         return OK
+    cdef isize few = SWEEP_FROM if m == 3 and limit == 1 else NETWORK_MOST
+    if m > 1 and count <= few and places_allowed:
+        return rank_few(scratch, F, m, items, count, limit, rank)
     sort_items(F, m, m, items, spare, count)
     if m == 1:
         sweep_one(items, count, 0, rank)
     elif m == 2 and sweeps_allowed:
         sweep_two(F + 1, m, items, spare, count, limit, rank)
     else:
-        return rank_by_places(scratch, F, m, items, spare, count, limit, threads, rank)
+        return rank_many(scratch, F, m, items, spare, count, limit, threads, rank)
     return OK
 
 

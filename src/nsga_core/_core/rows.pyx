@@ -26,6 +26,12 @@ cdef inline shaped_like(array, isize rows):
     return new_matrix(rows, numpy.PyArray_DIM(array, 1))
 
 
+def is_plain_matrix(values):
+    """Whether the core can take it as it is, and it has a column."""
+    return (is_plain(values, numpy.NPY_FLOAT64) and numpy.PyArray_NDIM(values) == 2
+            and numpy.PyArray_DIM(values, 1) > 0)
+
+
 def stack(old, new):
     cdef Matrix top = matrix(old), bottom = matrix(new)
     both = shaped_like(old, top.rows + bottom.rows)

@@ -7,6 +7,7 @@ from nsga_core._core.types cimport f64, isize, u64
 cdef enum:
     SAMPLE = 32
     ROUNDS = 8
+    FEWEST_PER_OBJECTIVE = SAMPLE  # fewer rows are ranked more quickly than screened
 
 
 cdef inline bint dominates(const f64* a, const f64* b, isize m) noexcept nogil:
@@ -18,18 +19,23 @@ cdef inline bint dominates(const f64* a, const f64* b, isize m) noexcept nogil:
     return better & (not worse)
 
 
-cdef const f64* best_pivot(const f64* F, isize m, const u64* items, isize count,
-                           f64* worst) noexcept nogil:
-    """The row with the largest box up to the worst values of a sample."""
+cdef void find_worst(const f64* F, isize m, const u64* items, isize count,
+                     f64* worst) noexcept nogil:
     cdef isize i, c, step = count // SAMPLE
+    for c in range(m):
+        worst[c] = -INFINITY
+    for i in range(SAMPLE):
+        for c in range(m):
+            worst[c] = max(worst[c], F[items[i * step] * m + c])
+
+
+cdef const f64* best_pivot(const f64* F, isize m, const u64* items, isize count, isize step,
+                           const f64* worst) noexcept nogil:
+    """Of every `step`-th row, that with the largest box up to the worst values."""
+    cdef isize i, c
     cdef const f64* row
     cdef const f64* best = F + items[0] * m
     cdef f64 volume, largest = 0
-    for c in range(m):
-        worst[c] = -INFINITY
-        for i in range(SAMPLE):
-            worst[c] = max(worst[c], F[items[i * step] * m + c])
-    step = 1 + count // 2048
     for i in range(count // step):
         row = F + items[i * step] * m
         volume = 1
@@ -40,18 +46,28 @@ cdef const f64* best_pivot(const f64* F, isize m, const u64* items, isize count,
     return best
 
 
+cdef isize hits_of(const f64* pivot, const f64* F, isize m, const u64* items,
+                   isize count) noexcept nogil:
+    cdef isize i, hits = 0, step = count // SAMPLE
+    for i in range(SAMPLE):
+        hits += dominates(pivot, F + items[i * step] * m, m)
+    return hits
+
+
 cdef isize screen(const f64* F, isize n, isize m, f64* worst, u64* items) noexcept nogil:
-    cdef isize i, kept, hits, count = n
+    cdef isize i, kept, count = n
     cdef const f64* pivot
     number_items(items, n)
     for _ in range(ROUNDS):
-        if count < SAMPLE:
+        if count < FEWEST_PER_OBJECTIVE * m:
             break
-        pivot = best_pivot(F, m, items, count, worst)
-        hits = 0
-        for i in range(SAMPLE):
-            hits += dominates(pivot, F + items[i * (count // SAMPLE)] * m, m)
-        if hits < SAMPLE // 8:
+        # On a front, a small sample already shows that no pivot will pay.
+        find_worst(F, m, items, count, worst)
+        pivot = best_pivot(F, m, items, count, max(count // 256, 6), worst)
+        if not hits_of(pivot, F, m, items, count):
+            break
+        pivot = best_pivot(F, m, items, count, 1 + count // 2048, worst)
+        if hits_of(pivot, F, m, items, count) < SAMPLE // 8:
             break
         kept = 0
         for i in range(count):

@@ -14,3 +14,7 @@ cdef i32 sweep_two(const f64* second, isize stride, const u64* items, u64* tails
 # Returns a status, or GAVE_UP where staircases grow so long that another method is quicker.
 cdef int sweep_three(Scratch* scratch, const i32* places, isize count, i32 limit,
                      i32* rank) noexcept nogil
+
+# The same for a limit of 1. The third objective needs no places: it is third[3 * rows[i]].
+cdef int sweep_first_front(Scratch* scratch, const i32* places, const f64* third, const i32* rows,
+                           isize count, i32* rank) noexcept nogil

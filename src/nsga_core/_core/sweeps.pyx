@@ -1,3 +1,4 @@
+from libc.stdint cimport UINT64_MAX
 from libc.string cimport memcpy, memmove, memset
 
 from nsga_core._core.sorting cimport is_tied, row_of
@@ -5,7 +6,7 @@ from nsga_core._core.types cimport (
     FAR, INTERRUPTED, NO_MEMORY, OK, f64, highest_bit, i32, i64, isize, ordered_key, prefetch_far,
     u32, u64,
 )
-from nsga_core._core.workspace cimport Scratch, interrupted, release, take
+from nsga_core._core.workspace cimport Scratch, interrupted, release, take, take_zeros
 
 cdef enum:
     GRID_BITS = 6
@@ -17,6 +18,10 @@ cdef struct Staircase:
     u32 start
     u32 size
     u32 room
+
+cdef struct Step:
+    u64 height
+    isize next
 
 
 cdef inline isize count_up_to(const u64* keys, isize count, u64 key) noexcept nogil:
@@ -88,6 +93,54 @@ cdef inline isize insert_step(u64* pool, isize* pool_used, Staircase* stairs, is
     steps[place] = step
     stairs.size += place + 1 - end
     return moved
+
+
+cdef inline isize member_up_to(const u64* words, const u64* filled, isize place) noexcept nogil:
+    """In a bitset with a bit in `filled` for each word that is not empty. There is such a one."""
+    cdef isize word = place >> 6, group = place >> 12
+    cdef u64 bits = words[word] & ((<u64>2 << (place & 63)) - 1)
+    if not bits:
+        bits = filled[group] & ((<u64>1 << (word & 63)) - 1)
+        while not bits:
+            group -= 1
+            bits = filled[group]
+        word = 64 * group + highest_bit(bits)
+        bits = words[word]
+    return 64 * word + highest_bit(bits)
+
+
+cdef int sweep_first_front(Scratch* scratch, const i32* places, const f64* third, const i32* rows,
+                           isize count, i32* rank) noexcept nogil:
+    # One staircase, as a linked list. A bitset of its places finds where a point belongs.
+    # Place 0 is a first step that dominates nobody, and place count + 1 is a last one.
+    cdef int mark = scratch.used
+    cdef u64* words = <u64*>take_zeros(scratch, count // 64 + count // 4096 + 4, sizeof(u64))
+    cdef Step* steps = <Step*>take(scratch, count + 2, sizeof(Step))
+    if scratch.failed:
+        return release(scratch, mark, NO_MEMORY)
+    cdef u64* filled = words + count // 64 + 2
+    cdef isize i, place, before, after
+    cdef u64 height
+    words[0] = filled[0] = 1
+    steps[0], steps[count + 1] = Step(UINT64_MAX, count + 1), Step(0, count + 1)
+    for i in range(count):
+        if i + FAR < count:
+            prefetch_far(third + 3 * <isize>rows[i + FAR])
+        place, height = places[4 * i] + 1, ordered_key(third[3 * <isize>rows[i]])
+        before = member_up_to(words, filled, place)
+        rank[i] = steps[before].height <= height
+        if rank[i]:
+            continue
+        after = steps[before].next
+        while steps[after].height >= height:
+            words[after >> 6] ^= <u64>1 << (after & 63)
+            filled[after >> 12] ^= <u64>(words[after >> 6] == 0) << (after >> 6 & 63)
+            after = steps[after].next
+        steps[before].next = place
+        steps[place] = Step(height, after)
+        words[place >> 6] |= <u64>1 << (place & 63)
+        filled[place >> 12] |= <u64>1 << (place >> 6 & 63)
+    return release(scratch, mark, OK)
 
 
 cdef int sweep_three(Scratch* scratch, const i32* places, isize count, i32 limit,

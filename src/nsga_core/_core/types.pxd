@@ -1,10 +1,11 @@
 # Fixed-width types, status codes and bit helpers for every module.
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 ctypedef double f64
 ctypedef int32_t i32
 ctypedef int64_t i64
 ctypedef uint8_t u8
+ctypedef uint16_t u16
 ctypedef uint32_t u32
 ctypedef uint64_t u64
 ctypedef Py_ssize_t isize

@@ -1,8 +1,11 @@
-/* See blocks.h. Compiled once for each instruction set, under the name BLOCK_KERNELS. */
-#include "blocks.h"
+/* The leaves of divide and conquer, which ranks the largest inputs. */
+#ifndef NSGA_LEAVES_H
+#define NSGA_LEAVES_H
 
 #include "lanes.h"
-#include "platform.h"
+#include "vectors.h"
+
+typedef struct { uint64_t word[8]; } mask512;
 
 static inline const int32_t *row_of(const nsga_points *points, int32_t point) {
     return points->rows + point * points->stride;
@@ -46,29 +49,22 @@ static ptrdiff_t keep_inside(const nsga_points *shared, int32_t *members, ptrdif
    Later entries of `next_rank` are still zero, so whole vectors may be read. */
 static inline int32_t rank_after(const int32_t *columns, const int32_t *next_rank, ptrdiff_t count,
                                  const int32_t *row, ptrdiff_t width) {
-#ifdef __AVX2__
-    octet best = octet_fill(0);
+    wide best = wide_fill32(0);
     for (ptrdiff_t j = 0; j < count; j += 32) {
-        octet ranks[4];
-        for (int k = 0; k < 4; k++) ranks[k] = octet_load(next_rank + j + 8 * k);
+        wide ranks[4];
+        for (int k = 0; k < 4; k++) ranks[k] = wide_load(next_rank + j + 8 * k);
         for (ptrdiff_t c = 0; c < width; c++) {
-            octet own = octet_fill(row[c]);
+            const wide own = wide_fill32((uint32_t)row[c]);
             const int32_t *others = columns + c * NSGA_RUN + j;
             for (int k = 0; k < 4; k++)
-                ranks[k] = octet_zero_where_above(ranks[k], octet_load(others + 8 * k), own);
+                ranks[k] = wide_unless_above32(ranks[k], wide_load(others + 8 * k), own);
         }
-        best = octet_max(best, octet_max(octet_max(ranks[0], ranks[1]), octet_max(ranks[2], ranks[3])));
+        best = wide_max32(best, wide_max32(wide_max32(ranks[0], ranks[1]), wide_max32(ranks[2], ranks[3])));
     }
-    return octet_largest(best);
-#else
-    int32_t ranks[NSGA_RUN], best = 0;
-    count = (count + 7) & ~(ptrdiff_t)7;
-    for (ptrdiff_t j = 0; j < count; j++) ranks[j] = next_rank[j] & -(columns[j] <= row[0]);
-    for (ptrdiff_t c = 1; c < width; c++)
-        for (ptrdiff_t j = 0; j < count; j++) ranks[j] &= -(columns[c * NSGA_RUN + j] <= row[c]);
-    for (ptrdiff_t j = 0; j < count; j++) best = ranks[j] > best ? ranks[j] : best;
-    return best;
-#endif
+    int32_t largest[8];
+    for (int bit = 4; bit; bit /= 2) best = wide_max32(best, wide_swap32(best, bit));
+    wide_store(largest, best);
+    return largest[0];
 }
 
 static void rank_run(const nsga_points *points, ptrdiff_t first, ptrdiff_t count, int32_t *columns) {
@@ -109,19 +105,20 @@ static void fill_masks(const nsga_points *shared, const int32_t *sources, ptrdif
     memset(masks, 0, NSGA_LEVELS * sizeof *masks);
     for (ptrdiff_t i = 0; i < count; i++)
         masks[level_of(s, row_of(&points, sources[i]))].word[i >> 6] |= (uint64_t)1 << (i & 63);
-    bits so_far = bits_load(masks);
+    wide low = wide_load(masks->word), high = wide_load(masks->word + 4);
     for (int level = 1; level < NSGA_LEVELS; level++) {
-        so_far = bits_or(so_far, bits_load(masks + level));
-        bits_store(masks + level, so_far);
+        wide_store(masks[level].word, low = wide_or(low, wide_load(masks[level].word)));
+        wide_store(masks[level].word + 4, high = wide_or(high, wide_load(masks[level].word + 4)));
     }
 }
 
 /* Candidates come by falling rank, so the first that passes the exact test decides. */
-static inline void raise_one(const nsga_points *points, const int32_t *sources, bits candidates,
+static inline void raise_one(const nsga_points *points, const int32_t *sources, wide low, wide high,
                              int32_t target) {
     mask512 words;
-    bits_store(&words, candidates);
-    for (unsigned filled = bits_filled_words(candidates); filled; filled &= filled - 1) {
+    wide_store(words.word, low);
+    wide_store(words.word + 4, high);
+    for (unsigned filled = wide_filled_words(low) | wide_filled_words(high) << 4; filled; filled &= filled - 1) {
         int w = nsga_lowest_bit(filled);
         for (uint64_t word = words.word[w]; word; word &= word - 1) {
             int32_t source = sources[64 * w + nsga_lowest_bit(word)];
@@ -165,12 +162,15 @@ static void raise_ranks(const nsga_points *shared, const int32_t *sources, ptrdi
             fill_masks(&points, block, size, scales[a], table + a * NSGA_LEVELS);
         for (ptrdiff_t i = 0; i < target_count; i++) {
             const uint8_t *level = levels + (ptrdiff_t)waiting[i] * axis_count;
-            bits candidates = bits_load(table + level[0]);
-            for (int a = 1; a < axis_count; a++)
-                candidates = bits_and(candidates, bits_load(table + a * NSGA_LEVELS + level[a]));
-            if (bits_any(candidates)) raise_one(&points, block, candidates, targets[waiting[i]]);
+            wide low = wide_load(table[level[0]].word), high = wide_load(table[level[0]].word + 4);
+            for (int a = 1; a < axis_count; a++) {
+                const mask512 *mask = table + a * NSGA_LEVELS + level[a];
+                low = wide_and(low, wide_load(mask->word));
+                high = wide_and(high, wide_load(mask->word + 4));
+            }
+            if (wide_any(wide_or(low, high))) raise_one(&points, block, low, high, targets[waiting[i]]);
         }
     }
 }
 
-const nsga_blocks BLOCK_KERNELS = {bounds, keep_inside, rank_run, raise_ranks};
+#endif

@@ -1,0 +1,8 @@
+# Ranking for up to NETWORK_MOST points, by the sorting network and the bitsets of native/.
+from nsga_core._core.types cimport f64, i32, isize, u64
+from nsga_core._core.workspace cimport Scratch
+
+# Ranks the rows that `items` lists, which are at least one. F has at least two columns.
+# Ranks of `limit` and above are only known to be that high.
+cdef int rank_few(Scratch* scratch, const f64* F, isize m, const u64* items, isize count,
+                  i32 limit, i32* rank) noexcept nogil

@@ -16,5 +16,11 @@ def dtlz2(X):
     return np.column_stack((flat * cos[:, 1], flat * sin[:, 1], radius * sin[:, 0]))
 
 
+def fonseca(X):
+    """Fonseca and Fleming's (1998) problem, from -4 to 4."""
+    x, centre = 8 * X - 4, 3**-0.5
+    return 1 - np.exp(-np.column_stack([((x + c) ** 2).sum(axis=1) for c in (-centre, centre)]))
+
+
 #: Each with its variables, all from 0 to 1, and its objectives.
-FUNCTIONS = {"ZDT1": (zdt1, 30, 2), "DTLZ2": (dtlz2, 12, 3)}
+FUNCTIONS = {"ZDT1": (zdt1, 30, 2), "DTLZ2": (dtlz2, 12, 3), "Fonseca": (fonseca, 3, 2)}

@@ -41,7 +41,8 @@ def run_suite():
         for each in json.loads(path.read_text())["benchmarks"]:
             cell = tuple(each["params"][key] for key in ("shape", "n", "m"))
             name = each["name"].partition("[")[0].removeprefix("test_")
-            found[name][cell] = each["stats"]["min"], each["extra_info"]["peer"]
+            peer, calls = each["extra_info"]["peer"], each["extra_info"]["calls"]
+            found[name][cell] = each["stats"]["min"] / calls, peer / calls
     return found
 
 
@@ -67,7 +68,7 @@ def million_row(shape, m, pair):
 
 
 def draw(rank, figure):
-    figure.set_size_inches(9, 3.2)
+    figure.set_size_inches(11, 3.2)
     panels = figure.subplots(1, len(OBJECTIVES), sharey=True)
     for axes, m in zip(panels, OBJECTIVES, strict=True):
         for shape in GRID_SHAPES:
@@ -76,7 +77,7 @@ def draw(rank, figure):
         axes.axhline(1, color="black", linewidth=0.8)
         axes.set(xscale="log", yscale="log", title=f"{m} objectives", xlabel="points")
         axes.set_xticks(SIZES, ["200", "2k", "20k", "100k"])
-        axes.set_yticks([1, 2, 4, 8, 16, 32], ["1", "2", "4", "8", "16", "32"])
+        axes.set_yticks([2**k for k in range(7)], [str(2**k) for k in range(7)])
         axes.minorticks_off()
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("times as fast as moocore")
@@ -86,10 +87,10 @@ def draw(rank, figure):
 def main():
     found = run_suite()
     rank, shapes = found["rank"], (*GRID_SHAPES, "chain")
-    middle = [rank[cell] for cell in GRID if cell[2] >= 5 and 2_000 <= cell[1] <= 20_000]
     overview = [
         summary("`nondominated_rank` against moocore, whole grid", [rank[cell] for cell in GRID]),
-        summary("the same for M ≥ 5 and N from 2,000 to 20,000", middle),
+        summary("the same for N ≤ 2,000", [rank[cell] for cell in found["portable"]]),
+        summary("the same for N ≤ 2,000, with the portable build", found["portable"].values()),
         summary("the same against pygmo, N ≤ 2,000", found["pygmo"].values()),
         summary("the same against DEAP's `sortLogNondominated`, N ≤ 2,000", found["deap"].values()),
         summary("`is_nondominated` against moocore", found["nondominated"].values()),

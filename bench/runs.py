@@ -4,6 +4,8 @@ import random
 import subprocess
 import sys
 from functools import partial
+from statistics import geometric_mean
+from time import perf_counter
 
 import genoxide
 import numpy as np
@@ -18,7 +20,7 @@ from bench import report
 from bench.functions import FUNCTIONS, zdt1
 from bench.report import best_times, duration, table, times
 from nsga_core.embed.deap import selNSGA2
-from nsga_core.embed.pymoo import RankAndCrowding
+from nsga_core.embed.pymoo import NSGA2 as FasterNSGA2
 
 PEAK = """
 import resource, sys
@@ -51,15 +53,13 @@ def with_genoxide(function, size, m, pop_size, generations):
     return search.run(function, evaluations=pop_size * (generations + 1), batch=True).evaluations
 
 
-def with_pymoo(function, size, m, pop_size, generations, **options):
+def with_pymoo(function, size, m, pop_size, generations, algorithm=NSGA2):
     class Wrapped(Problem):
         def _evaluate(self, X, out, *args, **kwargs):
             out["F"] = function(X)
 
     problem = Wrapped(n_var=size, n_obj=m, xl=0, xu=1)
-    result = minimize(
-        problem, NSGA2(pop_size=pop_size, **options), ("n_gen", generations + 1), seed=1
-    )
+    result = minimize(problem, algorithm(pop_size=pop_size), ("n_gen", generations + 1), seed=1)
     return result.algorithm.evaluator.n_eval
 
 
@@ -123,13 +123,43 @@ def whole_runs():
             ]
 
 
+def added_time(library, function, *setting):
+    """A run's time outside the function, for each evaluation."""
+    inside = 0.0
+
+    def timed(X):
+        nonlocal inside
+        started = perf_counter()
+        F = function(X)
+        inside += perf_counter() - started
+        return F
+
+    started = perf_counter()
+    evaluations = library(timed, *setting)
+    return (perf_counter() - started - inside) / evaluations
+
+
+def overheads():
+    for pop_size, generations, rounds in ((100, 250, 25), (2_000, 100, 5)):
+        leads = []
+        for name, problem in FUNCTIONS.items():
+            turns = [
+                [added_time(x, *problem, pop_size, generations) for x in (ours, with_genoxide)]
+                for _ in range(rounds)
+            ]
+            own, peer = np.min(turns, axis=0)
+            leads.append(peer / own)
+            yield [name, f"{pop_size:,}", duration(own), duration(peer), times(peer / own)]
+        yield ["Geometric mean", f"{pop_size:,}", "", "", times(geometric_mean(leads))]
+
+
 def drop_ins():
     creator.create("Fitness", base.Fitness, weights=(-1.0, -1.0))
     creator.create("Individual", list, fitness=creator.Fitness)
-    for pop_size, generations in ((100, 40), (1_000, 3)):
+    for pop_size, generations in ((100, 100), (1_000, 5)):
         run = partial(with_pymoo, *FUNCTIONS["ZDT1"], pop_size, generations)
         pairs = {
-            "pymoo": (run, partial(run, survival=RankAndCrowding())),
+            "pymoo": (run, partial(run, algorithm=FasterNSGA2)),
             "DEAP": [
                 partial(with_deap, s, pop_size, generations) for s in (tools.selNSGA2, selNSGA2)
             ],
@@ -175,6 +205,7 @@ PARTS = {
         whole_runs,
         ["Problem", "Population", "Generations", "nsga-core", "genoxide", "pygmo", "pymoo"],
     ),
+    "overhead": (overheads, ["Problem", "Population", "nsga-core", "genoxide", "Lead"]),
     "drop-ins": (
         drop_ins,
         ["Library", "Population", "Generations", "As it is", "With the drop-in", "Speed-up"],
@@ -186,5 +217,9 @@ PARTS = {
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
         rows, header = PARTS[part]
-        peers = {"speed": ("genoxide", "pygmo", "pymoo"), "drop-ins": ("pymoo", "deap")}
+        peers = {
+            "speed": ("genoxide", "pygmo", "pymoo"),
+            "overhead": ("genoxide",),
+            "drop-ins": ("pymoo", "deap"),
+        }
         report.publish(part, table(header, list(rows())), report.machine(*peers.get(part, ())))

@@ -1,4 +1,5 @@
 from typing import TypeGuard
+
 from nsga_core._typing import Floats, Indices
 
 def stack(old: Floats, new: Floats) -> Floats: ...

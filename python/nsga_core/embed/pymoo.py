@@ -92,8 +92,8 @@ class SBX(sbx.SBX):  # type: ignore[misc]
 
     def do(self, problem: Any, pop: Any, parents: Any = None, *args: Any, **kwargs: Any) -> Any:
         rng = kwargs.get("random_state")
-        is_usual = isinstance(pop, np.ndarray) and self.n_offsprings == 2 and rng is not None
-        if not is_usual or parents is not None:
+        is_usual = isinstance(pop, np.ndarray) and self.n_offsprings == 2 and parents is None
+        if not is_usual or rng is None:
             return super().do(problem, pop, parents, *args, **kwargs)
         X = _variables(pop.T).reshape(2, len(pop), problem.n_var)
         X = X if self.vtype is None else X.astype(self.vtype)

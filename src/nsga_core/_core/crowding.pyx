@@ -1,7 +1,8 @@
 from libc.math cimport INFINITY, isinf
 from libc.stdint cimport INT32_MAX
 
-from nsga_core._core.sorting cimport is_tied, number_items, radix_sort, row_of, sort_items
+from nsga_core._core.places cimport sort_column
+from nsga_core._core.sorting cimport is_tied, radix_sort, row_of
 from nsga_core._core.types cimport (
     BAD_ARGUMENT, INTERRUPTED, NO_MEMORY, NOT_A_NUMBER, OK, bits_of, f64, has_nan, highest_bit,
     i32, isize, u64,
@@ -84,7 +85,7 @@ cdef inline void reverse(u64* items, isize count) noexcept nogil:
         items[i], items[count - 1 - i] = items[count - 1 - i], items[i]
 
 
-cdef void link_objectives(Chains* chains, const f64* F, isize m, const i32* rows,
+cdef void link_objectives(Scratch* scratch, Chains* chains, const f64* F, isize m, const i32* rows,
                           u64* items) noexcept nogil:
     cdef isize c, i, count = chains.count
     cdef Link* links
@@ -94,8 +95,7 @@ cdef void link_objectives(Chains* chains, const f64* F, isize m, const i32* rows
         for i in range(count):
             links[i].value = F[rows[i] * m + c]
         if not (m == 2 and c == 1 and reverse_order(links, items, count)):
-            number_items(items, count)
-            sort_items(&links.value, sizeof(Link) // sizeof(f64), 1, items, items + count, count)
+            sort_column(scratch, &links.value, sizeof(Link) // sizeof(f64), items, count)
         if links[row_of(items[0])].value == links[row_of(items[count - 1])].value:
             continue
         for i in range(1, count):
@@ -106,21 +106,19 @@ cdef void link_objectives(Chains* chains, const f64* F, isize m, const i32* rows
         chains.columns += 1
 
 
-cdef inline bint goes_first(Entry a, Entry b) noexcept nogil:
-    # Of equally crowded points, the later one is dropped.
-    return a.distance < b.distance + (a.point > b.point)
-
-
-cdef inline void sift_down(Entry* heap, isize size, isize place, Entry entry) noexcept nogil:
-    cdef isize child = 2 * place + 1
-    while child < size:
-        if child + 1 < size:
-            child += goes_first(heap[child + 1], heap[child])
-        if not goes_first(heap[child], entry):
-            break
-        heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place] = entry
+cdef inline void replay(Entry* tree, isize node, Entry entry) noexcept nogil:
+    """Set a leaf of a tournament tree, and the winners above it. Free of branches."""
+    cdef Entry rival
+    cdef bint loses
+    tree[node] = entry
+    while node > 1:
+        # Of equally crowded points, the later one is dropped.
+        rival = tree[node ^ 1]
+        loses = rival.distance < entry.distance + (~node & 1)
+        entry.distance = min(entry.distance, rival.distance)
+        entry.point ^= (entry.point ^ rival.point) & -<isize>loses
+        node >>= 1
+        tree[node] = entry
 
 
 cdef inline void unlink(Chains* chains, isize point) noexcept nogil:
@@ -136,27 +134,31 @@ cdef inline void unlink(Chains* chains, isize point) noexcept nogil:
             links[link.after].before = link.before
 
 
-cdef void drop_crowded(Chains* chains, Entry* heap, isize keep, bint one_at_a_time,
+cdef inline isize leaves_for(isize count) noexcept nogil:
+    return <isize>2 << highest_bit(count - 1)
+
+
+cdef void drop_crowded(Chains* chains, Entry* tree, isize keep, bint one_at_a_time,
                        f64* distance) noexcept nogil:
     """Set the distance of each dropped point to -1."""
-    cdef isize i, point, size = chains.count
-    cdef u64 current
-    for i in range(size):
-        heap[i] = Entry(bits_of(distance[i]), i)
-    for i in range(size // 2 - 1, -1, -1):
-        sift_down(heap, size, i, heap[i])
+    cdef isize i, point, size = chains.count, leaves = leaves_for(size)
+    cdef u64 current, gone = bits_of(INFINITY) + 1
+    for i in range(leaves):
+        tree[leaves + i] = Entry(bits_of(distance[i]) if i < size else gone, i)
+    for i in range(leaves - 1, 0, -1):
+        tree[i] = tree[2 * i + (tree[2 * i + 1].distance <= tree[2 * i].distance)]
     while size > keep:
-        point = heap[0].point
+        point = tree[1].point
         if one_at_a_time:
             # A drop only ever widens gaps, so an entry need be refreshed only when it is on top.
             current = bits_of(crowding_of(chains, point))
-            if current != heap[0].distance:
-                sift_down(heap, size, 0, Entry(current, point))
+            if current != tree[1].distance:
+                replay(tree, leaves + point, Entry(current, point))
                 continue
             unlink(chains, point)
         distance[point] = -1
         size -= 1
-        sift_down(heap, size, 0, heap[size])
+        replay(tree, leaves + point, Entry(gone, point))
 
 
 cdef int thin_front(Scratch* scratch, const f64* F, isize m, i32* rows, isize count, isize keep,
@@ -172,18 +174,18 @@ cdef int thin_front(Scratch* scratch, const f64* F, isize m, i32* rows, isize co
     chains.span = <f64*>take(scratch, m, sizeof(f64))
     cdef u64* items = <u64*>take(scratch, 2 * count, sizeof(u64))
     cdef f64* found = <f64*>take(scratch, count, sizeof(f64))
-    cdef Entry* heap = <Entry*>take(scratch, count if keep < count else 0, sizeof(Entry))
+    cdef Entry* tree = <Entry*>take(scratch, 2 * leaves_for(count) * (keep < count), sizeof(Entry))
     if scratch.failed:
         return release(scratch, mark, NO_MEMORY)
     if count > 1000 and interrupted(scratch):
         return release(scratch, mark, INTERRUPTED)
 
     cdef isize i, kept = 0
-    link_objectives(&chains, F, m, rows, items)
+    link_objectives(scratch, &chains, F, m, rows, items)
     for i in range(count):
         found[i] = crowding_of(&chains, i)
     if keep < count:
-        drop_crowded(&chains, heap, keep, one_at_a_time, found)
+        drop_crowded(&chains, tree, keep, one_at_a_time, found)
     for i in range(count):
         items[kept] = i
         kept += found[i] >= 0

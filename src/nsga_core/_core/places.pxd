@@ -6,3 +6,7 @@ from nsga_core._core.workspace cimport Scratch
 # Ranks of `limit` and above are only known to be that high.
 cdef int rank_few(Scratch* scratch, const f64* F, isize m, const u64* items, isize count,
                   i32 limit, i32* rank) noexcept nogil
+
+# As sort_items does for `count` rows of one column, and faster for a few. `items` is twice as long.
+cdef void sort_column(Scratch* scratch, const f64* column, isize stride, u64* items,
+                      isize count) noexcept nogil

@@ -5,11 +5,12 @@ from nsga_core._core.sorting cimport is_tied, number_items, row_of, sort_items
 from nsga_core._core.sweeps cimport sweep_two
 from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, i32, isize, u16, u64
 from nsga_core._core.vectors cimport (
-    BITSET_BLOCK, TIED, UNPLACED, bitset_bytes, kernels, network_size,
+    BITSET_BLOCK, NETWORK_MOST, TIED, UNPLACED, bitset_bytes, kernels, network_size,
 )
 from nsga_core._core.workspace cimport Scratch, interrupted, release, take
 
 cdef enum:
+    NETWORK_FROM = 8  # fewer values are sorted sooner by insertion
     LONG_WORK = 50_000  # values, from which a step is worth a look for Ctrl-C
 
 
@@ -31,6 +32,28 @@ cdef bint place_column(const f64* column, const isize* offsets, isize count, f64
         order[i] = <u16>row_of(items[i])
         places[order[i]] = <u16>place
     return ties > 0
+
+
+cdef void sort_column(Scratch* scratch, const f64* column, isize stride, u64* items,
+                      isize count) noexcept nogil:
+    cdef int mark = scratch.used, outcome = UNPLACED
+    cdef u16* order = <u16*>(items + count)
+    cdef f64* spare
+    cdef isize i
+    if NETWORK_FROM <= count <= NETWORK_MOST:
+        for i in range(count):
+            (<isize*>items)[i] = i * stride
+        spare = <f64*>take(scratch, 2 * network_size(count), sizeof(f64))
+        if spare:
+            outcome = kernels().place_values(column, <isize*>items, count, spare, order,
+                                             order + count)
+        release(scratch, mark, OK)
+    if outcome == UNPLACED:
+        number_items(items, count)
+        sort_items(column, stride, 1, items, items + count, count)
+        return
+    for i in range(count):
+        items[i] = order[i] | <u64>(order[count + order[i]] != i) << 63
 
 
 cdef inline void sort_by_place(const u16* places, u16* order, isize count,

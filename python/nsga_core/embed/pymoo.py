@@ -142,14 +142,15 @@ class _Evaluator(Evaluator):  # type: ignore[misc]
         individuals = pop.tolist()
         for name, values in out.items():
             if name in ("F", "G", "H") and isinstance(values, np.ndarray):
-                for individual, row in zip(individuals, map(np.array, values), strict=True):
+                rows = map(np.array, values) if values.size else [np.empty(0)] * len(pop)
+                for individual, row in zip(individuals, rows, strict=True):
                     setattr(individual, name, row)
             elif values is not None:
                 pop.set(name, values)
         for individual in individuals:
             individual.evaluated.update(out)
-        usual = default_config()
-        if {"G", "H"} <= out.keys() and all(each.config == usual for each in individuals):
+        usual, has_both = default_config(), problem.has_constraints() and {"G", "H"} <= out.keys()
+        if has_both and all(each.config == usual for each in individuals):
             excess = np.maximum(out["G"] - usual["cv_ieq"]["eps"], 0).sum(axis=1)
             excess += np.maximum(np.abs(out["H"]) - usual["cv_eq"]["eps"], 0).sum(axis=1)
             for individual, violation in zip(individuals, excess[:, None], strict=True):

@@ -227,3 +227,18 @@ def test_a_closed_output_harms_nothing(tmp_path, examples):
     command = [sys.executable, "-m", "nsga_core.cli", *arguments]
     done = subprocess.run(command, stderr=subprocess.PIPE, preexec_fn=lambda: os.close(1))
     assert (done.returncode, done.stderr) == (0, b"") and len(nc.load(tmp_path))
+
+
+@pytest.mark.parametrize(("rule", "cost"), [("nearest", 2), ("up", 4), ("dimacs", 2.8)])
+def test_every_command_rounds_distances_as_it_is_told(run_cli, tmp_path, rule, cost):
+    (path := tmp_path / "one.vrp").write_text(
+        "NAME : one\nTYPE : CVRP\nDIMENSION : 2\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 1\n"
+        "NODE_COORD_SECTION\n1 0 0\n2 1 1\nDEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\nEOF\n"
+    )
+    out, options = tmp_path / "out", ["--rounding", rule]
+    assert run_cli("solve", path, "--generations", 0, "--out", out, *options)[0] == 0
+    assert nc.load(out).F[0, 0] == pytest.approx(cost)
+    assert run_cli("check", path, out / "plans" / "0.json", *options)[0] == 0
+    assert run_cli("check", path, out / "plans" / "0.json", "--rounding", "none")[0] == 1
+    assert run_cli("convert", path, "--out", tmp_path / "one.json", *options)[0] == 0
+    assert nc.read(tmp_path / "one.json").check(nc.load(out).plan(0)).ok

@@ -19,7 +19,7 @@ from tests.models.waste_routing import pvrpif
 from tests.models.waste_routing.instances import day_by_hand, day_plan, random_instance
 from tests.models.waste_routing.test_files import VRPLIB, read
 
-STORED = Path(__file__).parents[2] / "formats" / "1" / "waste-collection"
+STORED = Path(__file__).parents[2] / "formats" / "2" / "waste-collection"
 SOLOMON = """T1
 
 VEHICLE

@@ -174,7 +174,7 @@ SETS = {
 def run_set(name, options):
     if name == "earlier":
         for each in routing.SECONDS:
-            routing.run_set(each, options.seeds[0], 1)
+            routing.run_set(each, len(options.seeds), 1)
         return
     run, seconds = SETS[name][0], options.seconds or SETS[name][1]
     peers = ["pyvrp"] * (name in (*VRPLIB, "kim-pyvrp"))

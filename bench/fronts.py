@@ -102,8 +102,8 @@ def cheap_end():
             (report.DATA / "cvrp-X" / "X-n401-k29.vrp", "longest_route"),
         ):
             alone, both = (
-                routing.solve(path, 10, 1)[0],
-                routing.solve(path, 20, 1, f"cost,{second}")[0],
+                routing.solve(path, 10, 1),
+                routing.solve(path, 20, 1, f"cost,{second}"),
             )
             rows.append(
                 [

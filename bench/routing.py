@@ -1,4 +1,4 @@
-"""Gaps to best-known costs: `python -m bench.routing [SET ...] [--at-once 2]`."""
+"""Gaps to best-known costs: `python -m bench.routing [SET ...] [--seeds 3] [--at-once 2]`."""
 
 import argparse
 import csv
@@ -8,7 +8,6 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
-from time import perf_counter
 
 import nsga_core as nc
 from bench import report
@@ -21,42 +20,37 @@ SECONDS = {
     "cvrp-X": 30,
     "cvrp-XXL": 120,
 }
-# The command itself, without pictures, and then its peak memory in kB.
+# The command itself, without pictures.
 SOLVE = """
-import atexit, re, sys
 from nsga_core.cli import main, results
 results.can_draw = lambda: False
-atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
 main()
 """
+# As in a study, the time to start and to read the file does not count.
 PYVRP = """
-import sys, time
-started = time.monotonic()
+import sys
 import pyvrp, pyvrp.stop
 data = pyvrp.read(sys.argv[1], round_func="round")
-stop = pyvrp.stop.MaxRuntime(float(sys.argv[2]) - (time.monotonic() - started))
+stop = pyvrp.stop.MaxRuntime(float(sys.argv[2]))
 result = pyvrp.solve(data, stop, seed=int(sys.argv[3]), display=False)
 print(result.cost())
 """
 
 
 def python(code, *arguments):
-    """The last word that the code prints."""
-    command = [sys.executable, "-c", code, *map(str, arguments)]
-    return float(subprocess.check_output(command, text=True).split()[-1])
+    """What the code prints."""
+    return subprocess.check_output([sys.executable, "-c", code, *map(str, arguments)], text=True)
 
 
 def solve(path, seconds, seed, objectives="cost"):
-    """The cheapest plan's checked cost, the command's time, and its memory in MB."""
+    """The checked cost of the cheapest plan that the command finds."""
     with tempfile.TemporaryDirectory() as out:
-        started = perf_counter()
         options = ("--objectives", objectives, "--seconds", seconds, "--seed", seed, "--out", out)
-        kilobytes = python(SOLVE, "solve", path, *options)
-        elapsed = perf_counter() - started
+        python(SOLVE, "solve", path, *options)
         checked = nc.read(path).check(Path(out) / "plans" / "0.json")
     if not checked.ok:
         raise SystemExit(f"{path}: the plan fails its check: {checked}")
-    return checked.objectives["cost"], elapsed, kilobytes / 1024
+    return checked.objectives["cost"]
 
 
 def instance_file(folder, name):
@@ -67,47 +61,74 @@ def gap(cost, best):
     return round(100 * (cost / best - 1), 3) + 0.0
 
 
-def run_set(name, seed, at_once):
-    folder, seconds, with_peer = report.DATA / name, SECONDS[name], name == "cvrp-X"
-    with (folder / "best_known.csv").open() as file:
-        best = {row["instance"]: float(row["best_known"]) for row in csv.DictReader(file)}
+def run_ours(folder, seconds, seeds, at_once):
+    """The study's rows of gaps, for the instances that have a best-known cost and for the set."""
+    table = folder / "best_known.csv"
+    with table.open() as file:
+        files = [instance_file(folder, row["instance"]) for row in csv.DictReader(file)]
+    study = {"runs": seeds, "seconds": seconds, "objectives": ["cost"], "best_known": table}
+    # A new folder, since stored runs would outlast a change to the code.
+    with tempfile.TemporaryDirectory() as out:
+        result = nc.run_study(
+            study | {"instances": [{"file": files}]}, out, n_jobs=at_once, progress=True
+        )
+    *rows, overall = result.gaps
+    if overall["missing"]:
+        raise SystemExit(f"{overall['missing']} runs have no feasible plan: {result.failures}")
+    return rows, overall
 
-    def run(instance):
-        path = instance_file(folder, instance)
-        cost, elapsed, memory = solve(path, seconds, seed)
-        costs = [cost, python(PYVRP, path, seconds, seed)] if with_peer else [cost]
-        gaps = [gap(round(each, 2), best[instance]) for each in costs]
-        print(instance, gaps, file=sys.stderr, flush=True)
-        return gaps, elapsed, memory
+
+def run_pyvrp(folder, rows, seconds, seeds, at_once):
+    """Its mean gap on each instance."""
+
+    def mean_gap(row):
+        path = instance_file(folder, row["instance"])
+        costs = [float(python(PYVRP, path, seconds, seed)) for seed in range(1, seeds + 1)]
+        return gap(mean(costs), row["best_known"])
 
     with ThreadPoolExecutor(at_once) as pool:
-        gaps, elapsed, memory = zip(*pool.map(run, best), strict=True)
-    means = [f"{mean(column):.2f} %" for column in zip(*gaps, strict=True)]
-    rows = [
-        [instance, f"{best[instance]:,.10g}", *(f"{each:.2f} %" for each in row)]
-        for instance, row in zip(best, gaps, strict=True)
+        return list(pool.map(mean_gap, rows))
+
+
+def run_set(name, seeds, at_once, trial_seconds=None):
+    """Publishes the result, unless it is that of a trial."""
+    seconds = trial_seconds or SECONDS[name]
+    folder, with_peer = report.DATA / name, name == "cvrp-X"
+    rows, overall = run_ours(folder, seconds, seeds, at_once)
+    gaps = {"Best gap": [r["best_gap"] for r in rows], "Mean gap": [r["mean_gap"] for r in rows]}
+    peer = ""
+    if with_peer:
+        gaps["PyVRP's mean gap"] = theirs = run_pyvrp(folder, rows, seconds, seeds, at_once)
+        peer = f", and PyVRP's {mean(theirs):.2f} %"
+    lines = [
+        [row["instance"], f"{row['best_known']:,.10g}", *(f"{each:.2f} %" for each in own)]
+        for row, *own in zip(rows, *gaps.values(), strict=True)
     ]
-    report.publish(
-        name,
-        f"**{name}**, {seconds} s each: mean gap **{means[0]}**"
-        + (f", and PyVRP's {means[1]}" if with_peer else "")
-        + f". The best-known cost is reached on {sum(row[0] <= 0 for row in gaps)} of {len(gaps)}. "
-        f"The command took {min(elapsed):.1f} to {max(elapsed):.1f} s, "
-        f"and at most {max(memory):.0f} MB.",
+    reached = sum(row["best_gap"] <= 0 for row in rows)
+    paragraphs = (
+        f"**{name}**, {seconds:g} s each: mean gap **{overall['mean_gap']:.2f} %**{peer}. "
+        f"The best run reaches the best-known cost on {reached} of {len(rows)}. "
+        f"A run took {overall['seconds']:.1f} s on average, "
+        f"and at most {overall['peak_memory']:.0f} MiB.",
         "<details><summary>Each instance</summary>",
-        report.table(["Instance", "Best known", "Gap", *["PyVRP's gap"] * with_peer], rows),
-        f"Seed {seed}, {at_once} at a time. {report.machine(*['pyvrp'] * with_peer)}",
+        report.table(["Instance", "Best known", *gaps], lines),
+        f"Seeds: {seeds}. Runs at a time: {at_once}. {report.machine(*['pyvrp'] * with_peer)}",
         "</details>",
     )
+    if trial_seconds:
+        print(*paragraphs, sep="\n\n", flush=True)
+    else:
+        report.publish(name, *paragraphs)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", help=", ".join(SECONDS))
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--at-once", type=int, default=1, help="instances solved side by side")
+    parser.add_argument("--seeds", type=int, default=3, help="runs on each instance")
+    parser.add_argument("--seconds", type=float, help="for a trial, which is only printed")
+    parser.add_argument("--at-once", type=int, default=1, help="runs made side by side")
     arguments = parser.parse_args()
     if not report.DATA.is_dir():
         parser.error("set NSGA_CORE_DATA to the folder of the public files")
     for each in arguments.sets or SECONDS:
-        run_set(each, arguments.seed, arguments.at_once)
+        run_set(each, arguments.seeds, arguments.at_once, arguments.seconds)

@@ -38,10 +38,13 @@ def study(
             "Interrupted. The finished runs are kept, and the same command goes on from there."
         )
         raise typer.Exit(130) from None
-    first = layout.indicator_tables(result)[0]
-    say(first.title)
-    _print(first)
-    for note in result._notes:
+    tables = layout.gap_tables(result)[::-1] or layout.indicator_tables(result)[:1]
+    for number, table in enumerate(tables):
+        if number:
+            say("")
+        say(table.title)
+        _print(table)
+    for note in result._notes[len(result._design.notes) :]:  # the others came before the runs
         complain(f"note: {note}")
     for failure in result.failures[:MOST_ROWS]:
         complain("failed: {instance}, {algorithm}, run {run}: {error}".format_map(failure))

@@ -1,7 +1,9 @@
 """Measure the stored runs of one instance, reading one at a time."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,7 @@ from nsga_core.study.stored_runs import StoredRun, run_path
 MOST_POINTS = 2000
 #: The plot of convergence shows the quartiles of this many runs at most.
 PLOTTED_RUNS = 30
+_MIB = 2**20
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,17 @@ class Recommendation:
     run: int
     objectives: dict[str, float]
     method: str
-    plan: Plan | None
+    #: Decodes the plan, since those of a whole set might not fit in memory.
+    plan: Callable[[], Plan] | None
     variables: Any
+
+
+@dataclass(frozen=True)
+class Best:
+    """An algorithm's best checked value of the first objective, over its runs."""
+
+    value: float
+    plan: Callable[[], Plan] | None
 
 
 @dataclass
@@ -41,7 +53,7 @@ class Assessment:
     runs: Rows = field(default_factory=list)
     #: By indicator and algorithm: a value for each run, or NaN.
     samples: dict[str, dict[str, Floats]] = field(default_factory=dict)
-    #: By algorithm: for each run, (seconds, hypervolume) at each milestone and at the end.
+    #: By algorithm: for each run, (seconds, hypervolume or gap) at each milestone and at the end.
     convergence: dict[str, Floats] = field(default_factory=dict)
     #: By algorithm. A genome here is the point's algorithm, run and row.
     fronts: dict[str, Members] = field(default_factory=dict)
@@ -51,6 +63,10 @@ class Assessment:
     nadir: Floats | None = None
     recommendation: Recommendation | None = None
     why_none: str = "No run found a feasible point."
+    #: By algorithm, if the instance has a best-known value.
+    best: dict[str, Best] = field(default_factory=dict)
+    #: By run key: why the independent check rejects the run's best plan.
+    rejected: dict[str, str] = field(default_factory=dict)
 
 
 def _stored_runs(
@@ -132,6 +148,10 @@ def _measure(
         for indicator in (each for each in case.indicators if each not in row):
             if indicator in bests:
                 row[indicator] = float(f"{bests[indicator]:.10g}") if len(scaled) else None
+            elif indicator == "gap":
+                row[indicator] = _checked_gap(design, found, algorithm, run, stored, folder)
+            elif indicator == "peak_memory":
+                row[indicator] = stored.peak_memory and round(stored.peak_memory / _MIB, 1)
             else:
                 row[indicator] = measures.measure(indicator, scaled, reference)
         for indicator, values in found.samples.items():
@@ -140,10 +160,55 @@ def _measure(
         if run >= PLOTTED_RUNS:
             continue
         steps = [*stored.milestones, (stored.seconds, stored.F)]
-        volumes = [
-            (t, measures.measure("hypervolume", (F - ideal) / scale, reference)) for t, F in steps
-        ]
-        found.convergence[name][run] = volumes + volumes[-1:] * (len(MILESTONES) + 1 - len(steps))
+        if case.best_known and case.has_only_gap:
+            sign, gap = float(objectives.signs[0]), case.best_known.gap
+            curve = [(t, gap(sign * F.min(), sign) if len(F) else np.nan) for t, F in steps]
+            if row["gap"] is None:
+                continue
+        else:
+            curve = [
+                (t, measures.measure("hypervolume", (F - ideal) / scale, reference) or 0)
+                for t, F in steps
+            ]
+        found.convergence[name][run] = curve + curve[-1:] * (len(MILESTONES) + 1 - len(steps))
+
+
+def _checked_gap(
+    design: Design, found: Assessment, algorithm: int, run: int, stored: StoredRun, folder: Path
+) -> float | None:
+    """Also keeps the algorithm's best plan, or why this run's is rejected."""
+    case, cell, name = found.case, found.case.cells[algorithm], design.algorithms[algorithm]
+    if case.best_known is None or not len(stored.F):
+        return None
+    row, objective = int(stored.F[:, 0].argmin()), case.objectives.names[0]
+    sign = float(case.objectives.signs[0])
+    value, plan = sign * float(stored.F[row, 0]), None
+    if isinstance(case.problem, Instance):
+        plan = partial(_plan, design, case, algorithm, run, row, folder)
+        report = case.problem.check(plan())
+        faults = report.violations + report.misstatements
+        actual = report.objectives.get(objective, value)
+        if not math.isclose(actual, value, rel_tol=1e-9, abs_tol=1e-6):
+            faults.append(f"the run states a {objective} of {value:.12g}, not {actual:.12g}")
+        if faults:
+            key = cell.run_key(cell.seeds(design.seeds)[run])
+            found.rejected[key] = f"its best plan fails the independent check: {faults[0]}"
+            return None
+    if name not in found.best or sign * value < sign * found.best[name].value:
+        found.best[name] = Best(value, plan)
+    return case.best_known.gap(value, sign)
+
+
+def _plan(design: Design, case: Case, algorithm: int, run: int, row: int, folder: Path) -> Plan:
+    stored = _with_genomes(design, case, algorithm, run, folder)
+    if stored.plans:
+        plan: Plan = case.problem._as_plan(stored.plans[row])
+        plan.details = case.problem._details(plan)
+    else:
+        task = case.cells[algorithm].task()
+        assert isinstance(task, PlanTask)
+        plan = task.plan(stored.genomes[row])
+    return plan
 
 
 def _genomes(design: Design, case: Case, front: Members, folder: Path, genes: int) -> Floats:
@@ -167,14 +232,13 @@ def _recommend(design: Design, case: Case, front: Members, folder: Path) -> Reco
     columns = dict(zip(objectives.names, F.T, strict=True))
     choice = design.decision.choose(columns, objectives.names, objectives.maximize)
     algorithm, run, row = map(int, front.genomes[choice.rows[0]])
-    stored, plan, variables = _with_genomes(design, case, algorithm, run, folder), None, None
-    task = case.cells[algorithm].task()
-    if stored.plans:
-        plan = case.problem._as_plan(stored.plans[row])
-        plan.details = case.problem._details(plan)
-    elif isinstance(task, PlanTask):
-        plan = task.plan(stored.genomes[row])
+    plan, variables = None, None
+    if isinstance(case.problem, Instance) or isinstance(
+        task := case.cells[algorithm].task(), PlanTask
+    ):
+        plan = partial(_plan, design, case, algorithm, run, row, folder)
     else:
+        stored = _with_genomes(design, case, algorithm, run, folder)
         variables = task.space.decode_each(stored.genomes[row : row + 1])[0]
     values = dict(zip(objectives.names, F[choice.rows[0]].tolist(), strict=True))
     return Recommendation(

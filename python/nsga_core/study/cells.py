@@ -29,6 +29,7 @@ from nsga_core.search.problem import Definition
 from nsga_core.search.problem_task import ProblemTask
 from nsga_core.search.settings import Settings
 from nsga_core.search.task import PlanTask, Task
+from nsga_core.study.instance_files import loaded
 
 _SAMPLE_POINTS = 8
 
@@ -94,6 +95,8 @@ class Examiner:
         self._known: dict[int, Evidence] = {}
 
     def evidence(self, problem: Any, task: Task) -> Evidence:
+        if users_code(task) is None:  # such a problem may be freed, and its id used again
+            return Evidence([])
         if id(problem) not in self._known:
             needs_worker = self._uses_worker and isinstance(task, ProblemTask)
             if needs_worker and not (self._worker and self._worker.is_alive):
@@ -118,7 +121,8 @@ def _sample_values(definition: Definition) -> list[float]:
 
 @dataclass(frozen=True)
 class Cell:
-    problem: Any
+    #: The problem, or the InstanceFile that stands for it.
+    source: Any
     objectives: Sequence[str] | None
     settings: Settings
     problem_key: str
@@ -152,6 +156,10 @@ class Cell:
         description = ", ".join(f"{k} {v}" for k, v in words.items() if v is not None)
         key = _digest([problem_key, method, own_version()])
         return Cell(problem, objectives, settings, problem_key, key, description, evidence.doubt)
+
+    @property
+    def problem(self) -> Any:
+        return loaded(self.source)
 
     def task(self) -> Task:
         return as_task(self.problem, self.objectives, self.settings.preset)

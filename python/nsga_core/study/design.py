@@ -1,8 +1,9 @@
 """A study's file, read and checked in full before anything runs."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +12,27 @@ from nsga_core.analysis.choosing import Decision, Limit
 from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
 from nsga_core.io.tables import match_title
 from nsga_core.io.toml import list_of, section, text_of
-from nsga_core.models import Instance, generate, read
+from nsga_core.models import Instance, generate
 from nsga_core.search.as_task import as_task
 from nsga_core.search.seeds import spawn_seeds
 from nsga_core.search.settings import KEYS, layered, read_settings
 from nsga_core.search.task import Objectives
 from nsga_core.study import measures
+from nsga_core.study.best_known import BestKnown, BestKnownValues
 from nsga_core.study.cells import Cell, Examiner
 from nsga_core.study.comparisons import TESTS
+from nsga_core.study.instance_files import NamedProblem, read_instances, some_of
 
 MAX_RUNS = 1_000_000
 _TOP = (
     *("format_version", "name", "seed", "runs", "objectives", "indicators", "tests"),
-    *("instances", "algorithms", "decision", "ranking", "settings"),
+    *("instances", "algorithms", "decision", "ranking", "settings", "best_known"),
 )
 _SOURCES = ("file", "model", "problem")
-_INSTANCE = ("name", *_SOURCES, "paper", "sizes", "seed", "rounding", "objectives", "settings")
+_INSTANCE = (
+    *("name", *_SOURCES, "paper", "sizes", "seed", "rounding"),
+    *("objectives", "settings", "best_known"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,10 +40,20 @@ class Case:
     """An instance under one name, with a cell for each algorithm."""
 
     name: str
-    problem: Any
     objectives: Objectives
     cells: list[Cell]
     indicators: list[str]
+    #: Of the first objective.
+    best_known: BestKnown | None = None
+
+    @property
+    def problem(self) -> Any:
+        return self.cells[0].problem
+
+    @property
+    def has_only_gap(self) -> bool:
+        """Whether one gap says all about a run's front."""
+        return self.best_known is not None and len(self.objectives) == 1
 
 
 @dataclass(frozen=True)
@@ -57,6 +73,7 @@ class Design:
     tests: list[str]
     decision: Decision
     ranking: Ranking | None
+    notes: list[str]
 
 
 def parse(
@@ -82,14 +99,22 @@ def parse(
 
     shared, cases = _with_settings(top, folder), list[Case]()
     examiner = examiner or Examiner(uses_worker=False)
+    notes, values = list[str](), BestKnownValues()
     for number, given in enumerate(list_of("instances", top["instances"]), 1):
         with naming(f"instance {number}"):
             entry = _with_settings(section(given, [*_INSTANCE, *KEYS]), folder)
-            for label, problem in _problems(entry, folder, seed, number):
-                cases.append(_case(label, problem, shared, entry, methods, examiner))
+            known = entry.get("best_known", top.get("best_known"))
+            known = None if known is None else _path("best_known", known, folder)
+            for named in _problems(entry, folder, seed, number, known, notes):
+                case = _case(named, shared, entry, methods, examiner)
+                if known:
+                    value = values.find(known, named, case.objectives.names[0])
+                    case = replace(case, best_known=value)
+                cases.append(case)
         if len(cases) * len(methods) * runs > MAX_RUNS:
             raise InputError(f"the study has over {MAX_RUNS:,} runs")
     _require_distinct("instances", [case.name for case in cases])
+    notes += _gap_notes(cases, values)
 
     senses = {pair for case in cases for pair in case.objectives.senses.items()}
     for objective in (name for name, sense in senses if sense == "min" and (name, "max") in senses):
@@ -115,7 +140,22 @@ def parse(
         list(dict.fromkeys(require_choice("test", test, [*TESTS, "friedman"]) for test in tests)),
         decision,
         ranking,
+        notes,
     )
+
+
+def _gap_notes(cases: Sequence[Case], values: BestKnownValues) -> list[str]:
+    notes = [f"no gap for {some_of(names)}: {why}" for why, names in values.lacking.items()]
+    known = [case for case in cases if case.best_known]
+    if not known and any("gap" in case.indicators for case in cases):
+        cause = notes[0] if notes else "the indicator gap needs best_known"
+        raise InputError(f"no instance has a best-known value; {cause}")
+    firsts = dict.fromkeys(case.objectives.names[0] for case in known if len(case.objectives) > 1)
+    return notes + [
+        f"gaps are for {name}, the first of several objectives; to search for it alone, set "
+        f'objectives = ["{name}"]'
+        for name in firsts
+    ]
 
 
 def _path(key: str, value: Any, folder: Path) -> Path:
@@ -143,22 +183,30 @@ def _require_distinct(kind: str, names: Sequence[str]) -> None:
 
 
 def _problems(
-    entry: Mapping[str, Any], folder: Path, seed: int, number: int
-) -> list[tuple[str, Any]]:
+    entry: Mapping[str, Any],
+    folder: Path,
+    seed: int,
+    number: int,
+    known: Path | None,
+    notes: list[str],
+) -> Iterator[NamedProblem]:
     if sum(key in entry for key in _SOURCES) != 1:
         raise InputError("give either a file or a model")
     for key in (k for k in ("paper", "sizes", "seed") if k in entry and "model" not in entry):
         raise InputError(f"{key} is for generating from a model")
     if "rounding" in entry and "file" not in entry:
         raise InputError("rounding is for reading a file")
-    found: list[tuple[str, Any]]
+    found: Iterable[NamedProblem]
     if "problem" in entry:
         name = getattr(entry["problem"], "name", "")
         name = name() if callable(name) else name  # as in pymoo
-        found = [(str(name or f"problem {number}"), entry["problem"])]
+        found = [NamedProblem(str(name or f"problem {number}"), entry["problem"])]
     elif "file" in entry:
         paths = [_path("file", each, folder) for each in list_of("file", entry["file"])]
-        found = [(path.stem, read(path, rounding=entry.get("rounding"))) for path in paths]
+        rounding, ignored = entry.get("rounding"), [known.resolve()] if known else []
+        found = (
+            x for path in paths for x in read_instances(path, folder, rounding, ignored, notes)
+        )
     else:
         model, seed = entry["model"], entry.get("seed", seed)
         if not isinstance(sizes := entry.get("sizes", {}), Mapping) or {
@@ -168,24 +216,27 @@ def _problems(
         } & set(sizes):
             raise InputError("sizes must be a table of sizes, like { customers = 50 }")
         found = [
-            (model if k is None else f"{model} {k}", generate(model, paper=k, seed=seed, **sizes))
+            NamedProblem(
+                model if k is None else f"{model} {k}", generate(model, paper=k, seed=seed, **sizes)
+            )
             for k in list_of("paper", entry.get("paper"))
         ]
     if "name" not in entry:
-        return found
-    name = text_of("name", entry["name"])
-    return [(name if len(found) == 1 else f"{name} {own}", problem) for own, problem in found]
+        return iter(found)
+    name, found = text_of("name", entry["name"]), iter(found)
+    if len(first := list(islice(found, 2))) == 1:
+        return iter([replace(first[0], name=name)])
+    return (replace(each, name=f"{name} {each.name}") for each in chain(first, found))
 
 
 def _case(
-    name: str,
-    problem: Any,
+    named: NamedProblem,
     shared: Mapping[str, Any],
     entry: Mapping[str, Any],
     methods: Sequence[tuple[str, Mapping[str, Any]]],
     examiner: Examiner,
 ) -> Case:
-    names = entry.get("objectives", shared.get("objectives"))
+    problem, names = named.problem, entry.get("objectives", shared.get("objectives"))
     if not isinstance(names, str | None):
         names = list_of("objectives", names)
     # All algorithms must solve one problem, though presets may differ in their defaults.
@@ -196,9 +247,12 @@ def _case(
     cells = []
     for method, own in methods:
         with naming(f"algorithm {method!r}"):
-            cells.append(Cell.checked(problem, chosen, layered(shared, entry, own), evidence))
-    wanted = list_of("indicators", shared.get("indicators", measures.USUAL))
-    return Case(name, problem, objectives, cells, measures.columns(wanted, objectives))
+            cell = Cell.checked(problem, chosen, layered(shared, entry, own), evidence)
+        cells.append(replace(cell, source=named.file or problem))
+    has_gap = entry.get("best_known", shared.get("best_known")) is not None
+    usual = measures.USUAL_WITH_BEST_KNOWN if has_gap else measures.USUAL
+    wanted = ["gap"] * has_gap + list_of("indicators", shared.get("indicators", usual))
+    return Case(named.name, objectives, cells, measures.columns(wanted, objectives))
 
 
 def _decision(entry: Mapping[str, Any]) -> Decision:

@@ -1,13 +1,14 @@
 """A whole study: the runs that are still missing, then the measures and the report."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from nsga_core._errors import InputError, require_installed
+from nsga_core._errors import InputError, counted, note, require_installed
 from nsga_core._typing import PathLike
 from nsga_core.io.atomic import require_writable, write_bytes
 from nsga_core.io.documents import naming, require_version
@@ -22,6 +23,8 @@ from nsga_core.study import comparisons, measures
 from nsga_core.study.assessment import assess
 from nsga_core.study.cells import Examiner, own_version
 from nsga_core.study.design import Case, Design, parse
+from nsga_core.study.gaps import gap_table, negative_gap_notes
+from nsga_core.study.instance_files import InstanceFile
 from nsga_core.study.jobs import Job, best_points
 from nsga_core.study.output import STUDY_FILE, own_files, write_output
 from nsga_core.study.result import StudyResult
@@ -73,10 +76,15 @@ def carry_out(
     workers = count_jobs(n_jobs)
     require_installed("study", "scipy", "matplotlib", "jinja2")
     require_writable(folder / "runs")
+    for message in design.notes:  # now, since the runs may take hours
+        note(message)
     cells = {cell.key: cell for case in design.cases for cell in case.cells}
     total = sum(len(cell.seeds(design.seeds)) for cell in cells.values())
+    measured = {
+        c.key for case in design.cases if "peak_memory" in case.indicators for c in case.cells
+    }
     errors: dict[str, str] = {}
-    notes = [
+    notes = design.notes + [
         f"the runs on {case.name} are never reused, since {case.cells[0].doubt}"
         for case in design.cases
         if case.cells[0].doubt
@@ -90,12 +98,14 @@ def carry_out(
         for run in range(len(design.seeds)):
             for cell in cells.values():
                 for seed in cell.seeds(design.seeds)[run : run + 1]:
-                    key, is_users = cell.run_key(seed), not isinstance(cell.problem, Solvable)
+                    key = cell.run_key(seed)
+                    is_users = not isinstance(cell.source, Solvable | InstanceFile)
+                    job = Job(cell, seed, own_version(), measures_memory=cell.key in measured)
                     stored = StoredRun.load(run_path(folder, key), with_genomes=is_users)
                     if stored is None:
-                        yield key, Job(cell, seed, own_version())
+                        yield key, job
                     elif is_users and len(stored.F):
-                        yield key, Job(cell, seed, own_version(), best_points(stored))
+                        yield key, replace(job, earlier=best_points(stored))
                     else:
                         reused += 1
 
@@ -118,7 +128,10 @@ def carry_out(
             if show:
                 show((made + reused) / total, f"{made + reused} of {total} runs")
 
-        if repeated := dispatch(list(missing()), results, on_done, on_done):
+        jobs: Iterable[tuple[str, Job]] = list(missing())
+        if scheduler is not None:
+            jobs = ((key, job.with_instance()) for key, job in jobs)
+        if repeated := dispatch(jobs, results, on_done, on_done):
             notes.append(f"a worker was lost, and the {repeated} runs under way were made again")
     return _conclude(design, folder, errors, reused, notes)
 
@@ -137,6 +150,16 @@ def _conclude(
         for case in design.cases
         for name in (*case.indicators, "seconds")
     }
+    gaps = gap_table(assessments, design.algorithms)
+    notes = notes + negative_gap_notes(gaps)
+    if unmeasured := sum(
+        row.get("peak_memory", 0) is None for each in assessments for row in each.runs
+    ):
+        notes.append(
+            f"the peak memory is unknown for {counted(unmeasured, 'runs')}; it is not measured for "
+            "the exact method, nor for runs that were stored without it"
+        )
+    errors = {**errors, **{key: why for a in assessments for key, why in a.rejected.items()}}
     failures = [
         {"instance": case.name, "algorithm": name, "run": run, "seed": seed, "error": error}
         for case in design.cases
@@ -153,6 +176,7 @@ def _conclude(
         comparisons.tests(samples, design.tests, maximised),
         ranked,
         failures,
+        gaps,
         reused,
         design,
         assessments,

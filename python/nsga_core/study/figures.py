@@ -11,7 +11,7 @@ from nsga_core.analysis.plots import BLUE, add_legend, marker, shortened
 BOXES_IN_A_ROW = 4
 
 
-def draw_convergence(figure: Any, curves: Mapping[str, Floats]) -> None:
+def draw_convergence(figure: Any, curves: Mapping[str, Floats], measure: str) -> None:
     """The median over the runs at each milestone, in a band from one quartile to the other."""
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -28,7 +28,7 @@ def draw_convergence(figure: Any, curves: Mapping[str, Floats]) -> None:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set(xlabel="seconds", ylabel="hypervolume")
+    axes.set(xlabel="seconds", ylabel=measure)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(alpha=0.3)
     add_legend(figure, list(curves))

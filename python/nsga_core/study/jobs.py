@@ -8,6 +8,7 @@ import numpy as np
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
 from nsga_core.exact.solve import solve_exact
+from nsga_core.processes.memory import with_peak_memory
 from nsga_core.processes.signals import comes_from_a_handler
 from nsga_core.search.as_task import with_own_noise
 from nsga_core.search.optimize import optimize
@@ -29,6 +30,7 @@ class Job:
     version: str
     #: The best point in each objective of a stored run, if the function has yet to confirm them.
     earlier: Members | None = None
+    measures_memory: bool = False
 
     def __call__(self) -> bytes | str | None:
         """The run as it is stored, or why it failed, or None if the stored run still holds."""
@@ -37,12 +39,20 @@ class Job:
                 raise InputError(f"the worker has nsga-core {own_version()}, not {self.version}")
             if self.earlier is not None and self._still_gives(self.earlier):
                 return None
-            run = self._solve_exactly() if self.cell.settings.is_exact else self._search()
-            return run.to_bytes()
+            if self.cell.settings.is_exact:  # whose memory is in the solver's own process
+                return self._solve_exactly().to_bytes()
+            if not self.measures_memory:
+                return self._search().to_bytes()
+            run, peak = with_peak_memory(self._search)
+            return replace(run, peak_memory=peak).to_bytes()
         except (Exception, SystemExit) as error:
             if comes_from_a_handler(error):
                 raise
             return f"{type(error).__name__}: {error}"
+
+    def with_instance(self) -> "Job":
+        """For a worker that cannot read the study's files."""
+        return replace(self, cell=replace(self.cell, source=self.cell.problem))
 
     def _still_gives(self, earlier: Members) -> bool:
         """A file that the function reads may have changed near the front alone."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from nsga_core._errors import counted
 from nsga_core.study.comparisons import ALL_INSTANCES, LEVEL, Rows
 from nsga_core.study.result import StudyResult
 
@@ -23,6 +24,7 @@ _LATEX = {
     **{sign: f"{{{sign}}}" for sign in "[]*"},
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
 }
+_UNITS = {"gap": " in %", "peak_memory": " in MiB"}
 
 
 @dataclass
@@ -67,7 +69,7 @@ def indicator_tables(result: StudyResult) -> list[Display]:
         grouped[row["indicator"]][row["instance"]].append(row)
     for indicator, instances in grouped.items():
         up = result._maximised[indicator]
-        title = f"{indicator} ({'higher' if up else 'lower'} is better)"
+        title = f"{indicator}{_UNITS.get(indicator, '')} ({'higher' if up else 'lower'} is better)"
         table = Display(title, ["instance", *algorithms], [], set(range(1, len(algorithms) + 1)))
         for number, (instance, cells) in enumerate(instances.items()):
             table.rows.append([instance, *map(_mean_and_deviation, cells)])
@@ -92,6 +94,48 @@ def _mean_and_deviation(cell: dict[str, Any]) -> str:
     return text
 
 
+def gap_tables(result: StudyResult) -> list[Display]:
+    """The means over the set, and then each instance. Empty without best-known values."""
+    if not result.gaps:
+        return []
+    count = len(result._algorithms)
+    each, overall = result.gaps[:-count], result.gaps[-count:]
+    figures = ["best gap %", "mean gap %", "runs", "seconds", "peak MiB"]
+    objectives = " or ".join(dict.fromkeys(row["objective"] for row in each))
+    means = Display(
+        f"Mean gaps in {objectives} over {counted(len(each) // count, 'instances')}",
+        ["algorithm", *figures],
+        [[row["algorithm"], *_gap_cells(row)] for row in overall],
+        set(range(1, 6)),
+    )
+    instances = Display(
+        "Gaps on each instance",
+        ["instance", "algorithm", "best known", "best found", *figures],
+        [
+            [row["instance"], row["algorithm"]]
+            + ["none" if row[key] is None else f"{row[key]:,.9g}" for key in ("best_known", "best")]
+            + _gap_cells(row)
+            for row in each
+        ],
+        set(range(2, 9)),
+    )
+    for table, rows in ((means, overall), (instances, each)):
+        for start in range(0, len(rows), count) if count > 1 else ():
+            complete = [r for r in range(start, start + count) if not rows[r]["missing"]]
+            least = min((rows[r]["mean_gap"] for r in complete), default=None)
+            column = table.header.index("mean gap %")
+            table.bold |= {(r, column) for r in complete if rows[r]["mean_gap"] == least}
+    return [means, instances]
+
+
+def _gap_cells(row: dict[str, Any]) -> list[str]:
+    gaps = ["none" if row[key] is None else f"{row[key]:.3f}" for key in ("best_gap", "mean_gap")]
+    runs = f"{row['runs']}" + (f" of {row['runs'] + row['missing']}" if row["missing"] else "")
+    seconds = "" if row["seconds"] is None else f"{row['seconds']:,.2f}"
+    memory = "" if row["peak_memory"] is None else f"{row['peak_memory']:,.0f}"
+    return [*gaps, runs, seconds, memory]
+
+
 def tests_table(result: StudyResult, instance: str) -> list[Display]:
     rows = [dict(list(row.items())[1:]) for row in result.tests if row["instance"] == instance]
     scope = "the instances' means" if instance == ALL_INSTANCES else f"the runs on {instance}"
@@ -105,7 +149,8 @@ def tests_table(result: StudyResult, instance: str) -> list[Display]:
 
 def all_tables(result: StudyResult) -> list[Display]:
     scopes = dict.fromkeys(row["instance"] for row in result.tests)
-    tables = indicator_tables(result) + [t for scope in scopes for t in tests_table(result, scope)]
+    tables = gap_tables(result) + indicator_tables(result)
+    tables += [t for scope in scopes for t in tests_table(result, scope)]
     extras = (("Ranking", result.ranking), ("Failed runs", result.failures))
     return tables + [plain(title, rows) for title, rows in extras if rows]
 

@@ -11,6 +11,7 @@ from nsga_core.search.task import Objectives
 
 REFERENCE_POINT = 1.1
 USUAL = ["hypervolume", "igd_plus", "count", "spacing", "best", "seconds"]
+USUAL_WITH_BEST_KNOWN = ["gap", "best", "seconds", "peak_memory"]
 
 _ALONE: dict[str, Callable[[Floats], float]] = {
     "hypervolume": partial(analysis.hypervolume, ref=REFERENCE_POINT),
@@ -33,7 +34,7 @@ COUNTERS = ("seconds", "evaluations")
 def columns(wanted: Sequence[Any], objectives: Objectives) -> list[str]:
     """ "best" stands for each objective's best value, in its own units."""
     best = [f"best_{name}" for name in objectives.names]
-    known = [*_ALONE, *_AGAINST_REFERENCE, "best", *best, *COUNTERS]
+    known = [*_ALONE, *_AGAINST_REFERENCE, "best", *best, *COUNTERS, "gap", "peak_memory"]
     names = [require_choice("indicator", name, known) for name in wanted]
     return list(dict.fromkeys(each for n in names for each in (best if n == "best" else [n])))
 

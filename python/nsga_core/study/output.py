@@ -1,6 +1,9 @@
 """The files that a finished study leaves beside its runs."""
 
+import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +18,13 @@ from nsga_core.search.points import distinct, to_cells
 from nsga_core.study import layout
 from nsga_core.study.assessment import Assessment
 from nsga_core.study.cells import own_version
+from nsga_core.study.gaps import best_plan_stem
 from nsga_core.study.report import to_html
 from nsga_core.study.result import StudyResult
 
 STUDY_FILE = "study.json"
-_TABLES = ("runs", "summary", "tests", "ranking", "failures")
+_TABLES = ("runs", "summary", "tests", "ranking", "failures", "gaps")
+_ADDED_FILES = re.compile(r"gaps\.csv|plans/\d+-best-\d+\.\w+")
 
 
 def _front_rows(found: Assessment) -> list[list[Cell]]:
@@ -43,6 +48,17 @@ def own_files(folder: Path) -> list[Path]:
 
 
 def write_output(result: StudyResult, folder: Path) -> None:
+    def files() -> Iterator[tuple[str, bytes]]:
+        names = []
+        for name, content in _files(result):
+            names.append(name)
+            yield name, content
+        yield STUDY_FILE, to_json(_about(result) | {"files": sorted(names)})
+
+    write_files(folder, files(), _earlier_files(folder))
+
+
+def _files(result: StudyResult) -> Iterator[tuple[str, bytes]]:
     """Files go by an instance's number, since its name could be any text."""
     design, tables = result._design, layout.all_tables(result)
     texts = {
@@ -50,15 +66,26 @@ def write_output(result: StudyResult, folder: Path) -> None:
         "tables.md": layout.to_markdown(design.name, tables),
         "tables.tex": layout.to_latex(tables),
     }
-    files = {name: text.encode(errors="replace") for name, text in texts.items()}
-    files |= {f"{n}.csv": to_csv(grid(rows)) for n in _TABLES if (rows := getattr(result, n))}
-    instances = []
+    yield from ((name, text.encode(errors="replace")) for name, text in texts.items())
+    yield from ((f"{n}.csv", to_csv(grid(rows))) for n in _TABLES if (rows := getattr(result, n)))
     for number, found in enumerate(result._assessments, 1):
         case, choice = found.case, found.recommendation
-        files[f"fronts/{number}.csv"] = to_csv(_front_rows(found))
+        yield f"fronts/{number}.csv", to_csv(_front_rows(found))
         if choice and choice.plan:
-            files[f"plans/{number}.json"] = choice.plan._to_json()
-            files[f"plans/{number}.xlsx"] = to_workbook(case.problem._plan_book(choice.plan))
+            yield f"plans/{number}.json", (plan := choice.plan())._to_json()
+            yield f"plans/{number}.xlsx", to_workbook(case.problem._plan_book(plan))
+        for place, algorithm in enumerate(design.algorithms, 1):
+            if (best := found.best.get(algorithm)) and best.plan:
+                stem, plan = best_plan_stem(number, place), best.plan()
+                yield f"{stem}.json", plan._to_json()
+                if public := case.problem._public_plan(plan):
+                    yield stem + public[1], public[0].encode()
+
+
+def _about(result: StudyResult) -> dict[str, Any]:
+    design, instances = result._design, []
+    for found in result._assessments:
+        case, choice = found.case, found.recommendation
         cells = dict(zip(design.algorithms, case.cells, strict=True))
         instances.append(
             {
@@ -72,9 +99,7 @@ def write_output(result: StudyResult, folder: Path) -> None:
             }
         )
     about = {"name": design.name, "seed": design.seed, "runs": len(design.seeds)}
-    about |= {"version": own_version(), "notes": result._notes, "instances": instances}
-    files[STUDY_FILE] = to_json(about | {"files": sorted(files)})
-    write_files(folder, files.items(), _earlier_files(folder))
+    return about | {"version": own_version(), "notes": result._notes, "instances": instances}
 
 
 def _earlier_files(folder: Path) -> list[str]:
@@ -86,5 +111,7 @@ def _earlier_files(folder: Path) -> list[str]:
         return []
     names = [f"{name}.csv" for name in _TABLES] + [f"fronts/{number}.csv" for number in numbers]
     names += [f"plans/{number}.{ending}" for number in numbers for ending in ("json", "xlsx")]
-    listed = stored.get("files")
-    return [name for name in names if not isinstance(listed, list) or name in listed]
+    if not isinstance(listed := stored.get("files"), list):
+        return [name for name in names if not _ADDED_FILES.fullmatch(name)]
+    own = set(names)
+    return [name for name in map(str, listed) if name in own or _ADDED_FILES.fullmatch(name)]

@@ -16,6 +16,8 @@ from nsga_core.study.measures import REFERENCE_POINT
 from nsga_core.study.result import StudyResult
 
 _MOST_PLAN_ROWS = 60
+#: With plots of more instances, the page would be too large for a browser.
+_MOST_SECTIONS = 100
 
 
 def _image(draw: Callable[[Any], None], width: float, height: float) -> str | None:
@@ -39,19 +41,22 @@ def _section(result: StudyResult, found: Assessment, number: int) -> dict[str, A
     part["tables"].insert(1, layout.plain("Normalisation", rows))
     fronts = {name: front.F * objectives.signs for name, front in found.fronts.items()}
     picked = np.array(list(choice.objectives.values())) if choice else None
-    part["fronts"] = _image(
+    part["fronts"] = not case.has_only_gap and _image(
         lambda figure: draw_fronts(figure, fronts, objectives.names, objectives.maximize, picked),
         6 if len(objectives) < 3 else 11,
         4.2,
     )
-    part["convergence"] = _image(lambda f: figures.draw_convergence(f, found.convergence), 6, 4.2)
+    measure = "gap in %" if case.has_only_gap else "hypervolume"
+    part["convergence"] = _image(
+        lambda figure: figures.draw_convergence(figure, found.convergence, measure), 6, 4.2
+    )
     height = 0.5 + 2.1 * -(-len(found.samples) // figures.BOXES_IN_A_ROW)
     part["boxes"] = _image(lambda figure: figures.draw_boxes(figure, found.samples), 11, height)
     if choice and choice.plan:
-        part["check"] = case.problem.check(choice.plan)
-        part["picture"] = _image(lambda figure: case.problem.draw(choice.plan, figure), 7.5, 5.6)
+        part["check"] = case.problem.check(plan := choice.plan())
+        part["picture"] = _image(lambda figure: case.problem.draw(plan, figure), 7.5, 5.6)
         part["plan"] = []
-        for name, (header, *body) in list(case.problem._plan_book(choice.plan).items())[1:]:
+        for name, (header, *body) in list(case.problem._plan_book(plan).items())[1:]:
             shown = [dict(zip(header, row, strict=True)) for row in body[:_MOST_PLAN_ROWS]]
             cut = f"The first {len(shown)} of {len(body)} rows." if len(shown) < len(body) else ""
             part["plan"] += [layout.plain(name, shown, cut)] if shown else []
@@ -93,7 +98,11 @@ def to_html(result: StudyResult) -> str:
         version=own_version(),
         reference_point=REFERENCE_POINT,
         failures=layout.plain("Failed runs", result.failures[:200]),
+        gaps=layout.gap_tables(result),
         indicators=layout.indicator_tables(result),
         overall=overall + ([layout.plain("Ranking", result.ranking)] if result.ranking else []),
-        sections=[_section(result, each, n) for n, each in enumerate(result._assessments, 1)],
+        sections=[
+            _section(result, each, n)
+            for n, each in enumerate(result._assessments[:_MOST_SECTIONS], 1)
+        ],
     )

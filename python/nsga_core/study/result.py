@@ -19,6 +19,7 @@ class StudyResult:
     tests: Rows
     ranking: Rows
     failures: Rows
+    gaps: Rows
     reused: int
     _design: Design
     _assessments: list[Assessment]

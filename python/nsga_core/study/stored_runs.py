@@ -39,11 +39,15 @@ class StoredRun:
     generations: int
     evaluations: int
     stop_reason: str
+    #: In bytes, if it was measured.
+    peak_memory: int | None = None
 
     def to_bytes(self) -> bytes:
         fronts = np.concatenate([*(F for _, F in self.milestones), self.F])
         parts = [_packed(fronts), _packed(self.genomes)]
         header = {"format_version": FORMAT_VERSION} | {n: getattr(self, n) for n in _HEADER}
+        if self.peak_memory is not None:
+            header["peak_memory"] = self.peak_memory
         header["milestones"] = [(seconds, len(F)) for seconds, F in self.milestones]
         header |= {"shapes": [fronts.shape, self.genomes.shape], "bytes": list(map(len, parts))}
         return b"".join([json.dumps(header).encode(), b"\n", *parts])
@@ -64,6 +68,7 @@ class StoredRun:
                         F = F[count:]
                     genomes = _unpacked(file.read(), shapes[1]) if with_genomes else F[:0]
                     stored = {name: header[name] for name in _HEADER}
+                    stored["peak_memory"] = header.get("peak_memory")
                     return StoredRun(F=F, genomes=genomes, milestones=milestones, **stored)
         except (OSError, ValueError, LookupError, TypeError, zlib.error):
             return None

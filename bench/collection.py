@@ -87,7 +87,8 @@ def days(_, seconds, options):
 
         if re.search(options.only, instance.name):
             rows[instance.name] = averaged(instance.name, options, run)
-    reached = f"The optimum is reached on {sum(row[0] <= 0 for row in rows.values())} of {len(rows)} days."
+    optimal = sum(row[0] <= 0 for row in rows.values())
+    reached = f"The optimum is reached on {optimal} of {len(rows)} days."
     return [reached, *summary(rows, ["Gap"], "{:.3f} %")]
 
 
@@ -196,7 +197,8 @@ if __name__ == "__main__":
         "sets",
         nargs="+",
         choices=[*SETS, "earlier"],
-        help="put large first, as it reports the process's peak memory; earlier runs and publishes all of bench.routing",
+        help="put large first, as it reports the process's peak memory; "
+        "earlier runs and publishes all of bench.routing",
     )
     parser.add_argument("--seconds", type=float, help="for each run, in place of the set's own")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])

@@ -28,7 +28,7 @@ CONSTRUCTION_SHARE = 0.1
 
 class CollectionSearch(AnnealedSearch):
     _score_names = (*SCORES, *FURTHER_OBJECTIVES)
-    _temperatures = 1.2, 0.05
+    _temperatures = 5, 0.3
     _moves_per_second = 60_000
 
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
@@ -57,21 +57,14 @@ class CollectionSearch(AnnealedSearch):
         if not len(genomes):
             return genomes
         pace = context.pace()
-        progress, temperatures = pace.progress(), self._temperature_range(pace)
-        cost_children = self._cost_children(len(genomes))
-        chain = None
-        if cost_children and progress > 0 and CHAIN:
-            chain = context.memory.setdefault("chain", genomes[0].copy())
         improvement.improve(
             context.workspace,
             self.compiled,
             genomes,
             context.random.seed(),
-            chain=chain,
-            chain_temperature=temperature_at(progress, *temperatures),
-            cost_children=cost_children,
+            cost_children=self._cost_children(len(genomes)),
             bounded=self._bounded,
-            temperature=temperature_at(progress, *temperatures),
+            temperature=temperature_at(pace.progress(), *self._temperature_range(pace)),
             final_temperature=FINAL_TEMPERATURE,
             moves=self._moves,
             seconds=generation_seconds(pace),
@@ -120,6 +113,3 @@ class CollectionSearch(AnnealedSearch):
         if not data._unloads_as_needed:
             sites[: len(plan.sites)] = plan.sites
         return genes
-
-
-CHAIN = True

@@ -11,8 +11,6 @@ def improve(
     genomes: Floats,
     seed: int,
     *,
-    chain: Floats | None,
-    chain_temperature: float,
     cost_children: int,
     bounded: Sequence[int],
     temperature: float,

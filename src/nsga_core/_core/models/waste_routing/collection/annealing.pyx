@@ -24,6 +24,7 @@ from nsga_core._core.types cimport f64, i32, isize, now
 cdef f64 TWO_OPT_SHARE = 0.1, BASE_SHARE = 0.05, UNLOADING_SHARE = 0.1, FACILITY_SHARE = 0.06
 cdef f64 FACILITY_CUSTOMERS = 100
 
+cdef f64 COOLING_SHARE = 0.3  # of a schedule, at its end, which makes children comparable
 cdef f64 VIOLATED_SHARE = 0.3  # of the time, for each penalty
 cdef f64 WEIGHT_STEP = 0.2
 cdef f64 MAX_WEIGHT = 1e9  # in typical arcs
@@ -81,17 +82,16 @@ cdef bint step(Search* search, Price* price, f64 temperature) noexcept nogil:
     return is_made
 
 
-cdef void anneal(Search* search, const Schedule* schedule, f64 cooling_share,
-                 f64* genome) noexcept nogil:
+cdef void anneal(Search* search, const Schedule* schedule, f64* genome) noexcept nogil:
     cdef f64 temperature, started = now(), end = started + schedule.seconds, done = 0, share = 0
-    cdef f64 cooling = log_of(schedule.final_temperature / schedule.temperature) / cooling_share
+    cdef f64 cooling = log_of(schedule.final_temperature / schedule.temperature) / COOLING_SHARE
     cdef Price price = total_price(search), best = price
     cdef f64 violated[<int>PENALTIES]
     cdef isize iteration
     cdef int penalty
     write_genome(search, genome)
     while share < 1:
-        temperature = schedule.temperature * exp_of(max(share - (1 - cooling_share), 0) * cooling)
+        temperature = schedule.temperature * exp_of(max(share - (1 - COOLING_SHARE), 0) * cooling)
         memset(violated, 0, sizeof(violated))
         for iteration in range(STRIDE):
             if iteration % CLOCK_STRIDE == 0 and is_past(&search.deadline, end):

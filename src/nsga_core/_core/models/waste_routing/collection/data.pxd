@@ -60,6 +60,7 @@ cdef struct Rules:
     f64 max_open_sites
 
     const i32* partners  # as the neighbours, but by nearness in time windows too
+    const Leg* to_partners
     const Leg* to_site  # for each customer, no more than any leg between it and a site
     Leg typical
     f64 load_unit

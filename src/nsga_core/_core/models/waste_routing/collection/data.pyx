@@ -61,10 +61,10 @@ cdef class Compiled(CompiledInstance):
         rules.max_open_depots, rules.max_open_sites = max_open_depots, max_open_sites
 
         survey_roads(rules)
-        measure_legs(self)
         rules.partners = data.neighbours
         if has_windows and data.neighbour_count:
             find_partners(self)
+        measure_legs(self)
 
 
 cdef void survey_roads(Rules* rules) noexcept:
@@ -86,13 +86,17 @@ cdef void survey_roads(Rules* rules) noexcept:
 cdef measure_legs(Compiled compiled):
     cdef Rules* rules = &compiled.rules
     cdef const Data* data = &rules.data
-    cdef isize customer, site, count = data.neighbour_count
+    cdef isize customer, site, k, count = data.neighbour_count
     cdef Leg way, back
     cdef f64[:, ::1] to_site = np.full((data.customers, 2), INFINITY if data.sites else 0.0)
     cdef f64[:, ::1] near = np.zeros((2, data.customers))
+    cdef f64[:, ::1] to_partners = np.zeros((data.customers * count, 2))
     for customer in range(data.customers):
+        for k in range(customer * count, (customer + 1) * count):
+            way = leg(rules, customer, rules.partners[k])
+            to_partners[k, 0], to_partners[k, 1] = way.distance, way.time
         way = leg(rules, customer,
-                  data.neighbours[customer * count + min(count - 1, 4)] if count else 1)
+                  rules.partners[customer * count + min(count - 1, 4)] if count else 1)
         near[0, customer], near[1, customer] = way.distance, way.time
         for site in range(data.sites):
             way = leg(rules, customer, site_node(data, site))
@@ -100,6 +104,7 @@ cdef measure_legs(Compiled compiled):
             to_site[customer, 0] = min(to_site[customer, 0], way.distance, back.distance)
             to_site[customer, 1] = min(to_site[customer, 1], way.time, back.time)
     rules.to_site = <const Leg*>compiled.hold(to_site, 2 * data.customers)
+    rules.to_partners = <const Leg*>compiled.hold(to_partners, 2 * data.customers * count)
     typical = [np.median(row[row > 0]) if row.any() else 1 for row in np.asarray(near)]
     rules.typical = Leg(typical[0], typical[1])
 

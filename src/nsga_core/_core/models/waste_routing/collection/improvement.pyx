@@ -13,6 +13,7 @@
 #   pricing            costs and penalties
 #   routes             loads, times and the price of a changed route
 #   unloading          the sites for a gap, and the dynamic program
+#   gaps               the price of a customer in one gap
 #   insertion          the cheapest place for a customer
 #   ruin_and_recreate  the main move
 #   moves              2-opt, and changes of one unloading, vehicle type or depot
@@ -53,15 +54,12 @@ from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release
 
 cdef f64 CONSTRUCTION_WEIGHT = 1e6  # in typical arcs, so that a first plan is feasible if it can be
 cdef f64 STARTING_WEIGHT = 200
-cdef f64 COOLING_SHARE = 0.3  # ending cold makes children comparable
 # Routes favour the facilities that they were made for, so some changes go unpriced.
 cdef f64 PERTURBATION = 0.2  # the chance, for depots and for sites
 
 cdef struct Job:
     const Rules* rules
     f64* genomes
-    f64* chain  # where the first child's annealing stands, or NULL
-    f64 chain_temperature  # at its end
     isize cost_children
     bint bounded[<int>SCORES]
     u64 seed
@@ -170,31 +168,24 @@ cdef void raise_weights(Search* search) noexcept nogil:
 
 cdef int improve_child(const Job* job, Search* search, isize child, f64 end) noexcept nogil:
     cdef f64* genome = job.genomes + child * genome_size(&job.rules.data)
-    cdef bint is_chain = child == 0 and job.chain != NULL
     cdef Schedule schedule = job.schedule
-    cdef int status = read_genome(search, job.chain if is_chain else genome)
+    cdef int status = read_genome(search, genome)
     if status != OK:
         return status
     search.stream = stream_from(job.seed + 8 * <u64>child)
     if child >= job.cost_children:
         set_bounds(job, search)
-    read_weights(search, job.chain if is_chain else genome)
-    if not is_chain:
-        if job.rules.data.depots > 1 and uniform(&search.stream) < PERTURBATION:
-            change_depots(search)
-            settle(search)
-        if job.rules.data.sites > 1 and uniform(&search.stream) < PERTURBATION:
-            change_sites(search)
-            settle(search)
-        raise_weights(search)
-    else:
-        schedule.final_temperature = job.chain_temperature
+    read_weights(search, genome)
+    if job.rules.data.depots > 1 and uniform(&search.stream) < PERTURBATION:
+        change_depots(search)
+        settle(search)
+    if job.rules.data.sites > 1 and uniform(&search.stream) < PERTURBATION:
+        change_sites(search)
+        settle(search)
+    raise_weights(search)
     schedule.seconds = end - now()
-    anneal(search, &schedule, 1 if is_chain else COOLING_SHARE, genome)
+    anneal(search, &schedule, genome)
     write_weights(search, genome)
-    if is_chain:
-        write_genome(search, job.chain)
-        write_weights(search, job.chain)
     return search.deadline.status
 
 
@@ -216,13 +207,12 @@ cdef int improve_children(Team* team, Scratch* scratch) noexcept nogil:
 
 
 def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1] genomes not None,
-            u64 seed, *, f64[::1] chain, f64 chain_temperature, isize cost_children, bounded,
-            f64 temperature, f64 final_temperature, f64 moves, f64 seconds, int threads):
+            u64 seed, *, isize cost_children, bounded, f64 temperature,
+            f64 final_temperature, f64 moves, f64 seconds, int threads):
     """Improves `genomes` in place, with `moves` for each.
 
     The first `cost_children` seek the least cost alone. The others do so within bounds near their
-    parent's values, in the scores that are `bounded`. With a `chain`, the first child is the best
-    of an annealing that goes on from that genome, cools to `chain_temperature`, and is left there.
+    parent's values, in the scores that are `bounded`.
     """
     cdef int status
     cdef Job job
@@ -230,9 +220,6 @@ def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1
     if genomes.shape[0] == 0:
         return
     memset(&job, 0, sizeof(Job))
-    if chain is not None:
-        require_width(chain.shape[0], genomes.shape[1])
-        job.chain, job.chain_temperature = &chain[0], chain_temperature
     job.rules, job.genomes, job.cost_children = &compiled.rules, &genomes[0, 0], cost_children
     for objective in bounded:
         job.bounded[<int>objective] = True

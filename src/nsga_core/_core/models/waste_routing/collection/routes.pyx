@@ -5,17 +5,24 @@ from nsga_core._core.models.waste_routing.collection.data cimport (
 )
 from nsga_core._core.models.waste_routing.collection.pricing cimport overrun, route_price
 from nsga_core._core.models.waste_routing.collection.segments cimport (
-    Segment, Timing, arrival, better_head, better_tail, departure, impossible, improve_timing, join,
+    Segment, Timing, arrival, better_head, better_tail, departure, finish, impossible,
+    improve_timing, join,
     segment_of, without_break,
 )
 from nsga_core._core.models.waste_routing.collection.solution cimport (
-    Cargo, Route, Search, Stop, Usage, Visit, cargo_at, count_route, edit, end_of, insert_after,
+    UNMEASURED, Cargo, Route, Search, Stop, Usage, Visit, cargo_at, count_route, edit, end_of,
+    insert_after,
     is_customer, start_of, unlink,
 )
 from nsga_core._core.models.waste_routing.collection.unloading cimport choose_unloadings
 from nsga_core._core.models.waste_routing.data cimport MAX_TYPES
 from nsga_core._core.models.waste_routing.solution cimport NONE
 from nsga_core._core.types cimport f64, i32, isize, u32
+
+# The stops that begin the first and the last changed leg. Segments that hold neither are as before.
+cdef struct Change:
+    i32 first
+    i32 last
 
 
 cdef void end_empty(Search* search, i32 number, u32 carried) noexcept nogil:
@@ -40,7 +47,7 @@ cdef void end_empty(Search* search, i32 number, u32 carried) noexcept nogil:
         carried, amounts, visits, &cost))
 
 
-cdef u32 drive_forward(Search* search, i32 number) noexcept nogil:
+cdef u32 drive_forward(Search* search, i32 number, Change* change) noexcept nogil:
     """Prunes unloadings, and fills in loads, legs and usage. Returns the types left on board."""
     cdef const Rules* rules = search.rules
     cdef Stop* stops = search.now.stops
@@ -62,9 +69,12 @@ cdef u32 drive_forward(Search* search, i32 number) noexcept nogil:
                                                      and stops[end].unloads):
                 unlink(search, stop)
                 continue
-            if rules.data.sites == 0:
-                stops[stop].place = <i32>n + route.depot
-        stops[at].onward = leg(rules, stops[at].place, stops[stop].place)
+            if rules.data.sites == 0 and stops[stop].place != n + route.depot:
+                stops[stop].place, stops[stop].measured_to = <i32>n + route.depot, UNMEASURED
+        if stops[at].measured_to != stops[stop].place:
+            change[0] = Change(at if change.first == NONE else change.first, at)
+            stops[at].onward = leg(rules, stops[at].place, stops[stop].place)
+            stops[at].measured_to = stops[stop].place
         usage.length += stops[at].onward.distance
         usage.travel += stops[at].onward.time
         usage.missing += is_missing(rules, stops[at].onward)
@@ -118,51 +128,76 @@ cdef void trace_trips(Search* search, i32 number) noexcept nogil:
         at, stop, onward = stop, stops[stop].before, cargo
 
 
-cdef void schedule(Search* search, i32 number) noexcept nogil:
-    """Fills in the segments, from both ends at once since a processor can overlap the two."""
+cdef void join_heads(Search* search, i32 changed, i32 end) noexcept nogil:
     cdef const Rules* rules = search.rules
     cdef Stop* stops = search.now.stops
-    cdef Route* route = search.now.routes + number
-    cdef Stop* front = stops + start_of(search, number)
-    cdef Stop* back = front + 1
-    cdef Stop* end = back
-    cdef Segment head = front.head, tail = back.tail
-    while stops + front.after != end:
-        head = join(head, front.onward.time, segment_of(rules.terms + stops[front.after].place))
-        front, back = stops + front.after, stops + back.before
-        tail = join(segment_of(rules.terms + back.place), back.onward.time, tail)
-        front.head, back.tail = head, tail
-    cdef Timing timing = without_break(rules, join(head, front.onward.time, end.tail))
-    if rules.rest.service > 0:
-        place_break(search, number, &timing)
-    route.start, route.usage.duration, route.usage.warp = timing.start, timing.duration, timing.warp
+    cdef Stop* at = stops + changed
+    cdef Stop* stop
+    cdef Segment own, head = at.head, rest = segment_of(&rules.rest)
+    while at.after != end:
+        stop = stops + at.after
+        own = segment_of(rules.terms + stop.place)
+        head = stop.head = join(head, at.onward.time, own)
+        if rest.duration > 0 and finish(head) < rest.earliest:
+            stop.rested_head = join(head, 0, rest)
+        elif rest.duration > 0:
+            stop.rested_head = join(at.rested_head, at.onward.time, own)
+            if finish(at.head) <= rest.latest:
+                stop.rested_head = better_head(rules, stop.rested_head, join(head, 0, rest))
+        at = stop
+
+
+cdef void join_tails(Search* search, i32 changed, i32 start) noexcept nogil:
+    cdef const Rules* rules = search.rules
+    cdef Stop* stops = search.now.stops
+    cdef Stop* stop = stops + changed
+    cdef const Stop* after = stops + stop.after
+    cdef Segment own, tail = after.tail, rest = segment_of(&rules.rest)
+    while stop != stops + start:
+        own = segment_of(rules.terms + stop.place)
+        tail = stop.tail = join(own, stop.onward.time, tail)
+        if rest.duration > 0:
+            stop.rested_tail = join(own, stop.onward.time, after.rested_tail)
+            if after.tail.latest >= rest.earliest or stop.after == start + 1:
+                stop.rested_tail = better_tail(rules, stop.rested_tail, join(
+                    join(own, 0, rest), stop.onward.time, after.tail))
+        after, stop = stop, stops + stop.before
 
 
 cdef void place_break(Search* search, i32 number, Timing* timing) noexcept nogil:
+    """Tries each stop after which the break could be on time, and one more on either side."""
     cdef const Rules* rules = search.rules
-    cdef Stop* stops = search.now.stops
-    cdef Stop* front = stops + start_of(search, number)
-    cdef Stop* back = front + 1
-    cdef Stop* end = back
-    cdef Segment own, rest = segment_of(&rules.rest), resting = join(front.head, 0, rest)
-    cdef bint is_needed = timing.warp > rules.warp_tolerance
+    cdef const Stop* stops = search.now.stops
+    cdef const Stop* stop = stops + start_of(search, number)
+    cdef const Stop* end = stop + 1
+    cdef const Stop* after
+    cdef Segment rest = segment_of(&rules.rest)
     cdef i32 position = 0
-    front.rested_head, end.rested_tail = resting, impossible()
-    while True:
-        if is_needed and improve_timing(
-                rules, timing, join(resting, front.onward.time, stops[front.after].tail)):
-            search.now.routes[number].break_after = position
-        if stops + front.after == end:
-            return
-        own = join(front.rested_head, front.onward.time,
-                   segment_of(rules.terms + stops[front.after].place))
-        front, back, position = stops + front.after, stops + back.before, position + 1
-        resting = join(front.head, 0, rest)
-        front.rested_head = better_head(rules, own, resting)
-        own = segment_of(rules.terms + back.place)
-        back.rested_tail = better_tail(
-            rules, join(own, back.onward.time, stops[back.after].rested_tail),
-            join(join(own, 0, rest), back.onward.time, stops[back.after].tail))
+    while stop != end:
+        after = stops + stop.after
+        if after == end or after.tail.latest >= rest.earliest or finish(after.head) > rest.latest:
+            if improve_timing(rules, timing,
+                              join(join(stop.head, 0, rest), stop.onward.time, after.tail)):
+                search.now.routes[number].break_after = position
+            if finish(stop.head) > rest.latest + rules.warp_tolerance:
+                return
+        stop, position = after, position + 1
+
+
+cdef void schedule(Search* search, i32 number, Change change) noexcept nogil:
+    cdef const Rules* rules = search.rules
+    cdef Route* route = search.now.routes + number
+    cdef Stop* start = search.now.stops + start_of(search, number)
+    cdef Stop* end = start + 1
+    start.rested_head, end.rested_tail = join(start.head, 0, segment_of(&rules.rest)), impossible()
+    if change.first != NONE:
+        join_heads(search, change.first, end_of(search, number))
+        join_tails(search, change.last, start_of(search, number))
+    cdef Timing timing = without_break(
+        rules, join(start.head, start.onward.time, search.now.stops[start.after].tail))
+    if rules.rest.service > 0 and timing.warp > rules.warp_tolerance:
+        place_break(search, number, &timing)
+    route.start, route.usage.duration, route.usage.warp = timing.start, timing.duration, timing.warp
 
 
 cdef f64 overload_in(const Search* search, i32 number, isize vehicle) noexcept nogil:
@@ -184,22 +219,26 @@ cdef void refresh(Search* search, i32 number) noexcept nogil:
     cdef Route* route = search.now.routes + number
     cdef Stop* start = search.now.stops + start_of(search, number)
     cdef Stop* end = start + 1
-    start.place = <i32>rules.data.customers + route.depot
+    cdef Change change = Change(NONE, NONE)
+    if start.place != rules.data.customers + route.depot:
+        start.place, start.measured_to = <i32>rules.data.customers + route.depot, UNMEASURED
     start.head, end.tail = departure(rules, route.depot), arrival(rules, route.vehicle, route.depot)
     end.place = end_place(rules, route.vehicle, route.depot)
     end.unloads = rules.all_types if unloads_at_end(rules, route.vehicle) else 0
-    cdef u32 carried = drive_forward(search, number)
+    cdef u32 carried = drive_forward(search, number, &change)
     if route.usage.customers == 0:
         search.now.totals.first_empty = min(search.now.totals.first_empty, number)
         return
     if carried:
         end_empty(search, number, carried)
-        carried = drive_forward(search, number)  # none, unless no site takes a type
+        start.measured_to, change.first = UNMEASURED, NONE
+        search.now.stops[end.before].measured_to = UNMEASURED
+        carried = drive_forward(search, number, &change)  # none, unless no site takes a type
     trace_trips(search, number)
     route.usage.overload = overload_in(search, number, route.vehicle) + (carried != 0)
     route.start, route.break_after = 0, NONE
     if rules.is_timed:
-        schedule(search, number)
+        schedule(search, number, change)
     route.price = route_price(search, route.vehicle, &route.usage)
     count_route(search, number, 1)
 

@@ -18,6 +18,18 @@ cdef struct Timing:
     f64 warp
     f64 start
 
+# Compilers turn a comparison with zero into a branch, which a processor would often mispredict.
+cdef extern from * nogil:
+    """
+    #if defined(__SSE2__) || defined(_M_X64)
+    #include <emmintrin.h>
+    #define nsga_positive(x) _mm_cvtsd_f64(_mm_max_sd(_mm_set1_pd(x), _mm_setzero_pd()))
+    #else
+    static inline double nsga_positive(double x) { return x > 0 ? x : 0; }
+    #endif
+    """
+    f64 positive "nsga_positive"(f64 x)
+
 
 cdef inline Segment segment_of(const Terms* terms) noexcept nogil:
     return Segment(terms.service, 0, terms.earliest, terms.latest)
@@ -41,8 +53,8 @@ cdef inline Segment arrival(const Rules* rules, isize vehicle, isize depot) noex
 
 cdef inline Segment join(Segment a, f64 travel, Segment b) noexcept nogil:
     cdef f64 offset = a.duration - a.warp + travel
-    cdef f64 wait = max(b.earliest - offset - a.latest, 0.0)
-    cdef f64 warp = max(a.earliest + offset - b.latest, 0.0)
+    cdef f64 wait = positive(b.earliest - offset - a.latest)
+    cdef f64 warp = positive(a.earliest + offset - b.latest)
     return Segment(a.duration + travel + wait + b.duration, a.warp + warp + b.warp,
                    max(b.earliest - offset, a.earliest) - wait,
                    min(b.latest - offset, a.latest) + warp)

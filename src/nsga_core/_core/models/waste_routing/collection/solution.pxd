@@ -18,6 +18,9 @@ cdef enum:
     BOUNDS  # a child's bounds on the objectives
     PENALTIES
 
+cdef enum:
+    UNMEASURED = -2
+
 cdef struct Price:
     f64 cost
     f64 over[<int>PENALTIES]
@@ -36,6 +39,7 @@ cdef struct Stop:
     u32 unloads
     i32 next_unloading  # or the route's end
     i32 served  # customers up to and including this stop
+    i32 measured_to  # the place that `onward` leads to, or UNMEASURED
     Leg onward
     f64 travel  # up to here
     Segment head  # from the start through this stop
@@ -163,6 +167,7 @@ cdef inline Cargo* cargo_at(const Search* search, isize stop) noexcept nogil:
 
 cdef inline void link(Search* search, i32 a, i32 b) noexcept nogil:
     search.now.stops[a].after, search.now.stops[b].before = b, a
+    search.now.stops[a].measured_to = UNMEASURED
 
 
 cdef inline i32 new_unloading(Search* search) noexcept nogil:

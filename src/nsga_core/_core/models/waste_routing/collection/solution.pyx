@@ -194,7 +194,7 @@ cdef isize restore_route(Search* search, i32 number, isize first) noexcept nogil
         copy_stop(&search.saved, i, now, stop, search.rules.data.types)
         now.stops[stop].next_unloading = unloading
         if i < last:
-            link(search, stop, after)
+            now.stops[stop].after, now.stops[after].before = after, stop
         after, unloading = stop, unloading if is_customer(search, stop) else stop
     return last + 1
 

@@ -68,6 +68,9 @@ cdef isize choose_unloadings(const Search* search, const Route* route, isize ori
                 types = offered(search, site, amounts, level) & ~covered
                 if not types & needed:
                     continue
+                if data.types == 1 and leg_cost(search, vehicle, a,
+                                                site_node(data, site)) - direct >= least:
+                    continue
                 added = detour_cost(search, vehicle, a, site_node(data, site), b) - direct
                 served = 0
                 for t in range(data.types):

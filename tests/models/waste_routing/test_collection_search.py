@@ -74,6 +74,19 @@ def test_the_true_front_is_found(seed):
     )
 
 
+def test_a_large_front_reaches_sites_that_must_share_the_waste():
+    customers = [{"x": c % 20, "y": c // 20, "demand": 1} for c in range(400)]
+    sites = [
+        {"x": x, "y": 0.01, "max_intake": 150, "opening_cost": 1} for x in (1, 2, 3, 90, 91, 92)
+    ]
+    document = {"model": "waste-routing", "unloading": "as-needed", "max_open_sites": 3}
+    document |= {"waste_types": [{"capacity": 10}], "depots": [{"x": 0, "y": 0}]}
+    instance = nc.models.from_dict(document | {"customers": customers, "sites": sites})
+    result = nc.optimize(instance, generations=0, seed=1)
+    assert result.feasible.all()
+    assert np.sort(result.F[:, 1]) == pytest.approx([0.01, 71], abs=1e-3)
+
+
 def test_threads_and_checkpoints_do_not_change_the_result(tmp_path):
     instance = random_instance(3, further=True, customers=12)
     options = {"generations": 4, "seed": 1, "objectives": ["cost", "longest_duration"]}

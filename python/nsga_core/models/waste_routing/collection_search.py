@@ -24,12 +24,14 @@ from nsga_core.search.task import Objectives
 
 #: The share of the run's seconds after which no further first plan is built.
 CONSTRUCTION_SHARE = 0.1
+#: With several objectives. Building for distant sites is easier than moving a large plan to them.
+FIRST_PLANS = 8
 
 
 class CollectionSearch(AnnealedSearch):
     _score_names = (*SCORES, *FURTHER_OBJECTIVES)
     _temperatures = 5, 0.3
-    _moves_per_second = 60_000
+    _moves_per_second = 50_000
 
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
@@ -47,10 +49,20 @@ class CollectionSearch(AnnealedSearch):
     def algorithm(self) -> Algorithm:
         return self._nsga2(None)
 
+    def first_size(self, pop_size: int, given: int) -> int:
+        least = min(pop_size, FIRST_PLANS) + given if self._bounded else 0
+        return max(super().first_size(pop_size, given), least)
+
     def start(self, count: int, context: Context) -> Floats:
         genomes = np.empty((count, self.space.size))
         seconds = CONSTRUCTION_SHARE * (context.pace().deadline - monotonic())
-        improvement.build(self.compiled, genomes, context.random.seed(), seconds)
+        improvement.build(
+            self.compiled,
+            genomes,
+            context.random.seed(),
+            seconds,
+            "separation" in self.objectives.names,
+        )
         return genomes
 
     def improve(self, genomes: Floats, context: Context) -> Floats:

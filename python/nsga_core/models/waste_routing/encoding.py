@@ -87,7 +87,7 @@ def compile_collection(data: RoutingData) -> collection_data.Compiled:
         rest=(data.break_earliest, data.break_latest, data.break_duration),
         vehicles=np.array(vehicles, float),
         capacity=np.array([vehicle.capacity for vehicle in data._vehicles]),
-        has_demand=data.demand > 0,
+        demand=data.demand,
         takes=np.isfinite(data.site_cost),
         fee=data.fee,
         max_intake=data.max_intake,

@@ -15,7 +15,7 @@ class Compiled:
         rest: tuple[float, float, float],
         vehicles: Floats,
         capacity: Floats,
-        has_demand: NDArray[np.bool_],
+        demand: Floats,
         takes: NDArray[np.bool_],
         fee: Floats,
         max_intake: Floats,

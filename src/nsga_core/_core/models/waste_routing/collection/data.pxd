@@ -55,6 +55,7 @@ cdef struct Rules:
     const f64* fee  # sites by types
     const f64* surcharge  # the fee above the type's least, so that no customer lowers a cost
     const f64* max_intake
+    const f64* total_of_type  # over all customers
     const i32* is_existing  # depots, then sites
     f64 max_open_depots
     f64 max_open_sites

@@ -25,7 +25,7 @@ cdef class Compiled(CompiledInstance):
     """Takes validated arrays. The rows of `terms`, `rest` and `vehicles` follow their structs."""
 
     def __init__(self, Basic basic not None, *, bint as_needed, f64 speed, terms, rest, vehicles,
-                 capacity, has_demand, takes, fee, max_intake, is_existing, f64 max_open_depots,
+                 capacity, demand, takes, fee, max_intake, is_existing, f64 max_open_depots,
                  f64 max_open_sites):
         cdef Rules* rules = &self.rules
         cdef const Data* data = &rules.data
@@ -45,12 +45,12 @@ cdef class Compiled(CompiledInstance):
         rules.vehicles = <const Vehicle*>self.hold(
             vehicles, rules.vehicle_types * (sizeof(Vehicle) // sizeof(f64)))
         rules.capacity = self.hold(capacity, rules.vehicle_types * data.types)
-        total_demand = sum([data.total_demand[c] for c in range(data.customers)])
-        rules.load_unit = min(capacity.sum(axis=1).max(), total_demand) or 1
+        rules.total_of_type = self.hold(demand.sum(axis=0), data.types)
+        rules.load_unit = min(capacity.sum(axis=1).max(), demand.sum()) or 1
 
         cdef isize pairs = data.sites * data.types
         rules.all_types = <u32>((1ULL << data.types) - 1)
-        rules.types_of = <const u32*>self.hold_integers(as_sets(has_demand | (not as_needed)),
+        rules.types_of = <const u32*>self.hold_integers(as_sets((demand > 0) | (not as_needed)),
                                                         data.customers)
         rules.takes = <const u32*>self.hold_integers(as_sets(takes), data.sites)
         rules.fee, rules.max_intake = self.hold(fee, pairs), self.hold(max_intake, pairs)

@@ -10,7 +10,8 @@ from nsga_core._core.models.waste_routing.collection.pricing cimport (
 )
 from nsga_core._core.models.waste_routing.collection.routes cimport read_visits, rewrite
 from nsga_core._core.models.waste_routing.collection.solution cimport (
-    SHARED, Route, Search, Stop, Totals, Visit, cargo_at, end_of, is_customer, start_of,
+    BOUNDS, SHARED, Price, Route, Search, Stop, Totals, Visit, cargo_at, end_of, is_customer,
+    start_of,
 )
 from nsga_core._core.models.waste_routing.collection.unloading cimport choose_unloadings
 from nsga_core._core.models.waste_routing.data cimport MAX_TYPES, Data
@@ -21,6 +22,8 @@ from nsga_core._core.types cimport f64, i32, isize, u32
 cdef enum:
     DRAWS_PER_SITE = 50  # to find sites that take their types, under the all-sites rule
 
+cdef f64 INTAKE_SHARE = 0.95  # of a site's limit that loads of whole trips are likely to fill
+
 cdef enum:
     CLOSE = 1
     OPEN = 2
@@ -30,32 +33,39 @@ cdef inline bint is_far_enough(const Search* search, isize site) noexcept nogil:
     return search.rules.data.site_nearest[site] >= search.bounds.separation
 
 
-cdef isize draw_site(Search* search, u32 types, isize avoided) noexcept nogil:
+cdef isize draw_site(Search* search, u32 types, isize avoided, bint prefers_usable) noexcept nogil:
     """One that takes any of the types but is not usable for it, or NONE. Far ones come first."""
     cdef isize site, seen = 0, chosen = NONE
-    cdef bint only_far = False
+    cdef int rank, best = 0
     for site in range(search.rules.data.sites):
         if (site != avoided and search.rules.takes[site] & types & ~search.usable[site]
                 and (search.rules.as_needed or not search.usable[site])):
-            if is_far_enough(search, site) and not only_far:
-                only_far, seen = True, 0
-            if is_far_enough(search, site) == only_far:
+            rank = 2 * is_far_enough(search, site) + (prefers_usable and search.usable[site] != 0)
+            if rank > best:
+                best, seen = rank, 0
+            if rank == best:
                 seen += 1
                 chosen = site if below(&search.stream, seen) == 0 else chosen
     return chosen
 
 
 cdef void provide_for_all_types(Search* search, isize avoided) noexcept nogil:
+    """Makes more sites usable until each type has room."""
     cdef const Rules* rules = search.rules
-    cdef isize site, t
-    cdef u32 missing = rules.all_types
-    for site in range(rules.data.sites):
-        missing &= ~search.usable[site]
-    for t in range(rules.data.types):
-        site = draw_site(search, <u32>1 << t, avoided) if missing >> t & 1 else NONE
-        if site != NONE:
-            search.usable[site] |= rules.takes[site] & missing
-            missing &= ~rules.takes[site]
+    cdef isize site, t, types = rules.data.types
+    cdef bint prefers_usable = rules.max_open_sites < rules.data.sites or below(&search.stream, 2)
+    cdef f64 unplaced
+    for t in range(types):
+        unplaced = rules.total_of_type[t]
+        for site in range(rules.data.sites):
+            if search.usable[site] >> t & 1:
+                unplaced -= INTAKE_SHARE * rules.max_intake[site * types + t]
+        while unplaced > 0:
+            site = draw_site(search, <u32>1 << t, avoided, prefers_usable)
+            if site == NONE:
+                break
+            search.usable[site] |= <u32>1 << t
+            unplaced -= INTAKE_SHARE * rules.max_intake[site * types + t]
 
 
 cdef void reassign(Search* search, isize waste, i32 site) noexcept nogil:
@@ -73,13 +83,15 @@ cdef void draw_assignment(Search* search) noexcept nogil:
     cdef const Data* data = &search.rules.data
     cdef f64 least = INFINITY, violation
     cdef Totals before
+    cdef Price price
     cdef isize t
     for t in range(data.types):
         search.now.totals.site_of[t] = <i32>t
     for _ in range(DRAWS_PER_SITE * data.sites):
         before = search.now.totals
         reassign(search, below(&search.stream, data.types), below(&search.stream, data.sites))
-        violation = shared_price(search).over[<int>SHARED]
+        price = shared_price(search)
+        violation = (data.types + 1) * price.over[<int>SHARED] + price.over[<int>BOUNDS]
         if violation > least:
             search.now.totals = before
         least = min(least, violation)
@@ -109,7 +121,8 @@ cdef void draw_facilities(Search* search) noexcept nogil:
         place = (first + i) % data.sites
         if rules.is_existing[data.depots + place]:
             search.usable[place] = rules.takes[place]
-        elif count < rules.max_open_sites and (search.usable[place] or below(&search.stream, 2)):
+        elif (count < rules.max_open_sites and is_far_enough(search, place)
+              and (search.usable[place] or below(&search.stream, 2))):
             search.usable[place] = rules.takes[place]
             count += 1
         else:
@@ -175,7 +188,7 @@ cdef bint change_sites(Search* search) noexcept nogil:
             closed = (site + i) % sites
             search.usable[closed] &= ~types
             break
-    site = draw_site(search, types, closed) if change & OPEN else NONE
+    site = draw_site(search, types, closed, False) if change & OPEN else NONE
     if site != NONE:
         search.usable[site] |= rules.takes[site] & types
     provide_for_all_types(search, closed)
@@ -194,7 +207,7 @@ cdef void leave_near_sites(Search* search) noexcept nogil:
     for t in range(0 if rules.as_needed else rules.data.types):
         site = search.now.totals.site_of[t]
         if not (is_far_enough(search, site) or rules.is_existing[rules.data.depots + site]):
-            site = draw_site(search, <u32>1 << t, NONE)
+            site = draw_site(search, <u32>1 << t, NONE, False)
             if site != NONE:
                 reassign(search, t, <i32>site)
     reroute_all(search, False)

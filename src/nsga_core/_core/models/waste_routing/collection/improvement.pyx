@@ -44,6 +44,7 @@ from nsga_core._core.models.waste_routing.collection.solution cimport (
 )
 from nsga_core._core.models.waste_routing.annealing cimport Schedule
 from nsga_core._core.models.waste_routing.bounds cimport next_bound
+from nsga_core._core.models.waste_routing.data cimport Data
 from nsga_core._core.deadline cimport end_of_share, is_expired, is_interrupted
 from nsga_core._core.maths cimport exp_of
 from nsga_core._core.models.base cimport require_width
@@ -56,6 +57,7 @@ cdef f64 CONSTRUCTION_WEIGHT = 1e6  # in typical arcs, so that a first plan is f
 cdef f64 STARTING_WEIGHT = 200
 # Routes favour the facilities that they were made for, so some changes go unpriced.
 cdef f64 PERTURBATION = 0.2  # the chance, for depots and for sites
+cdef f64 JUMP = 0.15  # the chance that the bound on separation is that of a random site
 
 cdef struct Job:
     const Rules* rules
@@ -68,7 +70,13 @@ cdef struct Job:
     f64 end
 
 
-cdef void construct(Search* search) noexcept nogil:
+cdef inline f64 some_separation(Search* search) noexcept nogil:
+    """That of a random site. Only these few values can be on a front, however far apart."""
+    cdef const Data* data = &search.rules.data
+    return data.site_nearest[below(&search.stream, data.sites)] if data.sites else 0
+
+
+cdef void construct(Search* search, f64 separation) noexcept nogil:
     """Inserts the customers in breadth-first order, so that each finds its neighbours in place."""
     cdef isize n = search.rules.data.customers, count = search.rules.data.neighbour_count
     cdef isize i, k, found = 0, root = below(&search.stream, n)
@@ -76,6 +84,7 @@ cdef void construct(Search* search) noexcept nogil:
     cdef i32* is_seen = search.links
     cdef i32 other
     clear(search)
+    search.bounds.separation = separation
     draw_facilities(search)
     for i in range(PENALTIES):
         search.weights[i] = CONSTRUCTION_WEIGHT * search.unit
@@ -97,7 +106,8 @@ cdef void construct(Search* search) noexcept nogil:
         search.weights[i] = STARTING_WEIGHT * search.unit
 
 
-def build(Compiled compiled not None, f64[:, ::1] out not None, u64 seed, f64 seconds):
+def build(Compiled compiled not None, f64[:, ::1] out not None, u64 seed, f64 seconds,
+          bint varies_separation=False):
     """Fill each row with a first plan. Once the seconds are over, the rest get copies."""
     require_width(out.shape[1], genome_size(&compiled.rules.data))
     cdef Workspace workspace = Workspace()
@@ -109,7 +119,7 @@ def build(Compiled compiled not None, f64[:, ::1] out not None, u64 seed, f64 se
         search.stream, search.deadline.end = stream_from(seed), now() + seconds
         for row in range(out.shape[0]):
             if row == 0 or not is_expired(&search.deadline):
-                construct(&search)
+                construct(&search, some_separation(&search) if varies_separation and row else 0)
             if search.deadline.status != OK:
                 break
             write_genome(&search, &out[row, 0])
@@ -131,6 +141,8 @@ cdef void set_bounds(const Job* job, Search* search) noexcept nogil:
     cdef i32 number
     score(search, scores)
     bounds.separation = bound_on(job, search, scores, SEPARATION, 1, 1)
+    if job.bounded[<int>SEPARATION] and uniform(&search.stream) < JUMP:
+        bounds.separation = max(bounds.separation, some_separation(search))
     bounds.total_separation = bound_on(job, search, scores, TOTAL_SEPARATION, 1, 0.5)
     bounds.length = bound_on(job, search, scores, LONGEST_ROUTE, -1, 0.4)
     bounds.duration = bound_on(job, search, scores, LONGEST_DURATION, -1, 0.4)

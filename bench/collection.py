@@ -18,27 +18,31 @@ from tests.models.waste_routing import pvrpif
 # The rounding behind each set's published costs, and what takes those to the files' units.
 VRPLIB = {"vrptw": ("dimacs", 1), "mdvrptw": ("none", 1e-3), "hfvrp": ("none", 100)}
 # The search's parameters were chosen on these, so the others are reported apart.
-TUNED_ON = re.compile(r"R1_10_1|R2_10_4|PR11A|X115-HVRP|X280-FSMF|(102|804|2100)_stop|Milano_.*")
+TUNED_ON = re.compile(r"R1_10_1|R2_10_4|PR11A|X115-HVRP|X280-FSMF|(102|804|2100)_stop")
 
 
 def checked(instance, plan):
-    found = instance.check(plan)
-    if not found.ok:
+    """The cost and the number of routes, which are infinite without a plan."""
+    if plan is None:
+        return math.inf, math.inf
+    if not (found := instance.check(plan)).ok:
         raise SystemExit(f"{instance.name}: a plan fails its check: {found}")
     return found.objectives["cost"], len(plan.routes)
 
 
 def solve(instance, seconds, seed):
-    """The checked cost and the number of routes, which are infinite without a feasible plan."""
     result = nc.optimize(instance, objectives=["cost"], seconds=seconds, seed=seed)
-    return checked(instance, result.plan(0)) if result.feasible[0] else (math.inf, math.inf)
+    return result.plan(0) if result.feasible[0] else None
 
 
-def solve_with_peer(instance, seconds, seed):
+def cost_of(instance, seconds, seed):
+    return checked(instance, solve(instance, seconds, seed))[0]
+
+
+def solve_with_peer(instance, seconds, seed, like=None):
     from bench import collection_peer
 
-    plan = collection_peer.plan_for(instance, seconds, seed)
-    return (math.inf, math.inf) if plan is None else checked(instance, plan)
+    return checked(instance, collection_peer.plan_for(instance, seconds, seed, like))
 
 
 def averaged(name, options, run):
@@ -83,7 +87,7 @@ def days(_, seconds, options):
     for instance, plan in pvrpif.days(report.DATA / "waste-pvrpif"):
 
         def run(seed, instance=instance, optimum=plan.objectives["cost"]):
-            return [routing.gap(solve(instance, seconds, seed)[0], optimum)]
+            return [routing.gap(cost_of(instance, seconds, seed), optimum)]
 
         if re.search(options.only, instance.name):
             rows[instance.name] = averaged(instance.name, options, run)
@@ -103,8 +107,11 @@ def kim(name, seconds, options):
             instance = replace(instance, break_duration=0, **unstated)
 
         def run(seed, instance=instance):
-            peer = solve_with_peer(instance, seconds, seed) if with_peer else ()
-            return *solve(instance, seconds, seed), *peer
+            plan = solve(instance, seconds, seed)
+            if with_peer and plan is None:
+                raise SystemExit(f"{instance.name}: no feasible plan was found")
+            peer = solve_with_peer(instance, seconds, seed, plan) if with_peer else ()
+            return *checked(instance, plan), *peer
 
         rows[path.stem] = averaged(path.stem, options, run)
     return summary(
@@ -127,7 +134,7 @@ def vrplib(name, seconds, options):
                 peer = collection_peer.vrplib_cost(path, rounding, seconds, seed)
             else:
                 peer = solve_with_peer(instance, seconds, seed)[0]
-            return [routing.gap(cost, best) for cost in (solve(instance, seconds, seed)[0], peer)]
+            return [routing.gap(cost, best) for cost in (cost_of(instance, seconds, seed), peer)]
 
         rows[path.stem] = averaged(path.stem, options, run)
     return summary(rows, ["Gap", "PyVRP's gap"], "{:.2f} %")

@@ -11,7 +11,7 @@ from nsga_core.models.waste_routing.roads import Roads
 
 # PyVRP takes integers. Times are rounded up, so that what it finds feasible is feasible.
 DISTANCE_SCALE, TIME_SCALE, LOAD_SCALE = 10_000, 100, 1000
-SPARE_VEHICLES = 30
+SPARE_VEHICLES = 1
 
 
 def vrplib_cost(path, rounding, seconds, seed):
@@ -21,11 +21,12 @@ def vrplib_cost(path, rounding, seconds, seed):
     return pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).cost() / scale
 
 
-def plan_for(instance, seconds, seed):
+def plan_for(instance, seconds, seed, like=None):
     """For one depot, waste type and vehicle type. None if it finds no feasible plan.
 
     Sites are its reload depots. It cannot ask that a route end empty, so each site has vehicles
-    that end there, early enough to get home, and whose fixed cost is the way home.
+    that end there, early enough to get home, and whose fixed cost is the way home. It does much
+    worse with a large fleet, so each site gets those of the plan `like`, and a spare one.
     """
     n, sites, vehicle = len(instance.customers), len(instance.sites), instance._vehicles[0]
     distance, time = Roads(instance).matrices()
@@ -49,9 +50,9 @@ def plan_for(instance, seconds, seed):
     for site, place in enumerate(range(n + 1, n + 1 + sites)):
         earliest, latest, service = terms[place]
         latest = min(latest, closes - service - int(time[place, n]))
-        if max(earliest, opens) <= latest:
+        if used := sum(route.sites[-1:] == [site] for route in like.routes):
             keys = {"fixed_cost": int(distance[place, n]), "reload_depots": [*range(1, 1 + sites)]}
-            fleets.append(fleet(SPARE_VEHICLES, end_depot=len(depots), **keys))
+            fleets.append(fleet(used + SPARE_VEHICLES, end_depot=len(depots), **keys))
             depots.append(pyvrp.Depot(place, earliest, latest))
             last_sites.append([Stop("site", site)])
     if not sites:

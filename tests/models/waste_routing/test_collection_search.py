@@ -58,17 +58,17 @@ def test_local_search_takes_any_genome(seed):
     assert_agrees(task_for_all(instance), result.population.X)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6, 7, 8, 9, 11, 12, 13])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 13])
 def test_the_true_front_is_found(seed):
     """The MILP, which is held to brute force in its own tests, lists every route.
 
-    The seeds leave out matrices whose optimum passes a site without unloading, as a short cut.
+    Seed 4 is left out: its optimum passes a site without unloading, as a short cut.
     """
     instance = random_instance(seed, further=True, customers=4, depots=2)
     others = [name for name in instance.objectives if name != "cost"]
     names = ["cost", others[seed % len(others)]]
     expected = solve_here(instance, names, points=10_000)
-    found = nc.optimize(instance, objectives=names, generations=10, seed=1)
+    found = nc.optimize(instance, objectives=names, generations=30 if seed == 10 else 10, seed=1)
     assert np.unique(found.F[found.feasible].round(6), axis=0) == pytest.approx(
         np.unique(expected.F.round(6), axis=0), abs=1e-5
     )

@@ -22,8 +22,9 @@ SECONDS = {
 }
 # The command itself, without pictures.
 SOLVE = """
-from nsga_core.cli import main, results
-results.can_draw = lambda: False
+from nsga_core.cli import main
+from nsga_core.results import contents
+contents.plot_files = lambda result: ()
 main()
 """
 # As in a study, the time to start and to read the file does not count.

@@ -47,3 +47,11 @@ def plan_details(data: BioenergyData, plan: BioenergyPlan) -> Tables:
             if store.gathered or store.shipped or store.stock or store.capacity
         ],
     }
+
+
+def plan_outline(plan: BioenergyPlan) -> dict[str, str]:
+    return {
+        "plants": ", ".join(f"{plant.site} ({plant.size})" for plant in plan.plants),
+        "tours": str(len({(stop.period, stop.vehicle) for stop in plan.stops})),
+        "storage added": f"{sum(growth.tonnes for growth in plan.storage_growth):,.0f}",
+    }

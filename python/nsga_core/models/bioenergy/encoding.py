@@ -3,7 +3,7 @@
 import numpy as np
 
 from nsga_core._core.models.bioenergy import evaluation
-from nsga_core._core.models.bioenergy.chain import Chain
+from nsga_core._core.models.bioenergy.data import Compiled
 from nsga_core._typing import Floats
 from nsga_core.models.base.task import ModelTask
 from nsga_core.models.bioenergy.data import BioenergyData
@@ -19,15 +19,15 @@ class BioenergyTask(ModelTask):
 
     def __init__(self, instance: BioenergyData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        self.chain = _compiled(instance, self._is_paper)
+        self.compiled = compile_instance(instance, self._is_paper)
 
     def _scores(self, genomes: Floats) -> Floats:
-        return evaluation.evaluate(self.chain, np.ascontiguousarray(genomes), self._is_paper)
+        return evaluation.evaluate(self.compiled, genomes, self._is_paper)
 
     def _decode(self, genome: Floats) -> BioenergyPlan:
         data = self.instance
         sizes, stops, links, amounts, gathered, growth = evaluation.decode(
-            self.chain, np.ascontiguousarray(genome), self._is_paper
+            self.compiled, genome, self._is_paper
         )
         order = sorted(range(len(links)), key=links.__getitem__)
         plan = BioenergyPlan(
@@ -76,7 +76,7 @@ def deliveries(data: BioenergyData, links: list[Link], amounts: Floats) -> list[
     ]
 
 
-def _compiled(data: BioenergyData, is_paper: bool) -> Chain:
+def compile_instance(data: BioenergyData, is_paper: bool) -> Compiled:
     periods, centres, sites = len(data.periods), len(data.centres), len(data.sites)
     vehicles, products, markets = len(data.vehicles), len(data.products), len(data.markets)
     # A vertex of the linear program has no more flows than rows, so plans are sparse.
@@ -98,7 +98,7 @@ def _compiled(data: BioenergyData, is_paper: bool) -> Chain:
         "can_link": data._can_link,
     }
     near = [np.argsort(row, kind="stable")[:_NEIGHBOURS].copy() for row in data._between_centres]
-    return Chain(
+    return Compiled(
         arrays,
         np.array(near, np.int32),
         tour_rate=data.tour_rate,

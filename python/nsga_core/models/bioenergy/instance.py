@@ -1,4 +1,4 @@
-"""The bioenergy model: its data joined to its searches, check, MILP and picture."""
+"""The bioenergy model: its data joined to its searches, check, MILP and plot."""
 
 from collections.abc import Sequence
 from types import MappingProxyType
@@ -12,7 +12,7 @@ from nsga_core.models.base.report import Report
 from nsga_core.models.bioenergy import generator
 from nsga_core.models.bioenergy.check import check_plan
 from nsga_core.models.bioenergy.data import BioenergyData
-from nsga_core.models.bioenergy.details import plan_details
+from nsga_core.models.bioenergy.details import plan_details, plan_outline
 from nsga_core.models.bioenergy.infeasibility import reasons
 from nsga_core.models.bioenergy.milp import BioenergyFormulation
 from nsga_core.models.bioenergy.paper import PaperSearch
@@ -41,11 +41,7 @@ class Bioenergy(BioenergyData):
         return plan_details(self, plan)
 
     def _outline(self, plan: BioenergyPlan) -> dict[str, str]:
-        return {
-            "plants": ", ".join(f"{plant.site} ({plant.size})" for plant in plan.plants),
-            "tours": str(len({(stop.period, stop.vehicle) for stop in plan.stops})),
-            "storage added": f"{sum(growth.tonnes for growth in plan.storage_growth):,.0f}",
-        }
+        return plan_outline(plan)
 
     def draw(self, plan: BioenergyPlan, figure: Any) -> None:
         draw_plan(self, plan, figure)

@@ -1,5 +1,6 @@
 """The `paper` preset: the method of Rabbani et al. 2020, with its settings."""
 
+from nsga_core._core.models.bioenergy.paper import layout
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.encoding import BioenergyTask
 from nsga_core.search.algorithms import NSGA2, Algorithm
@@ -13,15 +14,9 @@ from nsga_core.search.variables import Integer, Permutation, Variable
 class PaperSearch(BioenergyTask):
     def __init__(self, instance: BioenergyData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        vehicles, centres, sites = map(len, (instance.vehicles, instance.centres, instance.sites))
-        arrays: dict[str, Variable] = {
-            "count": Permutation(vehicles),
-            "usage": Permutation(vehicles),
-            "locating": Integer(0, sites - 1, size=vehicles),
-            "tour": Permutation(centres),
-            "sequence": Permutation(centres),
-            "priority": Permutation(sites + len(instance.markets)),
-        }
+        sizes = {name: part.stop - part.start for name, part in layout(self.compiled).items()}
+        arrays: dict[str, Variable] = {name: Permutation(size) for name, size in sizes.items()}
+        arrays["locating"] = Integer(0, len(instance.sites) - 1, size=sizes["locating"])
         periods = range(1, len(instance.periods) + 1)
         self._arrays = {f"{name} {t}": array for t in periods for name, array in arrays.items()}
         self.space = Space(self._arrays)

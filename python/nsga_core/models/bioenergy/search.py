@@ -1,10 +1,11 @@
-"""The default search: NSGA-II whose children are rebuilt and improved round a linear program."""
+"""The default search: NSGA-II whose children are rebuilt and improved around a linear program."""
 
 from time import monotonic
 
 import numpy as np
 
 from nsga_core._core.models.bioenergy import improvement
+from nsga_core._core.models.bioenergy.genome import layout
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats, Indices
 from nsga_core.models.base.report import Report
@@ -24,38 +25,26 @@ from nsga_core.search.variables import Real
 ARCHIVE_GENES = 2_000_000
 # The larger the plans, the fewer share the effort: a population's centres times its periods.
 POPULATION_STORES = 16_000
-_ENDS, _TRIALS = "bioenergy ends", "bioenergy trials"
+_EXTREMES, _TRIALS = "bioenergy ends", "bioenergy trials"
 _TRIAL_SLOTS = 16_384
 
 
 class DefaultSearch(BioenergyTask):
     def __init__(self, instance: BioenergyData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
-        # The layout is described with the compiled decoder.
-        sizes = {
-            "sizes": len(instance.sites),
-            "tours": instance.haul_rate.size,
-            "gathered": instance.available.size,
-            "stops": 2 * self.chain.stop_slots,
-            "links": (len(instance.periods) + 1) * self.chain.link_slots,
-            "notes": 1 + self.chain.most_rows,
-        }
-        ends = np.cumsum(list(sizes.values())).tolist()
-        self._parts = {
-            k: slice(end - n, end) for (k, n), end in zip(sizes.items(), ends, strict=True)
-        }
-        self.space = Space(Real(-1, 1e60, size=ends[-1]))
+        self._parts = layout(self.compiled)
+        self.space = Space(Real(-1, 1e60, size=self._parts["notes"].stop))
         self.archive_size = self._genomes_within(ARCHIVE_GENES, 500)
         self._pop_size = min(max(POPULATION_STORES // instance.available.size, 8), 150)
         if len(objectives) == 1:
             self._pop_size = max(self._pop_size // 8, 4)
-        self._brood = min(max(self._pop_size // 2, 6), 40)
+        self._offspring = min(max(self._pop_size // 2, 6), 40)
         self._units = _units(instance)
 
     def algorithm(self) -> Algorithm:
         return NSGA2(
             pop_size=self._pop_size,
-            offspring=self._brood,
+            offspring=self._offspring,
             crossover_rate=0,
             mutation_rate=0,
             eliminate_duplicates=False,
@@ -65,7 +54,7 @@ class DefaultSearch(BioenergyTask):
         def select(standing: Standing, count: int, context: Context) -> Indices:
             out = selection.tournament(standing, count, context)
             if standing.fitness.shape[1] == 2 and count > 2:
-                # The first two children push the ends of the front, so they start there.
+                # The first two children improve the extreme points, so they start there.
                 for child, name in enumerate(self._score_names):
                     values = standing.fitness[:, self.objectives.names.index(name)]
                     out[child] = np.lexsort((values, standing.rank > 0))[0]
@@ -74,7 +63,7 @@ class DefaultSearch(BioenergyTask):
         return select
 
     def first_size(self, pop_size: int, given: int) -> int:
-        return min(pop_size, self._brood) + given
+        return min(pop_size, self._offspring) + given
 
     def start(self, count: int, context: Context) -> Floats:
         """Plans with nothing in them, which `improve` builds."""
@@ -82,24 +71,24 @@ class DefaultSearch(BioenergyTask):
 
     def improve(self, genomes: Floats, context: Context) -> Floats:
         pace = context.pace()
-        ends = context.memory.get(_ENDS, np.full((2, 3), np.inf))
+        extremes = context.memory.get(_EXTREMES, np.full((2, 3), np.inf))
         improvement.improve(
             context.workspace,
-            self.chain,
+            self.compiled,
             genomes,
             context.random.seed(),
             units=self._units,
-            ends=ends,
+            extremes=extremes,
             trials=context.memory.setdefault(_TRIALS, np.zeros(_TRIAL_SLOTS)),
             seeks_cost="cost" in self.objectives.names,
             seeks_emissions="emissions" in self.objectives.names,
             seconds=pace.deadline - monotonic(),
             threads=pace.jobs,
         )
-        scores = np.concatenate((ends, self._scores(genomes)))
+        scores = np.concatenate((extremes, self._scores(genomes)))
         cost, emissions, violation = scores.T
         orders = np.lexsort((emissions, cost, violation)), np.lexsort((cost, emissions, violation))
-        context.memory[_ENDS] = scores[[order[0] for order in orders]]
+        context.memory[_EXTREMES] = scores[[order[0] for order in orders]]
         return genomes
 
     def _check_start(self, plan: BioenergyPlan, report: Report) -> None:
@@ -126,8 +115,8 @@ class DefaultSearch(BioenergyTask):
             row[at["periods"][each.period]] += each.amount
         links = [gene for number, row in amounts.items() if any(row) for gene in (number, *row)]
         for name, values, most in (
-            ("stops", stops, self.chain.stop_slots),
-            ("links", links, self.chain.link_slots),
+            ("stops", stops, self.compiled.stop_slots),
+            ("links", links, self.compiled.link_slots),
         ):
             if len(values) > len(genes[name]):
                 raise InputError(f"the starting plan has more than the {most:,} {name} that fit")

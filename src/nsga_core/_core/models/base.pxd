@@ -6,8 +6,8 @@ from nsga_core._core.types cimport f64, i32, isize
 cdef class CompiledInstance:
     cdef list arrays
     # Each checks that there are `size` values. None gives NULL.
-    cdef const f64* hold(self, values, isize size=*) except? NULL
-    cdef const i32* hold_integers(self, values, isize size=*) except? NULL
+    cdef const f64* hold(self, values, isize size) except? NULL
+    cdef const i32* hold_integers(self, values, isize size) except? NULL
 
 
 cdef int require_width(isize width, isize genes) except -1

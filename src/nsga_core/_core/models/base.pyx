@@ -6,7 +6,7 @@ import numpy as np
 cdef flat(values, isize size, dtype):
     """Never empty, so that it has an address."""
     array = np.ascontiguousarray(values, dtype).reshape(-1)
-    if 0 <= size != array.size:
+    if size != array.size:
         raise ValueError(f"expected {size} values, not {array.size}")
     return array if array.size else np.zeros(1, dtype)
 
@@ -15,14 +15,14 @@ cdef class CompiledInstance:
     def __cinit__(self):
         self.arrays = []
 
-    cdef const f64* hold(self, values, isize size=-1) except? NULL:
+    cdef const f64* hold(self, values, isize size) except? NULL:
         if values is None:
             return NULL
         cdef const f64[::1] view = flat(values, size, np.float64)
         self.arrays.append(view)
         return &view[0]
 
-    cdef const i32* hold_integers(self, values, isize size=-1) except? NULL:
+    cdef const i32* hold_integers(self, values, isize size) except? NULL:
         if values is None:
             return NULL
         cdef const i32[::1] view = flat(values, size, np.int32)

@@ -1,15 +1,15 @@
-from nsga_core._core.models.bioenergy.chain import Chain
+from nsga_core._core.models.bioenergy.data import Compiled
 from nsga_core._core.workspace import Workspace
 from nsga_core._typing import Floats
 
 def improve(
     workspace: Workspace,
-    chain: Chain,
+    compiled: Compiled,
     genomes: Floats,
     seed: int,
     *,
     units: tuple[float, float, float, float],
-    ends: Floats,
+    extremes: Floats,
     trials: Floats,
     seeks_cost: bool,
     seeks_emissions: bool,

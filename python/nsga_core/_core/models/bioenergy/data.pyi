@@ -1,9 +1,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from nsga_core._core.models.base import CompiledInstance
 from nsga_core._typing import Indices
 
-class Chain:
+class Compiled(CompiledInstance):
     def __init__(
         self,
         arrays: Mapping[str, Any],
@@ -18,5 +19,3 @@ class Chain:
     def stop_slots(self) -> int: ...
     @property
     def link_slots(self) -> int: ...
-    @property
-    def most_rows(self) -> int: ...

@@ -60,7 +60,7 @@ cdef struct Link:
     isize market
 
 
-cdef class Chain(CompiledInstance):
+cdef class Compiled(CompiledInstance):
     cdef Data data
 
 

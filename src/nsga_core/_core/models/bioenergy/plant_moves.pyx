@@ -1,12 +1,26 @@
-# The choice of plants: a size for each site, or -1.
 from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy
 
-from nsga_core._core.models.bioenergy.chain cimport Data, Link, link_of
-from nsga_core._core.models.bioenergy.estimates cimport Estimator, estimate
+from nsga_core._core.models.bioenergy.data cimport Data, Link, link_of
 from nsga_core._core.models.bioenergy.plan cimport Plan
+from nsga_core._core.models.bioenergy.plant_estimates cimport Estimator, estimate
 from nsga_core._core.random cimport Stream, below
 from nsga_core._core.types cimport f64, i32, isize
+
+# A draw below PLANT_MOVES picks the last of these that it reaches.
+cdef enum:
+    OPEN = 0
+    CLOSE = 2
+    RESIZE = 3
+    SWAP_SIZES = 4
+    MOVE_AND_RESIZE = 5
+    RELOCATE = 6
+    PLANT_MOVES = 8
+
+cdef enum:
+    ODDS_OF_SECOND_CHANGE = 3  # one draw in so many
+    ODDS_OF_THIRD_CHANGE = 12
+    MOST_TRIMS = 8
 
 
 cdef inline bint meets_peak(const Data* data, const i32* sizes) noexcept nogil:
@@ -17,8 +31,8 @@ cdef inline bint meets_peak(const Data* data, const i32* sizes) noexcept nogil:
     return total >= data.peak_demand * (1 - 1e-12)
 
 
-cdef inline isize some_site(const Data* data, const i32* sizes, Stream* stream,
-                            bint is_open) noexcept nogil:
+cdef isize some_site(const Data* data, const i32* sizes, Stream* stream,
+                     bint is_open) noexcept nogil:
     """-1 if there is none."""
     cdef isize site, seen = 0, chosen = -1
     for site in range(data.sites):
@@ -28,7 +42,7 @@ cdef inline isize some_site(const Data* data, const i32* sizes, Stream* stream,
     return chosen
 
 
-cdef inline bint enlarge(const Data* data, i32* sizes, Stream* stream) noexcept nogil:
+cdef bint enlarge(const Data* data, i32* sizes, Stream* stream) noexcept nogil:
     """A larger size somewhere, or another plant. False if neither is possible."""
     cdef isize site, size, seen = 0, plants = 0, chosen = -1
     for site in range(data.sites):
@@ -45,7 +59,7 @@ cdef inline bint enlarge(const Data* data, i32* sizes, Stream* stream) noexcept 
     return chosen >= 0 or plants < data.sites
 
 
-cdef inline void cover_demand(const Data* data, i32* sizes, Stream* stream) noexcept nogil:
+cdef void cover_demand(const Data* data, i32* sizes, Stream* stream) noexcept nogil:
     while not meets_peak(data, sizes):
         if not enlarge(data, sizes, stream):
             return
@@ -67,46 +81,47 @@ cdef inline void change_plants(const Data* data, i32* sizes, Stream* stream) noe
     """Open, close, resize or move a plant or two, and then fit the capacity to the demand."""
     cdef isize site = -1, other, _edit
     cdef int kind
-    for _edit in range(1 + (below(stream, 3) == 0) + (below(stream, 12) == 0)):
-        site, kind = some_site(data, sizes, stream, True), below(stream, 8)
-        other = some_site(data, sizes, stream, kind == 4)
-        if site < 0 or kind < 2:
+    for _edit in range(1 + (below(stream, ODDS_OF_SECOND_CHANGE) == 0)
+                       + (below(stream, ODDS_OF_THIRD_CHANGE) == 0)):
+        site, kind = some_site(data, sizes, stream, True), below(stream, PLANT_MOVES)
+        other = some_site(data, sizes, stream, kind == SWAP_SIZES)
+        if site < 0 or kind < CLOSE:
             site = other
             if site >= 0:
                 sizes[site] = below(stream, data.sizes)
-        elif kind == 2:
+        elif kind == CLOSE:
             sizes[site] = -1
-        elif kind == 3 or other < 0:
+        elif kind == RESIZE or other < 0:
             sizes[site] = <i32>((sizes[site] + 1 + below(stream, data.sizes - 1)) % data.sizes)
         else:
             sizes[site], sizes[other] = sizes[other], sizes[site]
-            if kind == 5:
+            if kind == MOVE_AND_RESIZE:
                 sizes[other] = below(stream, data.sizes)
             site = other
     cover_demand(data, sizes, stream)
-    for _edit in range(below(stream, 8)):
+    for _edit in range(below(stream, MOST_TRIMS)):
         trim(data, sizes, stream, site)
 
 
-cdef inline void choose_plants(const Data* data, Estimator* guess, i32* sizes, Stream* stream,
-                               isize tries, bint climbs) noexcept nogil:
+cdef void choose_plants(const Data* data, Estimator* estimator, i32* sizes, Stream* stream,
+                        isize tries, bint climbs) noexcept nogil:
     """The best by estimate of some changes to `sizes`, or of a chain of them if it `climbs`."""
     cdef size_t width = data.sites * sizeof(i32)
-    cdef i32* first = guess.sizes
-    cdef i32* trial = guess.sizes + data.sites
+    cdef i32* first = estimator.sizes
+    cdef i32* trial = estimator.sizes + data.sites
     cdef f64 value, least = INFINITY
     cdef isize _try
     memcpy(first, sizes, width)
     for _try in range(tries):
         memcpy(trial, sizes if climbs else first, width)
         change_plants(data, trial, stream)
-        value = estimate(data, guess, trial)
+        value = estimate(data, estimator, trial)
         if value < least and memcmp(trial, first, width):
             least = value
             memcpy(sizes, trial, width)
 
 
-cdef inline void fit_sizes(const Data* data, Plan* plan, f64 price) noexcept nogil:
+cdef void fit_sizes(const Data* data, Plan* plan, f64 price) noexcept nogil:
     """Give each plant the best size for its output as it is, and close those that have none."""
     cdef isize periods = data.periods, site, size, i, period, at
     cdef f64* output = plan.tally

@@ -1,8 +1,5 @@
-# A sparse dual simplex method for trying changes: minimise cost * x with A x = rhs and
-# 0 <= x <= high. Every bound is finite, so any basis is dual feasible once its columns sit at
-# the right bounds, and `value` is at all times a lower bound on the optimum. A change that cannot
-# pay is thus known after few pivots, and `undo` takes it back.
-from nsga_core._core.models.bioenergy.inverse cimport Inverse, Sparse
+# A linear program as the sparse simplex method holds it, with its basis and its undo log.
+from nsga_core._core.solvers.basis_inverse cimport Inverse, Sparse, add_to
 from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch
 
@@ -68,28 +65,17 @@ cdef struct Program:
     Record* log
     u8* is_logged
 
+# A column's place while the basis is factored.
+cdef enum:
+    OUT = -1
+    WAITING = -2
+    SPIKE = -3
+
+cdef extern from *:
+    const f64 LEAST_PIVOT "1e-8"
+    const f64 NOISE "1e-13"
+
 cdef void take_program(Scratch* scratch, isize rows, isize columns, Program* lp) noexcept nogil
-
-# To state a program: `reset`, all rows, columns that each get their entries and a guess in `x`,
-# and then `start`. That takes the basis from `is_basic`, by key, or else from the guesses.
-cdef void reset(Program* lp) noexcept nogil
-cdef i32 add_row(Program* lp, isize key, f64 rhs, f64 slack_cost, f64 slack_high) noexcept nogil
-cdef void start(Program* lp, const u8* is_basic) noexcept nogil
-
-# Later columns need `admit` after their entries.
-cdef void admit(Program* lp, i32 column) noexcept nogil
-cdef void close_column(Program* lp, i32 column) noexcept nogil
-
-# OK at the optimum, INFEASIBLE if none was found by the deadline, or INTERRUPTED. It commits.
-cdef int optimise(Program* lp, Scratch* scratch, f64 deadline) noexcept nogil
-
-# Whether the optimum is below the cutoff. Follow it with `commit` if so, and `undo` if not.
-cdef bint beats(Program* lp, f64 cutoff) noexcept nogil
-cdef void commit(Program* lp) noexcept nogil
-cdef void undo(Program* lp) noexcept nogil
-
-# Removes closed columns from `first` on, and gives each old column's new number. Then `optimise`.
-cdef const i32* compact(Program* lp, isize first) noexcept nogil
 
 
 cdef inline i32 add_column(Program* lp, isize key, f64 cost, f64 high) noexcept nogil:
@@ -112,7 +98,14 @@ cdef inline f64 dual(const Program* lp, i32 row) noexcept nogil:
     return 0 if row < 0 else lp.columns[row].cost - lp.columns[row].reduced_cost
 
 
-cdef inline bint is_worn(const Program* lp) noexcept nogil:
+cdef inline bint needs_refactoring(const Program* lp) noexcept nogil:
     """Whether the basis is better factored anew."""
     return (lp.inverse.count > lp.fresh_etas + 30 + lp.rows // 40
             or lp.inverse.etas[lp.inverse.count].start > 2 * lp.fresh_terms + 2 * lp.rows)
+
+
+cdef inline void add_multiple(const Program* lp, isize column, f64 factor,
+                              Sparse* vector) noexcept nogil:
+    cdef isize at
+    for at in range(WIDTH * column, WIDTH * column + lp.columns[column].entries):
+        add_to(vector, lp.entries[at].row, factor * lp.entries[at].value)

@@ -1,68 +1,18 @@
-# The inverse of a simplex basis, as a product of eta matrices. A solve visits only the etas that
-# its vector reaches, so its cost follows the result's non-zeros and not the program's size.
 from libc.string cimport memset
 
-from nsga_core._core.types cimport f64, highest_bit, i32, isize, lowest_bit, u8, u64
+from nsga_core._core.types cimport f64, highest_bit, i32, isize, lowest_bit, u64, u8
 from nsga_core._core.workspace cimport Scratch, take, take_zeros
 
-# Values are zero wherever they are not listed in `index`.
-cdef struct Sparse:
-    f64* values
-    i32* index
-    u8* listed
-    isize count
 
-cdef struct Term:
-    f64 value
-    i32 row
-    i32 eta
-    i32 earlier  # the previous term in this row
-
-# Its terms run up to the next eta's. The first is the pivot, and holds its reciprocal.
-cdef struct Eta:
-    i32 start
-    i32 earlier  # the previous eta with this pivot row
-
-cdef struct Inverse:
-    isize count
-    isize most_etas
-    isize most_terms
-    Eta* etas
-    Term* terms
-    i32* last_term  # by row
-    i32* last_eta
-    u64* due  # a bit for each eta that a solve has yet to apply
-
-
-cdef inline void take_sparse(Scratch* scratch, isize size, Sparse* vector) noexcept nogil:
+cdef void take_sparse(Scratch* scratch, isize size, Sparse* vector) noexcept nogil:
     vector.values = <f64*>take_zeros(scratch, size, sizeof(f64))
     vector.index = <i32*>take(scratch, size, sizeof(i32))
     vector.listed = <u8*>take_zeros(scratch, size, 1)
     vector.count = 0
 
 
-cdef inline bint enlist(Sparse* vector, i32 place) noexcept nogil:
-    """True if the place was not listed before."""
-    if vector.listed[place]:
-        return False
-    vector.listed[place], vector.index[vector.count] = True, place
-    vector.count += 1
-    return True
-
-
-cdef inline void add_to(Sparse* vector, i32 place, f64 value) noexcept nogil:
-    enlist(vector, place)
-    vector.values[place] += value
-
-
-cdef inline void clear(Sparse* vector) noexcept nogil:
-    cdef isize i
-    for i in range(vector.count):
-        vector.values[vector.index[i]], vector.listed[vector.index[i]] = 0, False
-    vector.count = 0
-
-
-cdef inline void take_inverse(Scratch* scratch, isize rows, Inverse* inverse) noexcept nogil:
+cdef void take_inverse(Scratch* scratch, isize rows, Inverse* inverse) noexcept nogil:
+    memset(inverse, 0, sizeof(Inverse))
     inverse.most_etas = 2 * rows + 1024
     inverse.most_terms = min(40 * rows + 16384, <isize>2147483647)
     inverse.etas = <Eta*>take(scratch, inverse.most_etas + 1, sizeof(Eta))
@@ -72,36 +22,7 @@ cdef inline void take_inverse(Scratch* scratch, isize rows, Inverse* inverse) no
     inverse.due = <u64*>take_zeros(scratch, inverse.most_etas // 64 + 1, sizeof(u64))
 
 
-cdef inline void make_identity(Inverse* inverse, isize rows) noexcept nogil:
-    inverse.count = inverse.etas[0].start = 0
-    memset(inverse.last_term, -1, rows * sizeof(i32))
-    memset(inverse.last_eta, -1, rows * sizeof(i32))
-
-
-cdef inline isize term_count(const Inverse* inverse) noexcept nogil:
-    return inverse.etas[inverse.count].start
-
-
-cdef inline bint has_room(const Inverse* inverse, isize terms) noexcept nogil:
-    return inverse.count < inverse.most_etas and term_count(inverse) + terms <= inverse.most_terms
-
-
-cdef inline void add_term(Inverse* inverse, i32 row, f64 value) noexcept nogil:
-    cdef i32 at = inverse.etas[inverse.count].start
-    inverse.terms[at] = Term(value, row, <i32>inverse.count - 1, inverse.last_term[row])
-    inverse.last_term[row] = at
-    inverse.etas[inverse.count].start = at + 1
-
-
-cdef inline void begin_eta(Inverse* inverse, i32 row, f64 pivot) noexcept nogil:
-    inverse.etas[inverse.count].earlier = inverse.last_eta[row]
-    inverse.etas[inverse.count + 1].start = inverse.etas[inverse.count].start
-    inverse.last_eta[row] = <i32>inverse.count
-    inverse.count += 1
-    add_term(inverse, row, 1 / pivot)
-
-
-cdef inline void add_eta(Inverse* inverse, i32 pivot_row, const Sparse* column) noexcept nogil:
+cdef void add_eta(Inverse* inverse, i32 pivot_row, const Sparse* column) noexcept nogil:
     cdef isize i
     cdef i32 row
     begin_eta(inverse, pivot_row, column.values[pivot_row])
@@ -111,7 +32,7 @@ cdef inline void add_eta(Inverse* inverse, i32 pivot_row, const Sparse* column) 
             add_term(inverse, row, column.values[row])
 
 
-cdef inline void keep_etas(Inverse* inverse, isize count) noexcept nogil:
+cdef void keep_etas(Inverse* inverse, isize count) noexcept nogil:
     cdef isize at
     cdef Eta* eta
     while inverse.count > count:
@@ -129,7 +50,7 @@ cdef inline void wake_later(Inverse* inverse, i32 row, isize after) noexcept nog
         eta = inverse.etas[eta].earlier
 
 
-cdef inline void solve_column(Inverse* inverse, Sparse* vector, f64 noise) noexcept nogil:
+cdef void solve_column(Inverse* inverse, Sparse* vector, f64 noise) noexcept nogil:
     """Multiply by the inverse from the left."""
     cdef isize i, word, eta
     cdef const Term* term
@@ -163,7 +84,7 @@ cdef inline void wake_earlier(Inverse* inverse, i32 row, isize before) noexcept 
             inverse.due[eta >> 6] |= <u64>1 << (eta & 63)
 
 
-cdef inline void solve_row(Inverse* inverse, Sparse* vector, f64 noise) noexcept nogil:
+cdef void solve_row(Inverse* inverse, Sparse* vector, f64 noise) noexcept nogil:
     """Multiply by the inverse from the right."""
     cdef isize i, word, eta
     cdef const Term* pivot

@@ -1,55 +1,31 @@
 from libc.math cimport INFINITY
 
+from nsga_core._core.deadline cimport Deadline, deadline_at, is_expired
 from nsga_core._core.maths cimport clamp
-from nsga_core._core.models.bioenergy.inverse cimport (
-    Sparse, add_eta, add_term, add_to, begin_eta, clear, enlist, has_room, keep_etas, make_identity,
-    solve_column, solve_row, take_inverse, take_sparse, term_count,
+from nsga_core._core.solvers.basis_inverse cimport (
+    Sparse, add_eta, add_to, clear, enlist, has_room, keep_etas, solve_column, solve_row,
 )
-from nsga_core._core.types cimport INFEASIBLE, INTERRUPTED, OK, f64, i32, isize, now, u8
-from nsga_core._core.workspace cimport Scratch, interrupted, take, take_zeros
-
-# A column's place while the basis is factored.
-cdef enum:
-    OUT = -1
-    WAITING = -2
-    SPIKE = -3
+from nsga_core._core.solvers.factorisation cimport factor
+from nsga_core._core.solvers.sparse_program cimport (
+    LEAST_PIVOT, NOISE, OUT, WIDTH, Candidate, Column, Program, Record, add_column, add_entry,
+    add_multiple, dual, needs_refactoring, take_program,
+)
+from nsga_core._core.solvers.status cimport (
+    CUT_OFF, ITERATION_LIMIT, NO_SOLUTION, OPTIMAL, STOPPED, SolverStatus,
+)
+from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, u8
+from nsga_core._core.workspace cimport Workspace, raise_for
 
 # What a pivot can end in.
 cdef enum:
     PIVOTED
-    OPTIMAL
+    SOLVED
     HOPELESS
     UNSTABLE
 
 cdef enum:
     TRIAL_PIVOTS = 60
     MOST_SUSPECTS = 200  # that are compared for one pivot
-
-cdef f64 LEAST_PIVOT = 1e-8, SAFE_PIVOT = 0.01, NOISE = 1e-13
-
-
-cdef void take_program(Scratch* scratch, isize rows, isize columns, Program* lp) noexcept nogil:
-    lp.most_columns, lp.logged, lp.is_trial = columns, 0, False
-    if columns > 2147483647 // WIDTH:
-        scratch.failed = True
-        return
-    lp.columns = <Column*>take(scratch, columns, sizeof(Column))
-    lp.entries = <Entry*>take(scratch, WIDTH * columns, sizeof(Entry))
-    lp.rhs = <f64*>take(scratch, rows, sizeof(f64))
-    lp.last_entry = <i32*>take(scratch, rows, sizeof(i32))
-    lp.basic = <i32*>take(scratch, rows, sizeof(i32))
-    take_inverse(scratch, rows, &lp.inverse)
-    take_sparse(scratch, rows, &lp.shifted)
-    take_sparse(scratch, rows, &lp.work)
-    take_sparse(scratch, rows, &lp.row)
-    take_sparse(scratch, columns, &lp.rates)
-    take_sparse(scratch, rows, &lp.suspects)
-    lp.candidates = <Candidate*>take(scratch, columns, sizeof(Candidate))
-    lp.counts = <i32*>take(scratch, columns, sizeof(i32))
-    lp.stack = <i32*>take(scratch, columns, sizeof(i32))
-    lp.order = <i32*>take(scratch, columns, sizeof(i32))
-    lp.log = <Record*>take(scratch, columns, sizeof(Record))
-    lp.is_logged = <u8*>take_zeros(scratch, columns, 1)
 
 
 cdef void reset(Program* lp) noexcept nogil:
@@ -62,130 +38,6 @@ cdef i32 add_row(Program* lp, isize key, f64 rhs, f64 slack_cost, f64 slack_high
     lp.rhs[row], lp.last_entry[row], lp.rows = rhs, -1, row + 1
     add_entry(lp, row, 1)
     return row
-
-
-cdef inline void add_multiple(const Program* lp, isize column, f64 factor,
-                              Sparse* vector) noexcept nogil:
-    cdef isize at
-    for at in range(WIDTH * column, WIDTH * column + lp.columns[column].entries):
-        add_to(vector, lp.entries[at].row, factor * lp.entries[at].value)
-
-
-cdef void add_plain_eta(Program* lp, i32 pivot) noexcept nogil:
-    """For a column that no earlier eta changes. `pivot` is one of its entries."""
-    cdef isize at, column = pivot // WIDTH
-    begin_eta(&lp.inverse, lp.entries[pivot].row, lp.entries[pivot].value)
-    for at in range(WIDTH * column, WIDTH * column + lp.columns[column].entries):
-        if at != pivot:
-            add_term(&lp.inverse, lp.entries[at].row, lp.entries[at].value)
-
-
-cdef isize place_column_singletons(Program* lp) noexcept nogil:
-    """Columns with one free row take it. Their pivots go to `order`, whose length is returned.
-
-    `counts` become those of waiting columns for a row, and of free rows for a column.
-    """
-    cdef isize top = 0, placed = 0, column, at, row
-    for row in range(lp.rows):
-        lp.counts[row] = 0
-        lp.basic[row] = lp.columns[row].place = <i32>row if lp.columns[row].place >= 0 else OUT
-    for column in range(lp.rows, lp.count):
-        if lp.columns[column].place < 0:
-            continue
-        lp.columns[column].place, lp.counts[column] = WAITING, 0
-        for at in range(WIDTH * column, WIDTH * column + lp.columns[column].entries):
-            lp.counts[lp.entries[at].row] += 1
-            lp.counts[column] += lp.basic[lp.entries[at].row] < 0
-        if lp.counts[column] == 1:
-            lp.stack[top], top = <i32>column, top + 1
-    while top:
-        top -= 1
-        column = lp.stack[top]
-        if lp.counts[column] != 1:
-            continue
-        at = WIDTH * column
-        while lp.basic[lp.entries[at].row] >= 0:
-            at += 1
-        if abs(lp.entries[at].value) < SAFE_PIVOT:
-            continue
-        row = lp.entries[at].row
-        lp.basic[row], lp.columns[column].place = <i32>column, <i32>row
-        lp.order[placed], placed = <i32>at, placed + 1
-        at = lp.last_entry[row]
-        while at >= 0:
-            column, at = at // WIDTH, lp.entries[at].earlier
-            if lp.columns[column].place == WAITING:
-                lp.counts[column] -= 1
-                if lp.counts[column] == 1:
-                    lp.stack[top], top = <i32>column, top + 1
-    return placed
-
-
-cdef void place_row_singletons(Program* lp) noexcept nogil:
-    """Rows with one waiting column take it. When there is none, a column is put off as a spike."""
-    cdef isize top = 0, last = lp.count - 1, row, column, at
-    for row in range(lp.rows):
-        if lp.basic[row] < 0 and lp.counts[row] == 1:
-            lp.stack[top], top = <i32>row, top + 1
-    while True:
-        if top:
-            top -= 1
-            row = lp.stack[top]
-            if lp.counts[row] != 1:
-                continue
-            at = lp.last_entry[row]
-            while lp.columns[at // WIDTH].place != WAITING:
-                at = lp.entries[at].earlier
-            column = at // WIDTH
-            lp.columns[column].place = SPIKE
-            if abs(lp.entries[at].value) >= SAFE_PIVOT:
-                lp.basic[row], lp.columns[column].place = <i32>column, <i32>row
-                add_plain_eta(lp, <i32>at)
-        else:
-            while last >= lp.rows and lp.columns[last].place != WAITING:
-                last -= 1
-            if last < lp.rows:
-                return
-            column, lp.columns[last].place = last, SPIKE
-        for at in range(WIDTH * column, WIDTH * column + lp.columns[column].entries):
-            row = lp.entries[at].row
-            lp.counts[row] -= 1
-            if lp.basic[row] < 0 and lp.counts[row] == 1:
-                lp.stack[top], top = <i32>row, top + 1
-
-
-cdef void place_spike(Program* lp, isize column) noexcept nogil:
-    cdef isize i
-    cdef i32 row, best = OUT
-    cdef f64 largest = LEAST_PIVOT
-    add_multiple(lp, column, 1, &lp.work)
-    solve_column(&lp.inverse, &lp.work, NOISE)
-    for i in range(lp.work.count if has_room(&lp.inverse, 4 * WIDTH * lp.rows) else 0):
-        row = lp.work.index[i]
-        if lp.basic[row] < 0 and abs(lp.work.values[row]) > largest:
-            best, largest = row, abs(lp.work.values[row])
-    lp.columns[column].place = best
-    if best >= 0:
-        lp.basic[best] = <i32>column
-        add_eta(&lp.inverse, best, &lp.work)
-    clear(&lp.work)
-
-
-cdef void factor(Program* lp) noexcept nogil:
-    """Columns that depend on others leave the basis, and slacks fill the rows that stay free."""
-    cdef isize i
-    make_identity(&lp.inverse, lp.rows)
-    cdef isize singletons = place_column_singletons(lp)
-    place_row_singletons(lp)
-    for i in range(lp.rows, lp.count):
-        if lp.columns[i].place == SPIKE:
-            place_spike(lp, i)
-    for i in range(singletons - 1, -1, -1):
-        add_plain_eta(lp, lp.order[i])
-    for i in range(lp.rows):
-        if lp.basic[i] < 0:
-            lp.basic[i] = lp.columns[i].place = <i32>i
-    lp.fresh_etas, lp.fresh_terms = lp.inverse.count, term_count(&lp.inverse)
 
 
 cdef void refresh(Program* lp) noexcept nogil:
@@ -320,7 +172,7 @@ cdef i32 worst_row(Program* lp) noexcept nogil:
 
 
 cdef isize list_candidates(Program* lp, i32 row, f64 sign) noexcept nogil:
-    """Fill `rates` with a row of the tableau, and list the columns that can mend that row."""
+    """Fill `rates` with a row of the tableau, and list the columns that can repair that row."""
     cdef isize i, count = 0
     cdef i32 at, number
     cdef f64 weight, rate
@@ -389,7 +241,7 @@ cdef int pivot(Program* lp, f64 cutoff) noexcept nogil:
     apply_shifts(lp)
     cdef i32 row = worst_row(lp), number
     if row < 0:
-        return OPTIMAL
+        return SOLVED
     if not has_room(&lp.inverse, lp.rows):
         return UNSTABLE
     cdef Column* leaving = changing(lp, lp.basic[row])
@@ -431,35 +283,39 @@ cdef int pivot(Program* lp, f64 cutoff) noexcept nogil:
     return PIVOTED
 
 
-cdef int optimise(Program* lp, Scratch* scratch, f64 deadline) noexcept nogil:
+cdef SolverStatus optimise(Program* lp, Deadline* deadline) noexcept nogil:
     cdef isize step
-    cdef int outcome = PIVOTED, status = INFEASIBLE
+    cdef int outcome = PIVOTED
+    cdef SolverStatus status = ITERATION_LIMIT
     cdef bint doubted
     lp.is_trial = False
     for step in range(20 * lp.rows + 200):
         # A failure is believed only if it comes from a fresh factorisation.
         doubted = outcome != PIVOTED
-        if doubted or is_worn(lp):
+        if doubted or needs_refactoring(lp):
             refresh(lp)
         outcome = pivot(lp, INFINITY)
-        if outcome == OPTIMAL:
-            status = OK
-        elif step & 63 == 63 and interrupted(scratch):
-            status = INTERRUPTED
-        if (status != INFEASIBLE or (doubted and outcome != PIVOTED)
-                or (step & 63 == 63 and now() > deadline)):
+        if outcome == SOLVED:
+            status = OPTIMAL
+        elif doubted and outcome == HOPELESS:
+            status = NO_SOLUTION
+        elif step & 63 == 63 and is_expired(deadline):
+            status = STOPPED
+        if status != ITERATION_LIMIT or (doubted and outcome == UNSTABLE):
             break
     commit(lp)
     lp.is_trial = True
     return status
 
 
-cdef bint beats(Program* lp, f64 cutoff) noexcept nogil:
+cdef SolverStatus reoptimise(Program* lp, f64 cutoff) noexcept nogil:
     cdef int outcome = PIVOTED, pivots = 0
     while outcome == PIVOTED and lp.value < cutoff and pivots < TRIAL_PIVOTS:
         outcome = pivot(lp, cutoff)
         pivots += 1
-    return outcome == OPTIMAL
+    if outcome == SOLVED:
+        return OPTIMAL
+    return CUT_OFF if outcome == HOPELESS or lp.value >= cutoff else ITERATION_LIMIT
 
 
 cdef void commit(Program* lp) noexcept nogil:
@@ -503,3 +359,41 @@ cdef const i32* compact(Program* lp, isize first) noexcept nogil:
         if column.place >= 0:
             lp.basic[column.place] = lp.order[old]
     return lp.order
+
+
+def solve_with_trials(const f64[:, :] A not None, const f64[:] rhs not None,
+                      const f64[:] cost not None, const f64[:] high not None, closings, f64 cutoff):
+    """For tests. The status and x, or None, of the program and of each trial of closed columns.
+
+    `cost` and `high` start with those of the rows' slacks. Each trial is undone before the next.
+    """
+    cdef Workspace workspace = Workspace()
+    cdef Deadline deadline = deadline_at(&workspace.scratch, INFINITY)
+    cdef Program lp
+    cdef isize row, column, rows = A.shape[0], columns = rows + A.shape[1]
+    if (rhs.shape[0], cost.shape[0], high.shape[0]) != (rows, columns, columns):
+        raise ValueError("the arrays do not fit together")
+    take_program(&workspace.scratch, rows, columns, &lp)
+    raise_for(NO_MEMORY if workspace.scratch.failed else OK)
+    lp.tolerance = lp.dual_tolerance = 1e-10
+    for row in range(rows):
+        add_row(&lp, row, rhs[row], cost[row], high[row])
+    for column in range(rows, columns):
+        if sum([A[row, column - rows] != 0 for row in range(rows)]) > WIDTH:
+            raise ValueError(f"a column has at most {WIDTH} entries")
+        add_column(&lp, column, cost[column], high[column])
+        for row in range(rows):
+            add_entry(&lp, <i32>row, A[row, column - rows])
+    start(&lp, NULL)
+    outcomes = [outcome_of(&lp, optimise(&lp, &deadline))]
+    for closed in closings if outcomes[0][1] is not None else ():
+        for column in closed:
+            close_column(&lp, <i32>(column % columns))
+        outcomes.append(outcome_of(&lp, reoptimise(&lp, cutoff)))
+        undo(&lp)
+    return outcomes
+
+
+cdef outcome_of(const Program* lp, SolverStatus status):
+    x = [lp.columns[column].x for column in range(lp.count)]
+    return <int>status, x if status == OPTIMAL else None

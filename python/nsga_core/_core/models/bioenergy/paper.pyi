@@ -1,0 +1,3 @@
+from nsga_core._core.models.bioenergy.data import Compiled
+
+def layout(compiled: Compiled) -> dict[str, slice]: ...

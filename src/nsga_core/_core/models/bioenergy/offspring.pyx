@@ -1,0 +1,304 @@
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from nsga_core._core.deadline cimport is_expired
+from nsga_core._core.maths cimport clamp, exp_of, log_of
+from nsga_core._core.models.bioenergy.column_generation cimport generate_columns
+from nsga_core._core.models.bioenergy.data cimport Data, Link, link_of
+from nsga_core._core.models.bioenergy.evaluation cimport score_plan
+from nsga_core._core.models.bioenergy.genome cimport (
+    genome_size, notes_gene, read_genome, tidy_plan, write_genome,
+)
+from nsga_core._core.models.bioenergy.linear_program cimport load, state_program
+from nsga_core._core.models.bioenergy.local_search cimport descend
+from nsga_core._core.models.bioenergy.plan cimport Plan, Score
+from nsga_core._core.models.bioenergy.plant_estimates cimport (
+    Estimator, prepare_estimates, trial_slot,
+)
+from nsga_core._core.models.bioenergy.plant_moves cimport (
+    choose_plants, cover_demand, enlarge, fit_sizes, some_site,
+)
+from nsga_core._core.models.bioenergy.routes cimport route_distance
+from nsga_core._core.models.bioenergy.solution cimport (
+    Goal, Solution, emission_price, is_short, key_count, store, value_of,
+)
+from nsga_core._core.models.bioenergy.tour_moves cimport regroup
+from nsga_core._core.models.bioenergy.vehicle_assignment cimport assign_vehicles
+from nsga_core._core.random cimport Stream, below, stream_from, uniform
+from nsga_core._core.solvers.status cimport NO_SOLUTION, OPTIMAL, SolverStatus
+from nsga_core._core.types cimport f64, i32, isize, u64
+
+cdef enum Kind:
+    RESOLVE  # the parent's structure, at another point of the front
+    DESCEND  # the same, and then moves
+    ANNEAL  # moves that may lose a little
+    SCALE_SLOPES  # rebuilt, with fixed charges spread over the tonnes
+    RUIN  # rebuilt after losing some stops or links
+    CHANGE_PLANTS  # rebuilt with other plants
+
+cdef enum:
+    MOVES_PER_ITEM = 4  # in a first round, for each stop, link and plant's period
+    MOST_MOVES = 400
+    MOST_ROUNDS = 8
+
+# Of a hundred offspring, how many are of each kind or an earlier one.
+cdef enum:
+    UP_TO_RESOLVE = 25
+    UP_TO_DESCEND = 50
+    UP_TO_ANNEAL = 52
+    UP_TO_SCALE_SLOPES = 60
+    UP_TO_RUIN = 68
+
+cdef enum Ruin:
+    STOPS_OF_PERIOD
+    STOPS_OF_PLANT
+    ALL_OF_PLANT
+    LINKS_OF_PLANT
+    LINKS_OF_PRODUCT
+    SOME_OF_EACH
+    RUINS
+
+cdef f64 FREQUENCY_PENALTY = 0.15  # of the front's span, for each trial of a choice of plants
+
+
+cdef inline f64 power_between(Stream* stream, f64 low, f64 high) noexcept nogil:
+    return exp_of(low + (high - low) * uniform(stream))
+
+
+cdef Goal choose_goal(const Job* job, Worker* worker, isize row, Kind kind,
+                      bint is_large) noexcept nogil:
+    """With two objectives, the first child seeks the least cost and the second least emissions."""
+    cdef Stream* stream = &worker.solution.stream
+    cdef f64 level = job.units.cost / job.units.emissions, span = 0, slope = level, bend
+    if job.cheapest.violation == 0:
+        if job.cheapest.cost > 0 and job.cheapest.emissions > 0:
+            slope = level = clamp(job.cheapest.cost / job.cheapest.emissions, 1e-40, 1e40)
+        span = job.cheapest.emissions - job.cleanest.emissions
+        if span > 0:
+            slope = clamp((job.cleanest.cost - job.cheapest.cost) / span, 1e-6 * level, 1e4 * level)
+    worker.worthwhile, worker.span = 0, span * slope
+    if not (job.seeks_cost and job.seeks_emissions):
+        worker.price = 1e6 * level if job.seeks_emissions else 0
+    elif row < 2:
+        worker.price = level * (1e4 if row else 1e-6)
+    elif worker.parent.violation > 0 or span <= 0:
+        worker.price = slope * power_between(stream, -3, 2)
+    else:
+        worker.price = clamp(worker.genome[notes_gene(job.data)], slope / 30, slope * 30)
+        if below(stream, 4) == 0:
+            worker.price = slope * power_between(stream, -2.5, 2.5)
+        worker.worthwhile = 5e-4 * span * (slope + worker.price)
+        if is_large:
+            bend = 0.4 if kind < SCALE_SLOPES else 0 if kind == RUIN else 1
+            worker.price *= power_between(stream, -bend, bend)
+            return Goal(worker.price, worker.price, 0)
+        bend = power_between(stream, 0, 6 if kind <= DESCEND else 3)
+        span *= power_between(stream, -6, -2.5 if kind == RESOLVE else -1.5)
+        span *= 2 * below(stream, 2) - 1
+        return Goal(worker.price / bend, worker.price * bend,
+                    worker.parent.emissions + (span if kind <= SCALE_SLOPES or below(stream, 2) else 0))
+    return Goal(worker.price, worker.price, 0)
+
+
+cdef void ruin(const Data* data, Plan* plan, Stream* stream) noexcept nogil:
+    """Take out the stops or the links of a period, a product or a plant, or some of each."""
+    cdef int kind = below(stream, RUINS)
+    cdef isize period = below(stream, data.periods), product = below(stream, data.products)
+    cdef isize site = some_site(data, plan.size, stream, True), i, t, kept = 0
+    cdef Link link
+    for i in range(plan.stop_count):
+        if not (kind == STOPS_OF_PERIOD and plan.stops[i].tour // data.vehicles == period
+                or kind in (STOPS_OF_PLANT, ALL_OF_PLANT) and plan.site[plan.stops[i].tour] == site
+                or kind == SOME_OF_EACH and below(stream, plan.stop_count) < 8):
+            plan.stops[kept] = plan.stops[i]
+            kept += 1
+    plan.stop_count, kept = kept, 0
+    for i in range(plan.link_count):
+        link = link_of(data, plan.links[i])
+        if not (kind in (ALL_OF_PLANT, LINKS_OF_PLANT) and link.site == site
+                or kind == LINKS_OF_PRODUCT and link.product == product
+                or kind == SOME_OF_EACH and below(stream, plan.link_count) < 4):
+            plan.links[kept] = plan.links[i]
+            for t in range(data.periods):
+                plan.amounts[kept * data.periods + t] = plan.amounts[i * data.periods + t]
+            kept += 1
+    plan.link_count = kept
+
+
+cdef inline isize round_moves(const Solution* solution) noexcept nogil:
+    cdef isize items = solution.stop_count + solution.link_count + 10
+    items += solution.plant_count * solution.data.periods
+    return min(MOVES_PER_ITEM * items, <isize>MOST_MOVES)
+
+
+cdef void read_basis(Solution* solution, const f64* notes) noexcept nogil:
+    cdef isize size = 0, keys = key_count(solution.data)
+    while size < solution.data.most_rows and 0 <= notes[1 + size] < keys:
+        solution.basis[size] = <i32>notes[1 + size]
+        size += 1
+    solution.basis_size = size
+
+
+cdef void write_notes(const Solution* solution, f64 price, f64* notes) noexcept nogil:
+    cdef isize i
+    notes[0] = price
+    for i in range(solution.data.most_rows):
+        notes[1 + i] = solution.basis[i] if i < solution.basis_size else -1
+
+
+cdef f64 record(Worker* worker) noexcept nogil:
+    """Write the solution to the genome if it is the child's best. Gives the best one's value."""
+    cdef Solution* solution = &worker.solution
+    cdef f64 price = worker.price if solution.elastic else emission_price(solution)
+    store(solution)
+    fit_sizes(solution.data, &solution.plan, price)
+    tidy_plan(solution.data, &solution.plan)
+    cdef Score score = score_plan(solution.data, &solution.plan)
+    if score.violation < worker.best.violation or (
+            score.violation == worker.best.violation
+            and value_of(solution.goal, score) < value_of(solution.goal, worker.best)):
+        worker.best = score
+        write_genome(solution.data, &solution.plan, worker.genome)
+        write_notes(solution, price, worker.genome + notes_gene(solution.data))
+    return value_of(solution.goal, worker.best)
+
+
+cdef void store_regrouped(Worker* worker) noexcept nogil:
+    cdef Solution* solution = &worker.solution
+    cdef f64 price = worker.price if is_short(solution) else emission_price(solution)
+    cdef isize period
+    for period in range(solution.data.periods):
+        regroup(solution, &worker.draft, period, price, worker.fleet.load)
+    store(solution)
+
+
+cdef SolverStatus rebuild(Worker* worker, bint has_gaps, int enlargements) noexcept nogil:
+    """Leaves a solution that meets all demand, or gives NO_SOLUTION."""
+    cdef Solution* solution = &worker.solution
+    cdef SolverStatus status
+    cdef int tries = 4
+    cdef bint lacks_plants
+    while tries:
+        state_program(solution, True)
+        status = generate_columns(solution, &worker.fleet, worker.price, has_gaps)
+        if status != OPTIMAL:
+            return status
+        lacks_plants = is_short(solution)
+        if lacks_plants and not enlargements and worker.parent.violation == 0:
+            return NO_SOLUTION
+        assign_vehicles(solution, &worker.fleet)
+        store_regrouped(worker)
+        has_gaps = lacks_plants and enlargements > 0 and enlarge(solution.data, solution.plan.size,
+                                                                 &solution.stream)
+        if has_gaps:
+            enlargements -= 1
+            continue
+        status, tries = load(solution, True), tries - 1
+        if status == OPTIMAL and is_short(solution) and tries < 2:
+            status = descend(solution, &worker.draft, 2 * round_moves(solution), 0)
+        if status != OPTIMAL:
+            return status
+        if worker.parent.violation > 0:
+            record(worker)
+        store(solution)
+        if not is_short(solution):
+            return load(solution, False)
+    return NO_SOLUTION
+
+
+cdef i32 choose_other_plants(Worker* worker, bint climbs) noexcept nogil:
+    """Choose other plants, and give their slot among the trials."""
+    cdef Solution* solution = &worker.solution
+    cdef const Data* data = solution.data
+    cdef Estimator* estimator = &worker.estimator
+    cdef f64 choices = data.sites * (data.sizes + 1)
+    cdef f64 tries = power_between(&solution.stream, 1, log_of(choices * (2 + choices / 20)))
+    if climbs:
+        tries = choices * choices * uniform(&solution.stream)
+    tries = min(tries, 2e7 / (data.centres * data.sites))
+    prepare_estimates(data, estimator, worker.price)
+    estimator.frequency_penalty = FREQUENCY_PENALTY * max(worker.span, 0.05 * estimator.need * estimator.most_costly)
+    choose_plants(data, estimator, solution.plan.size, &solution.stream, 1 + <isize>tries, climbs)
+    return <i32>trial_slot(data, estimator, solution.plan.size)
+
+
+cdef f64 typical_charge(const Solution* solution) noexcept nogil:
+    """The fixed cost of an average stop or link."""
+    cdef const Data* data = solution.data
+    cdef isize i
+    cdef f64 total = 0
+    cdef Link link
+    for i in range(data.tours):
+        total += data.tour_rate * route_distance(data, &solution.routes[i])
+    for i in range(solution.link_count):
+        link = link_of(data, solution.links[i])
+        total += data.link_cost[link.site * data.markets + link.market]
+    return total / max(solution.stop_count + solution.link_count, 1)
+
+
+cdef void refine(Worker* worker, Kind kind) noexcept nogil:
+    """Rounds of moves, while they gain enough for the child to be able to overtake its parent."""
+    cdef Solution* solution = &worker.solution
+    cdef f64 aim = value_of(solution.goal, worker.parent) if worker.parent.violation == 0 else INFINITY
+    cdef f64 value = record(worker), gain
+    cdef SolverStatus status = OPTIMAL
+    cdef int turn
+    if kind == RESOLVE:
+        return
+    if kind == ANNEAL:
+        status = descend(solution, &worker.draft, 8 * round_moves(solution),
+                         typical_charge(solution) * power_between(&solution.stream, -3, -0.5))
+    for turn in range(MOST_ROUNDS):
+        if status == OPTIMAL:
+            status = descend(solution, &worker.draft, round_moves(solution) * min(turn + 1, 3), 0)
+        if status != OPTIMAL:
+            break
+        gain, value = value, record(worker)
+        gain -= value
+        if is_expired(&solution.deadline) or value - aim > 4 * gain + typical_charge(solution) or (
+                gain <= max(solution.least_gain, worker.worthwhile) and (turn or kind == DESCEND)):
+            break
+
+
+cdef void breed(const Job* job, Worker* worker, isize row) noexcept nogil:
+    cdef const Data* data = job.data
+    cdef Solution* solution = &worker.solution
+    cdef Plan* plan = &solution.plan
+    solution.stream = stream_from(job.seed + 8 * <u64>row)
+    worker.genome = job.genomes + row * genome_size(data)
+    read_genome(data, worker.genome, plan)
+    read_basis(solution, worker.genome + notes_gene(data))
+    worker.parent, worker.best = score_plan(data, plan), Score(0, 0, INFINITY)
+    cdef int draw = below(&solution.stream, 100)
+    cdef SolverStatus status
+    cdef Kind kind = (RESOLVE if draw < UP_TO_RESOLVE else DESCEND if draw < UP_TO_DESCEND
+                      else ANNEAL if draw < UP_TO_ANNEAL else SCALE_SLOPES if draw < UP_TO_SCALE_SLOPES
+                      else RUIN if draw < UP_TO_RUIN else CHANGE_PLANTS)
+    # Moves alone are too slow to bring many stops to a new goal, and so is a row for the target.
+    cdef bint is_large = plan.stop_count > below(&solution.stream, 300) + 40
+    if is_large and kind < SCALE_SLOPES and below(&solution.stream, 2):
+        kind = SCALE_SLOPES
+    solution.goal = choose_goal(job, worker, row, kind, is_large)
+    if worker.parent.violation > 0:
+        if kind == CHANGE_PLANTS or plan.stop_count == 0:
+            job.tried[row] = choose_other_plants(worker, plan.stop_count == 0)
+        elif kind != DESCEND:
+            ruin(data, plan, &solution.stream)
+        cover_demand(data, plan.size, &solution.stream)
+        status = rebuild(worker, True, 4 + <int>data.sites // 2)
+    elif kind == CHANGE_PLANTS:
+        job.tried[row] = choose_other_plants(worker, below(&solution.stream, 2 if is_large else 3) == 0)
+        if is_large:  # a fresh start takes fewer pivots
+            plan.stop_count = plan.link_count = solution.basis_size = 0
+            memset(plan.gathered, 0, data.centres * data.periods * sizeof(f64))
+        status = rebuild(worker, True, below(&solution.stream, 4) == 0)
+    elif kind == RUIN:
+        ruin(data, plan, &solution.stream)
+        status = rebuild(worker, True, 0)
+    elif kind == SCALE_SLOPES:
+        solution.spread = 0.3 + uniform(&solution.stream)
+        status = rebuild(worker, False, 0)
+    else:
+        status = load(solution, False)
+    if status == OPTIMAL:  # else the genome keeps its parent, or the best plan recorded so far
+        refine(worker, kind)

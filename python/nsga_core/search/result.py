@@ -102,8 +102,12 @@ class Result(Points):
             members.genomes = space.encode("initial", self._space.decode(members.genomes))
         return members
 
-    def _is_scored_by(self, objectives: Objectives, constraints: dict[str, float]) -> bool:
-        return self._objectives == objectives and self._origin.get("constraints") == constraints
+    def _is_scored_by(self, objectives: Objectives, constraints: Any, name: str | None) -> bool:
+        return (
+            self._objectives == objectives
+            and self._origin.get("constraints") == constraints
+            and len({self._origin.get("problem"), name} - {None}) < 2
+        )
 
     def _to_bytes(self) -> bytes:
         own = {each.name for each in fields(self)} - {each.name for each in fields(Result)}

@@ -75,6 +75,5 @@ def _from_result(task: ProblemTask, result: Result) -> Members:
     members = result._members_in(task.space)
     rows = np.sort(np.unique(members.genomes, axis=0, return_index=True)[1]).astype(np.int32)
     members = members.take(rows)
-    is_same = result._is_scored_by(task.objectives, task.constraints)
-    names = {result._origin.get("problem"), task.definition.given_name} - {None}
-    return members if is_same and len(names) < 2 else _without_values(task, members.genomes)
+    is_same = result._is_scored_by(task.objectives, task.constraints, task.definition.given_name)
+    return members if is_same else _without_values(task, members.genomes)

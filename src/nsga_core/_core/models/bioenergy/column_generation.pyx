@@ -9,11 +9,11 @@ from nsga_core._core.models.bioenergy.linear_program cimport (
 )
 from nsga_core._core.models.bioenergy.routes cimport best_place
 from nsga_core._core.models.bioenergy.solution cimport (
-    LOOSE, NONE, Solution, Visit, is_short, list_link, visit_at,
+    LOOSE, NONE, Solution, Visit, is_short, list_link, marginal_price, visit_at,
 )
 from nsga_core._core.random cimport uniform
 from nsga_core._core.solvers.simplex cimport admit, optimise
-from nsga_core._core.solvers.sparse_program cimport dual
+from nsga_core._core.solvers.sparse_program cimport Program, dual
 from nsga_core._core.solvers.status cimport OPTIMAL, SolverStatus
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch, take
@@ -75,7 +75,8 @@ cdef inline f64 stop_charge(const Solution* solution, const Fleet* fleet, isize 
     if (tonnes == 0 or not data.can_haul[centre * data.sites + site]
             or visit_at(solution, period, site, centre).tour != NONE):
         return INFINITY
-    return fleet.tour_spread * data.tour_rate * least_detour(solution, period, site, centre) / tonnes
+    cdef f64 distance = least_detour(solution, period, site, centre)
+    return fleet.tour_spread * data.tour_rate * distance / tonnes
 
 
 cdef inline i32 add_loose_haul(Solution* solution, const Fleet* fleet, isize period, isize site,
@@ -97,7 +98,7 @@ cdef inline void offer_hauls(Solution* solution, const Fleet* fleet) noexcept no
     cdef const Data* data = solution.data
     cdef isize period, centre, i, site, best, store
     cdef f64 reduced, least
-    cdef f64 price = solution.price - dual(&solution.lp, solution.emission_row) / solution.units.emissions
+    cdef f64 price = marginal_price(solution)
     for store in range(data.centres * data.periods):
         centre, period = store // data.periods, store % data.periods
         best, least = NONE, -100 * solution.jitter - dual(&solution.lp, <i32>store)
@@ -141,11 +142,12 @@ cdef inline f64 link_gain(const Solution* solution, Link link, f64 surcharge) no
     cdef isize period
     cdef i32 row
     cdef f64 gain = 0, margin
+    cdef const Program* lp = &solution.lp
     for period in range(data.periods):
         row = solution.plant_rows[link.site] + 2 * <i32>period
-        margin = (dual(&solution.lp, solution.demand_rows + <i32>(link.product * data.periods + period))
-                  + dual(&solution.lp, market_row(solution, link, period)) - dual(&solution.lp, row)
-                  + dual(&solution.lp, row + 1) * data.conversion[link.product] / data.top_conversion
+        margin = (dual(lp, solution.demand_rows + <i32>(link.product * data.periods + period))
+                  + dual(lp, market_row(solution, link, period)) - dual(lp, row)
+                  + dual(lp, row + 1) * data.conversion[link.product] / data.top_conversion
                   - making_cost(solution, link, period) - surcharge)
         gain += max(margin, 0.0) * link_room(data, link, period)
     return gain

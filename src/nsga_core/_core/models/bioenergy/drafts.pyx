@@ -137,7 +137,8 @@ cdef SolverStatus maintain(Solution* solution) noexcept nogil:
     """Clear away the columns and etas that changes leave behind, once they slow the program."""
     cdef const Data* data = solution.data
     cdef isize live = solution.stop_count + solution.link_count * data.periods, i, place
-    if not needs_refactoring(&solution.lp) and solution.lp.count < solution.fixed_columns + live + live // 2 + 16:
+    cdef isize most_columns = solution.fixed_columns + live + live // 2 + 16
+    if not needs_refactoring(&solution.lp) and solution.lp.count < most_columns:
         return OPTIMAL
     cdef const i32* renumbered = compact(&solution.lp, solution.fixed_columns)
     cdef const Route* route
@@ -145,7 +146,8 @@ cdef SolverStatus maintain(Solution* solution) noexcept nogil:
     for i in range(data.tours):
         route = &solution.routes[i]
         for place in range(route.length):
-            column = &visit_at(solution, i // data.vehicles, route.site, route.centres[place]).column
+            column = &visit_at(solution, i // data.vehicles, route.site,
+                               route.centres[place]).column
             column[0] = renumbered[column[0]] if column[0] >= 0 else NONE
     for i in range(solution.link_count):
         for place in range(data.periods):

@@ -70,8 +70,9 @@ def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1
         return
     cdef i32[::1] tried = np.full(genomes.shape[0], -1, np.int32)
     cdef Job job = Job(
-        &compiled.data, &genomes[0, 0], &trials[0], trials.shape[0], &tried[0], seed, now() + seconds,
-        Units(units[0], units[1], units[2], units[3]), Score(extremes[0, 0], extremes[0, 1], extremes[0, 2]),
+        &compiled.data, &genomes[0, 0], &trials[0], trials.shape[0], &tried[0], seed,
+        now() + seconds, Units(units[0], units[1], units[2], units[3]),
+        Score(extremes[0, 0], extremes[0, 1], extremes[0, 2]),
         Score(extremes[1, 0], extremes[1, 1], extremes[1, 2]), seeks_cost, seeks_emissions)
     cdef int status
     cdef isize row

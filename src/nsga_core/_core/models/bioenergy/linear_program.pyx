@@ -70,7 +70,8 @@ cdef i32 add_delivery(Solution* solution, i32 number, Link link, isize period,
 cdef inline f64 most_stock(const Solution* solution, isize centre, isize period,
                            f64 total_need) noexcept nogil:
     return min(solution.on_hand[centre * solution.data.periods + period],
-               solution.data.max_storage[centre], max(solution.data.opening_stock[centre], total_need))
+               solution.data.max_storage[centre],
+               max(solution.data.opening_stock[centre], total_need))
 
 
 cdef inline f64 peak_stock(const Solution* solution, isize centre, f64 total_need) noexcept nogil:
@@ -225,7 +226,7 @@ cdef inline void add_stops_and_links(Solution* solution) noexcept nogil:
             column = add_delivery(solution, plan.links[i], link, period, 0)
             if column >= 0:
                 solution.lp.columns[column].x = (plan.amounts[i * data.periods + period]
-                                               / data.conversion[link.product])
+                                                 / data.conversion[link.product])
 
 
 cdef inline void spread_charges(Solution* solution) noexcept nogil:
@@ -249,7 +250,8 @@ cdef inline void spread_charges(Solution* solution) noexcept nogil:
         link, tonnes = link_of(data, solution.links[i]), least
         charge = solution.spread * data.link_cost[link.site * data.markets + link.market]
         for place in range(data.periods):
-            tonnes += flow(solution, solution.link_columns[solution.links[i] * data.periods + place])
+            column = solution.link_columns[solution.links[i] * data.periods + place]
+            tonnes += flow(solution, column)
         for place in range(data.periods):
             column = solution.link_columns[solution.links[i] * data.periods + place]
             if column >= 0:
@@ -274,7 +276,7 @@ cdef void state_program(Solution* solution, bint elastic) noexcept nogil:
             solution.plant_count += 1
     solution.elastic = elastic
     solution.penalty = elastic * 1e4 * (units.most_cost + unit
-                                      + solution.goal.high * units.most_emissions)
+                                        + solution.goal.high * units.most_emissions)
     solution.jitter = 1e-9 * units.cost + 1e-11 * unit
     solution.least_gain = 10 * solution.jitter * total_need
     solution.lp.tolerance = max(1e-11 * data.scale, 1e-300)

@@ -86,7 +86,8 @@ cdef inline bint change_two_tours(Solution* solution, int move, Route* route, is
     cdef const Data* data = solution.data
     cdef isize centre
     if other.length == 0:
-        other.site = route.site if below(&solution.stream, ODDS_OF_ANY_PLANT) else some_plant(solution)
+        other.site = (route.site if below(&solution.stream, ODDS_OF_ANY_PLANT)
+                      else some_plant(solution))
     if move == SWAP_VEHICLES:
         route[0], other[0] = other[0], route[0]
     elif move == SWAP_PLANTS:
@@ -217,7 +218,8 @@ cdef inline bint change_links(Solution* solution, Draft* draft) noexcept nogil:
 
 cdef inline bint draw_change(Solution* solution, Draft* draft) noexcept nogil:
     draft.count = draft.link_count = 0
-    if below(&solution.stream, solution.stop_count + solution.link_count + 4) > solution.stop_count + 1:
+    cdef isize items = solution.stop_count + solution.link_count + 4
+    if below(&solution.stream, items) > solution.stop_count + 1:
         return change_links(solution, draft)
     cdef isize period = below(&solution.stream, solution.data.periods)
     cdef isize vehicle = busy_vehicle(solution, period, NONE)
@@ -230,7 +232,8 @@ cdef inline bint draw_change(Solution* solution, Draft* draft) noexcept nogil:
     if slot == draft.count:
         return change_tours(solution, draft, period, busy_vehicle(solution, period, NONE))
     period = draft.periods[slot]
-    return change_tours(solution, draft, period, draft.tours[slot] - period * solution.data.vehicles)
+    return change_tours(solution, draft, period,
+                        draft.tours[slot] - period * solution.data.vehicles)
 
 
 cdef SolverStatus descend(Solution* solution, Draft* draft, isize moves,

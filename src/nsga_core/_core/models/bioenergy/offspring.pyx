@@ -95,8 +95,8 @@ cdef Goal choose_goal(const Job* job, Worker* worker, isize row, Kind kind,
         bend = power_between(stream, 0, 6 if kind <= DESCEND else 3)
         span *= power_between(stream, -6, -2.5 if kind == RESOLVE else -1.5)
         span *= 2 * below(stream, 2) - 1
-        return Goal(worker.price / bend, worker.price * bend,
-                    worker.parent.emissions + (span if kind <= SCALE_SLOPES or below(stream, 2) else 0))
+        span = span if kind <= SCALE_SLOPES or below(stream, 2) else 0
+        return Goal(worker.price / bend, worker.price * bend, worker.parent.emissions + span)
     return Goal(worker.price, worker.price, 0)
 
 
@@ -217,7 +217,8 @@ cdef i32 choose_other_plants(Worker* worker, bint climbs) noexcept nogil:
         tries = choices * choices * uniform(&solution.stream)
     tries = min(tries, 2e7 / (data.centres * data.sites))
     prepare_estimates(data, estimator, worker.price)
-    estimator.frequency_penalty = FREQUENCY_PENALTY * max(worker.span, 0.05 * estimator.need * estimator.most_costly)
+    estimator.frequency_penalty = FREQUENCY_PENALTY * max(
+        worker.span, 0.05 * estimator.need * estimator.most_costly)
     choose_plants(data, estimator, solution.plan.size, &solution.stream, 1 + <isize>tries, climbs)
     return <i32>trial_slot(data, estimator, solution.plan.size)
 
@@ -239,7 +240,7 @@ cdef f64 typical_charge(const Solution* solution) noexcept nogil:
 cdef void refine(Worker* worker, Kind kind) noexcept nogil:
     """Rounds of moves, while they gain enough for the child to be able to overtake its parent."""
     cdef Solution* solution = &worker.solution
-    cdef f64 aim = value_of(solution.goal, worker.parent) if worker.parent.violation == 0 else INFINITY
+    cdef f64 aim = INFINITY if worker.parent.violation else value_of(solution.goal, worker.parent)
     cdef f64 value = record(worker), gain
     cdef SolverStatus status = OPTIMAL
     cdef int turn
@@ -272,7 +273,8 @@ cdef void breed(const Job* job, Worker* worker, isize row) noexcept nogil:
     cdef int draw = below(&solution.stream, 100)
     cdef SolverStatus status
     cdef Kind kind = (RESOLVE if draw < UP_TO_RESOLVE else DESCEND if draw < UP_TO_DESCEND
-                      else ANNEAL if draw < UP_TO_ANNEAL else SCALE_SLOPES if draw < UP_TO_SCALE_SLOPES
+                      else ANNEAL if draw < UP_TO_ANNEAL
+                      else SCALE_SLOPES if draw < UP_TO_SCALE_SLOPES
                       else RUIN if draw < UP_TO_RUIN else CHANGE_PLANTS)
     # Moves alone are too slow to bring many stops to a new goal, and so is a row for the target.
     cdef bint is_large = plan.stop_count > below(&solution.stream, 300) + 40
@@ -287,7 +289,8 @@ cdef void breed(const Job* job, Worker* worker, isize row) noexcept nogil:
         cover_demand(data, plan.size, &solution.stream)
         status = rebuild(worker, True, 4 + <int>data.sites // 2)
     elif kind == CHANGE_PLANTS:
-        job.tried[row] = choose_other_plants(worker, below(&solution.stream, 2 if is_large else 3) == 0)
+        job.tried[row] = choose_other_plants(
+            worker, below(&solution.stream, 2 if is_large else 3) == 0)
         if is_large:  # a fresh start takes fewer pivots
             plan.stop_count = plan.link_count = solution.basis_size = 0
             memset(plan.gathered, 0, data.centres * data.periods * sizeof(f64))

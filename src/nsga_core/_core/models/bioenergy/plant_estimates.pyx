@@ -58,14 +58,16 @@ cdef void prepare_estimates(const Data* data, Estimator* estimator, f64 price) n
                 least = min(least, data.link_cost[site * data.markets + market])
                 for product in range(data.products):
                     for period in range(periods):
-                        estimator.outlet[site] += link_room(data, Link(product, site, market), period)
+                        estimator.outlet[site] += link_room(data, Link(product, site, market),
+                                                            period)
         estimator.links[site] = data.products * least if least < INFINITY else 0
     for size in range(data.sizes):
         estimator.making[size] = 0
         for product in range(data.products if estimator.need > 0 else 0):
             for period in range(periods):
-                estimator.making[size] += data.demand[product * periods + period] / estimator.need * (
-                    data.production_cost[(product * data.sizes + size) * periods + period])
+                estimator.making[size] += (
+                    data.demand[product * periods + period] / estimator.need
+                    * data.production_cost[(product * data.sizes + size) * periods + period])
 
 
 cdef isize trial_slot(const Data* data, const Estimator* estimator,

@@ -117,10 +117,13 @@ cdef inline f64 tonnes_at(const Solution* solution, isize period, isize site,
     return flow(solution, visit_at(solution, period, site, centre).column)
 
 
-cdef inline f64 emission_price(const Solution* solution) noexcept nogil:
+cdef inline f64 marginal_price(const Solution* solution) noexcept nogil:
     """What a unit of emissions is worth at the optimum."""
-    return clamp(solution.price - dual(&solution.lp, solution.emission_row) / solution.units.emissions,
-                 solution.goal.low, solution.goal.high)
+    return solution.price - dual(&solution.lp, solution.emission_row) / solution.units.emissions
+
+
+cdef inline f64 emission_price(const Solution* solution) noexcept nogil:
+    return clamp(marginal_price(solution), solution.goal.low, solution.goal.high)
 
 
 cdef inline void list_link(Solution* solution, i32 number) noexcept nogil:

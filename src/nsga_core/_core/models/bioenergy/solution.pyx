@@ -73,7 +73,8 @@ cdef void store(Solution* solution) noexcept nogil:
             break
         plan.links[plan.link_count], total = solution.links[i], 0
         for period in range(data.periods):
-            tonnes = flow(solution, solution.link_columns[solution.links[i] * data.periods + period])
+            tonnes = flow(solution,
+                          solution.link_columns[solution.links[i] * data.periods + period])
             plan.amounts[plan.link_count * data.periods + period] = without_noise(
                 tonnes * data.conversion[link_of(data, solution.links[i]).product])
             total += tonnes

@@ -44,7 +44,7 @@ def study(
             say("")
         say(table.title)
         _print(table)
-    for note in result._notes[len(result._design.notes) :]:  # the others came before the runs
+    for note in result._late_notes:
         complain(f"note: {note}")
     for failure in result.failures[:MOST_ROWS]:
         complain("failed: {instance}, {algorithm}, run {run}: {error}".format_map(failure))

@@ -30,5 +30,10 @@ class StudyResult:
     def _algorithms(self) -> list[str]:
         return self._design.algorithms
 
+    @property
+    def _late_notes(self) -> list[str]:
+        """The others were given before the runs."""
+        return self._notes[len(self._design.notes) :]
+
     def __repr__(self) -> str:
         return f"<StudyResult: {len(self.runs)} runs, {len(self.failures)} failed>"

@@ -60,5 +60,19 @@ def unit_vectors(const f64[:, ::1] places not None):
     return vectors
 
 
+def angles_between(origins, targets):
+    """In radians, from each of some places to each of others, given as for `unit_vectors`."""
+    cdef const f64[:, ::1] a = unit_vectors(origins), b = unit_vectors(targets)
+    angles = np.empty((a.shape[0], b.shape[0]))
+    cdef f64[:, ::1] out = angles
+    cdef Py_ssize_t i, j
+    cdef f64 x, y, z
+    for i in range(a.shape[0]):
+        for j in range(b.shape[0]):
+            x, y, z = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1], a[i, 2] - b[j, 2]
+            out[i, j] = 2 * asin_of(min(sqrt(x * x + y * y + z * z) / 2, 1.0))
+    return angles
+
+
 def arcsine(f64 x):
     return asin_of(x)

@@ -154,3 +154,22 @@ def test_published_days_reach_their_optima(public_data):
     ):
         result = nc.optimize(instance, objectives=["cost"], generations=3, seed=1)
         assert result.F[0, 0] == pytest.approx(plan.objectives["cost"])
+
+
+def test_a_start_that_passes_a_site_without_unloading_gets_a_warning():
+    instance = nc.models.from_dict(
+        {
+            "model": "waste-routing",
+            "unloading": "as-needed",
+            "waste_types": [{"name": "rest", "capacity": 10}],
+            "customers": [{"name": "A", "demand": 6}],
+            "depots": [{"name": "yard"}],
+            "sites": [{"name": "tip"}],
+            "distance": [[0, 5, 1], [50, 0, 1], [1, 1, 0]],
+        }
+    )
+    stops = [{"kind": kind, "index": 0} for kind in ("site", "customer", "site")]
+    route = {"depot": 0, "customers": [0], "stops": stops}
+    plan = {"format_version": 1, "model": "waste-routing", "routes": [route]}
+    with pytest.warns(nc.InputWarning, match="passes 'tip' without unloading"):
+        nc.optimize(instance, objectives=["cost"], initial=plan, generations=0)

@@ -31,6 +31,12 @@ def test_the_arcsine_is_good_to_the_last_digits():
         assert abs(trigonometry.arcsine(x) - math.asin(x)) <= 2 * math.ulp(math.asin(x))
 
 
+def test_angles_between_places():
+    places = np.array([[0.0, 0], [90, 0], [180, 0], [0, 90], [1e-4, 0]])
+    angles = trigonometry.angles_between(places[:1], places)
+    assert np.allclose(np.degrees(angles), [[0, 90, 180, 90, 1e-4]], rtol=1e-9, atol=0)
+
+
 def test_unit_vectors_are_good_to_the_last_digits():
     places = np.random.default_rng(1).uniform([-180, -90], [180, 90], (5000, 2))
     east, north = np.radians(places).T

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from nsga_core._core.trigonometry import angles_between
 from nsga_core._errors import InputError
 from nsga_core._typing import Flags, Floats
 from nsga_core.models.base.places import (
@@ -129,13 +130,11 @@ class BioenergyData(StorableInstance):
         given: Floats | None = getattr(self, f"{targets}_distance")
         if given is not None:
             return given
-        points = self._planar or {g: np.radians(p) for g, p in self._geographic.items()}
-        (x, y), (to_x, to_y) = points[origins].T[:, :, None], points[targets].T
-        if self._planar:
-            return np.asarray(np.sqrt((x - to_x) ** 2 + (y - to_y) ** 2))
-        half = np.sin((y - to_y) / 2) ** 2 + np.cos(y) * np.cos(to_y) * np.sin((x - to_x) / 2) ** 2
-        # The last digits of NumPy's sines depend on the processor, and a seed's run must not.
-        return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1)))).round(9)
+        if not self._planar:
+            ends = (np.ascontiguousarray(self._geographic[group]) for group in (origins, targets))
+            return EARTH_RADIUS_KM * angles_between(*ends)
+        (x, y), (to_x, to_y) = self._planar[origins].T[:, :, None], self._planar[targets].T
+        return np.asarray(np.sqrt((x - to_x) ** 2 + (y - to_y) ** 2))
 
     @cached_property
     def _between_centres(self) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from nsga_core._core.models.waste_routing.collection import evaluation, genome, improvement
 from nsga_core._core.models.waste_routing.genome import WEIGHT_RANGE
 from nsga_core._core.models.waste_routing.improvement import temperature_at
+from nsga_core._errors import note
 from nsga_core._typing import Floats
 from nsga_core.models.waste_routing.accounts import stops_of, vehicle_of
 from nsga_core.models.waste_routing.annealing import (
@@ -116,6 +117,11 @@ class CollectionSearch(AnnealedSearch):
             heads[route.customers[0]] = route.depot * len(data._vehicles) + vehicle_of(data, route)
             stops, last = stops_of(data, plan, route), None
             for position, stop in enumerate(stops):
+                if stop.kind == "site" and (last is None or stop.unload == []):
+                    note(
+                        f"the starting plan passes {data.sites[stop.index or 0]!r} without "
+                        "unloading; the search leaves such stops out, so its plans may be worse"
+                    )
                 if stop.kind == "customer":
                     last = by_customer[stop.index]
                 elif last is not None:

@@ -20,8 +20,10 @@ from nsga_core.results.loading import FRONT_FILE, RESULT_FILE, RUN_FILE
 from nsga_core.search.population import finite, spans
 from nsga_core.search.result import Result
 
-#: However short the time, this many plans are written, and one as tables.
+#: However short the time, this many plans are written, and at least one as tables.
 LEAST_PLANS = 30
+#: For the tables of those first plans, so that a small front has them all.
+GRACE_SECONDS = 1.0
 
 
 def write(
@@ -152,7 +154,7 @@ def _stage_tables(
 ) -> None:
     remedy = "`nsga-core convert --plan` makes them for any plan"
     for done, row in enumerate(_spread_out(result._minimised)):
-        if done and monotonic() > deadline:
+        if done and monotonic() > deadline + GRACE_SECONDS * (done < LEAST_PLANS):
             note(
                 f"there was time for the tables of {done:,} of the {len(result):,} plans; {remedy}"
             )

@@ -138,7 +138,7 @@ class Optimizer:
             try:
                 with progress_bar("Searching", enabled=progress) as show:
                     while run.stop_reason is None:
-                        run.step()
+                        self.step()
                         if show:
                             show(self.progress, f"generation {self.generations}")
                         if callback is not None and _asks_to_stop(callback(self)) and not self.done:

@@ -7,11 +7,11 @@ from dataclasses import replace
 import highspy
 import numpy as np
 import pytest
-from nsga_core.exact.process import run_apart
 
 import nsga_core as nc
 from nsga_core.exact.highs import Answer, Solver
 from nsga_core.exact.parts import SplittingSolver
+from nsga_core.exact.solve import run_apart
 from tests.exact.knapsacks import Knapsack, knapsack, solve_here, true_front
 
 
@@ -171,7 +171,7 @@ def test_the_mps_file_has_the_same_optimum(tmp_path):
     highs.readModel(str(tmp_path / "model.mps"))
     highs.run()
     values = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
-    assert highs.getObjectiveValue() == pytest.approx(-true_front(instance, ["value"]).min())
+    assert highs.getObjectiveValue() == pytest.approx(true_front(instance, ["value"]).min())
     packed = [values[f"packed({item})"] for item in range(6)]
     assert values["value_risk"] == pytest.approx(instance.risk @ packed + 5)
     assert values["divisor_density"] == pytest.approx(values["value_value"])

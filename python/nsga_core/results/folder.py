@@ -22,7 +22,7 @@ from nsga_core.search.result import Result
 
 #: However short the time, this many plans are written, and at least one as tables.
 LEAST_PLANS = 30
-#: For the tables of those first plans, so that a small front has them all.
+#: More time for the tables of a front that has no more plans than that.
 GRACE_SECONDS = 1.0
 
 
@@ -154,7 +154,7 @@ def _stage_tables(
 ) -> None:
     remedy = "`nsga-core convert --plan` makes them for any plan"
     for done, row in enumerate(_spread_out(result._minimised)):
-        if done and monotonic() > deadline + GRACE_SECONDS * (done < LEAST_PLANS):
+        if done and monotonic() > deadline + GRACE_SECONDS * (len(result) <= LEAST_PLANS):
             note(
                 f"there was time for the tables of {done:,} of the {len(result):,} plans; {remedy}"
             )

@@ -22,7 +22,7 @@ def check_plan(data: BioenergyData, plan: BioenergyPlan, report: Report) -> None
 
 
 def check_structure(plan: BioenergyPlan, report: Report) -> None:
-    """The rules that involve no amounts."""
+    """The constraints that involve no amounts."""
     plants = Counter(plant.site for plant in plan.plants)
     for site, count in plants.items():
         if count > 1:

@@ -14,7 +14,7 @@ from nsga_core.models.bioenergy.check import check_plan
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.details import plan_details, plan_outline
 from nsga_core.models.bioenergy.infeasibility import reasons
-from nsga_core.models.bioenergy.milp import BioenergyFormulation
+from nsga_core.models.bioenergy.milp import formulate
 from nsga_core.models.bioenergy.paper import PaperSearch
 from nsga_core.models.bioenergy.plan import BioenergyPlan
 from nsga_core.models.bioenergy.plot import draw_plan
@@ -35,7 +35,7 @@ class Bioenergy(BioenergyData):
         check_plan(self, plan, report)
 
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
-        return BioenergyFormulation(self)
+        return formulate(self, objectives)
 
     def _details(self, plan: BioenergyPlan) -> Tables:
         return plan_details(self, plan)

@@ -1,6 +1,7 @@
 """The MILP: plants, stock and deliveries here, and the tours from `milp_tours`."""
 
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,12 @@ from nsga_core.models.bioenergy.plan import BioenergyPlan, Link, Plant, Stop
 _MOST_MIXES = 200_000
 
 
-class BioenergyFormulation(Formulation):
+def formulate(data: BioenergyData, objectives: Sequence[str]) -> Formulation:
+    """One program serves any choice of objectives."""
+    return _BioenergyFormulation(data)
+
+
+class _BioenergyFormulation(Formulation):
     def __init__(self, data: BioenergyData) -> None:
         self._data, self.program = data, Program()
         self._cost = self.program.objective("cost")
@@ -47,7 +53,7 @@ class BioenergyFormulation(Formulation):
         self._order("running is built", self._running, self._built[:, :, None])
 
     def _add_covers(self) -> None:
-        """The running plants are a mix of whole numbers of each size that can meet the demand.
+        """The running plants are a mix of integer counts of each size that can meet the demand.
 
         That is implied, but closes most of the gap that fractions of plants would leave.
         """

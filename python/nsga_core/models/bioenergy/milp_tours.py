@@ -87,7 +87,7 @@ class SetTours(Tours):
         tours = [tour for site in np.unique(self.site) for tour in self._shortest_tours(site)]
         self._orders = [order for _, order in tours]
         self._number = {frozenset(order): n for n, order in enumerate(self._orders)}
-        # Whole visits leave one set possible, so these need not be whole themselves.
+        # Integer visits leave one set possible, so these need not be integer themselves.
         self._chosen = program.variables("set", (len(tours), *self.visits.shape[1:]), high=1)
         cost = self._data.tour_rate * np.array([length for length, _ in tours])
         program.objective("cost").add(self._chosen, cost[:, None, None])

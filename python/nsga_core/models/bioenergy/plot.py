@@ -1,4 +1,4 @@
-"""A plan's picture: its network, each period's tours, its stock, and its cost by kind."""
+"""A plan's plot: its network, each period's tours, its stock, and its cost by kind."""
 
 import math
 from collections import defaultdict

@@ -3,12 +3,14 @@ from libc.string cimport memset
 from nsga_core._core.types cimport f64, highest_bit, i32, isize, lowest_bit, u64, u8
 from nsga_core._core.workspace cimport Scratch, take, take_zeros
 
+cdef f64 DROP_TOLERANCE = 1e-14  # an eta leaves out smaller terms
+
 
 cdef void take_sparse(Scratch* scratch, isize size, Sparse* vector) noexcept nogil:
+    memset(vector, 0, sizeof(Sparse))
     vector.values = <f64*>take_zeros(scratch, size, sizeof(f64))
     vector.index = <i32*>take(scratch, size, sizeof(i32))
     vector.listed = <u8*>take_zeros(scratch, size, 1)
-    vector.count = 0
 
 
 cdef void take_inverse(Scratch* scratch, isize rows, Inverse* inverse) noexcept nogil:
@@ -28,7 +30,7 @@ cdef void add_eta(Inverse* inverse, i32 pivot_row, const Sparse* column) noexcep
     begin_eta(inverse, pivot_row, column.values[pivot_row])
     for i in range(column.count):
         row = column.index[i]
-        if row != pivot_row and abs(column.values[row]) > 1e-14:
+        if row != pivot_row and abs(column.values[row]) > DROP_TOLERANCE:
             add_term(inverse, row, column.values[row])
 
 
@@ -43,7 +45,7 @@ cdef void keep_etas(Inverse* inverse, isize count) noexcept nogil:
         inverse.count -= 1
 
 
-cdef inline void wake_later(Inverse* inverse, i32 row, isize after) noexcept nogil:
+cdef inline void mark_later(Inverse* inverse, i32 row, isize after) noexcept nogil:
     cdef i32 eta = inverse.last_eta[row]
     while eta > after:
         inverse.due[eta >> 6] |= <u64>1 << (eta & 63)
@@ -57,7 +59,7 @@ cdef void solve_column(Inverse* inverse, Sparse* vector, f64 noise) noexcept nog
     cdef const Term* end
     cdef f64 value
     for i in range(vector.count):
-        wake_later(inverse, vector.index[i], -1)
+        mark_later(inverse, vector.index[i], -1)
     for word in range((inverse.count >> 6) + 1):
         while inverse.due[word]:
             eta = 64 * word + lowest_bit(inverse.due[word])
@@ -71,12 +73,12 @@ cdef void solve_column(Inverse* inverse, Sparse* vector, f64 noise) noexcept nog
             term, end = term + 1, inverse.terms + inverse.etas[eta + 1].start
             while term < end:
                 if enlist(vector, term.row):
-                    wake_later(inverse, term.row, eta)
+                    mark_later(inverse, term.row, eta)
                 vector.values[term.row] -= term.value * value
                 term += 1
 
 
-cdef inline void wake_earlier(Inverse* inverse, i32 row, isize before) noexcept nogil:
+cdef inline void mark_earlier(Inverse* inverse, i32 row, isize before) noexcept nogil:
     cdef i32 at = inverse.last_term[row], eta
     while at >= 0:
         eta, at = inverse.terms[at].eta, inverse.terms[at].earlier
@@ -90,7 +92,7 @@ cdef void solve_row(Inverse* inverse, Sparse* vector, f64 noise) noexcept nogil:
     cdef const Term* pivot
     cdef f64 value
     for i in range(vector.count):
-        wake_earlier(inverse, vector.index[i], inverse.count)
+        mark_earlier(inverse, vector.index[i], inverse.count)
     for word in range(inverse.count >> 6, -1, -1):
         while inverse.due[word]:
             eta = 64 * word + highest_bit(inverse.due[word])
@@ -104,4 +106,4 @@ cdef void solve_row(Inverse* inverse, Sparse* vector, f64 noise) noexcept nogil:
                 continue
             vector.values[pivot.row] = value * pivot.value
             if enlist(vector, pivot.row):
-                wake_earlier(inverse, pivot.row, eta)
+                mark_earlier(inverse, pivot.row, eta)

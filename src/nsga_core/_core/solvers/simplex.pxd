@@ -20,7 +20,8 @@ cdef void close_column(Program* lp, i32 number) noexcept nogil
 # It commits, whatever the status.
 cdef SolverStatus optimise(Program* lp, Deadline* deadline) noexcept nogil
 
-# After a change. Follow it with `commit` if it is OPTIMAL, and with `undo` if not.
+# After a change. Follow it with `commit` if it is OPTIMAL, and with `undo` if not. An infeasible
+# change is CUT_OFF, and one that needs many pivots ends in ITERATION_LIMIT.
 cdef SolverStatus reoptimise(Program* lp, f64 cutoff) noexcept nogil
 cdef void commit(Program* lp) noexcept nogil
 cdef void undo(Program* lp) noexcept nogil

@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY
 
-from nsga_core._core.deadline cimport Deadline, deadline_at, is_expired
+from nsga_core._core.deadline cimport Deadline, is_expired
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.solvers.basis_inverse cimport (
     Sparse, add_eta, add_to, clear, enlist, has_room, keep_etas, solve_column, solve_row,
@@ -8,24 +8,29 @@ from nsga_core._core.solvers.basis_inverse cimport (
 from nsga_core._core.solvers.factorisation cimport factor
 from nsga_core._core.solvers.sparse_program cimport (
     LEAST_PIVOT, NOISE, OUT, WIDTH, Candidate, Column, Program, Record, add_column, add_entry,
-    add_multiple, dual, needs_refactoring, take_program,
+    add_multiple, dual, needs_refactoring,
 )
 from nsga_core._core.solvers.status cimport (
     CUT_OFF, ITERATION_LIMIT, NO_SOLUTION, OPTIMAL, STOPPED, SolverStatus,
 )
-from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, u8
-from nsga_core._core.workspace cimport Workspace, raise_for
+from nsga_core._core.types cimport f64, i32, isize, u8
 
 # What a pivot can end in.
 cdef enum:
     PIVOTED
     SOLVED
-    HOPELESS
+    DUAL_UNBOUNDED  # or the dual bound reaches the cutoff
     UNSTABLE
 
 cdef enum:
     TRIAL_PIVOTS = 60
-    MOST_SUSPECTS = 200  # that are compared for one pivot
+    MOST_COMPARED = 200  # infeasible rows, for one pivot
+    PIVOTS_PER_ROW = 20  # these two make the iteration limit
+    EXTRA_PIVOTS = 200
+
+cdef f64 SHIFT_NOISE = 1e-5  # as a share of the tolerance on x
+cdef f64 PIVOT_TOLERANCE = 1e-6  # how far a pivot may differ between its row and its column
+cdef f64 LEAST_WEIGHT = 0.1, MOST_WEIGHT = 1e12
 
 
 cdef void reset(Program* lp) noexcept nogil:
@@ -67,7 +72,7 @@ cdef void refresh(Program* lp) noexcept nogil:
         else:
             column.x = 0
     clear(&lp.work)
-    solve_column(&lp.inverse, &lp.shifted, 1e-5 * lp.tolerance)
+    solve_column(&lp.inverse, &lp.shifted, SHIFT_NOISE * lp.tolerance)
     for row in range(lp.rows):
         column = &lp.columns[lp.basic[row]]
         column.x = lp.shifted.values[row]
@@ -144,7 +149,7 @@ cdef inline void move_basics(Program* lp, const Sparse* direction, f64 step) noe
 
 cdef inline void apply_shifts(Program* lp) noexcept nogil:
     if lp.shifted.count:
-        solve_column(&lp.inverse, &lp.shifted, 1e-5 * lp.tolerance)
+        solve_column(&lp.inverse, &lp.shifted, SHIFT_NOISE * lp.tolerance)
         move_basics(lp, &lp.shifted, 1)
         clear(&lp.shifted)
 
@@ -153,20 +158,20 @@ cdef i32 worst_row(Program* lp) noexcept nogil:
     cdef Sparse* suspects = &lp.suspects
     cdef isize i, compared = 0
     cdef i32 row, worst = -1
-    cdef f64 fault, largest = -1
+    cdef f64 violation, largest = -1
     for i in range(suspects.count - 1, -1, -1):
         row = suspects.index[i]
-        fault = max(-lp.columns[lp.basic[row]].x,
-                    lp.columns[lp.basic[row]].x - lp.columns[lp.basic[row]].high)
-        if not fault > lp.tolerance:
+        violation = max(-lp.columns[lp.basic[row]].x,
+                        lp.columns[lp.basic[row]].x - lp.columns[lp.basic[row]].high)
+        if not violation > lp.tolerance:
             suspects.count -= 1
             suspects.index[i], suspects.listed[row] = suspects.index[suspects.count], False
             continue
-        fault = fault * fault / lp.columns[lp.basic[row]].weight
-        if fault > largest:
-            worst, largest = row, fault
+        violation = violation * violation / lp.columns[lp.basic[row]].weight
+        if violation > largest:
+            worst, largest = row, violation
         compared += 1
-        if compared == MOST_SUSPECTS:
+        if compared == MOST_COMPARED:
             break
     return worst
 
@@ -197,7 +202,7 @@ cdef isize list_candidates(Program* lp, i32 row, f64 sign) noexcept nogil:
     return count
 
 
-cdef isize choose_entering(Program* lp, isize count, f64 fault, f64 cutoff) noexcept nogil:
+cdef isize choose_entering(Program* lp, isize count, f64 violation, f64 cutoff) noexcept nogil:
     """The long-step ratio test. Candidates before the chosen one go to their other bound."""
     cdef Candidate* candidates = lp.candidates
     cdef isize passed, i, best
@@ -210,12 +215,12 @@ cdef isize choose_entering(Program* lp, isize count, f64 fault, f64 cutoff) noex
                     and candidates[i].rate > candidates[best].rate):
                 best = i
         candidates[passed], candidates[best] = candidates[best], candidates[passed]
-        value += fault * (candidates[passed].ratio - step)
+        value += violation * (candidates[passed].ratio - step)
         if value >= cutoff:
             break
         step = candidates[passed].ratio
-        fault -= candidates[passed].rate * lp.columns[candidates[passed].column].high
-        if fault <= lp.tolerance:
+        violation -= candidates[passed].rate * lp.columns[candidates[passed].column].high
+        if violation <= lp.tolerance:
             return passed
     return -1
 
@@ -233,8 +238,9 @@ cdef f64 update_weights(Program* lp, i32 row, f64 sign) noexcept nogil:
         other = lp.work.index[i]
         column, ratio = &lp.columns[lp.basic[other]], lp.work.values[other] / pivot
         column.weight = <float>clamp(
-            column.weight + ratio * (ratio * norm - 2 * sign * lp.row.values[other]), 1, 1e12)
-    return clamp(norm / (pivot * pivot), 0.1, 1e12)
+            column.weight + ratio * (ratio * norm - 2 * sign * lp.row.values[other]), 1,
+            MOST_WEIGHT)
+    return clamp(norm / (pivot * pivot), LEAST_WEIGHT, MOST_WEIGHT)
 
 
 cdef int pivot(Program* lp, f64 cutoff) noexcept nogil:
@@ -250,11 +256,12 @@ cdef int pivot(Program* lp, f64 cutoff) noexcept nogil:
                                            abs(leaving.x - bound), cutoff)
     if chosen < 0:
         clear(&lp.rates)
-        return HOPELESS
+        return DUAL_UNBOUNDED
     cdef Candidate winner = lp.candidates[chosen]
     add_multiple(lp, winner.column, 1, &lp.work)
     solve_column(&lp.inverse, &lp.work, NOISE)
-    if not abs(sign * lp.work.values[row] - lp.rates.values[winner.column]) < 1e-6 * winner.rate:
+    cdef f64 error = abs(sign * lp.work.values[row] - lp.rates.values[winner.column])
+    if not error < PIVOT_TOLERANCE * winner.rate:
         clear(&lp.rates)
         clear(&lp.work)
         return UNSTABLE
@@ -287,21 +294,21 @@ cdef SolverStatus optimise(Program* lp, Deadline* deadline) noexcept nogil:
     cdef isize step
     cdef int outcome = PIVOTED
     cdef SolverStatus status = ITERATION_LIMIT
-    cdef bint doubted
+    cdef bint is_retry
     lp.is_trial = False
-    for step in range(20 * lp.rows + 200):
+    for step in range(PIVOTS_PER_ROW * lp.rows + EXTRA_PIVOTS):
         # A failure is believed only if it comes from a fresh factorisation.
-        doubted = outcome != PIVOTED
-        if doubted or needs_refactoring(lp):
+        is_retry = outcome != PIVOTED
+        if is_retry or needs_refactoring(lp):
             refresh(lp)
         outcome = pivot(lp, INFINITY)
         if outcome == SOLVED:
             status = OPTIMAL
-        elif doubted and outcome == HOPELESS:
+        elif is_retry and outcome == DUAL_UNBOUNDED:
             status = NO_SOLUTION
         elif step & 63 == 63 and is_expired(deadline):
             status = STOPPED
-        if status != ITERATION_LIMIT or (doubted and outcome == UNSTABLE):
+        if status != ITERATION_LIMIT or (is_retry and outcome == UNSTABLE):
             break
     commit(lp)
     lp.is_trial = True
@@ -315,7 +322,7 @@ cdef SolverStatus reoptimise(Program* lp, f64 cutoff) noexcept nogil:
         pivots += 1
     if outcome == SOLVED:
         return OPTIMAL
-    return CUT_OFF if outcome == HOPELESS or lp.value >= cutoff else ITERATION_LIMIT
+    return CUT_OFF if outcome == DUAL_UNBOUNDED or lp.value >= cutoff else ITERATION_LIMIT
 
 
 cdef void commit(Program* lp) noexcept nogil:
@@ -359,41 +366,3 @@ cdef const i32* compact(Program* lp, isize first) noexcept nogil:
         if column.place >= 0:
             lp.basic[column.place] = lp.order[old]
     return lp.order
-
-
-def solve_with_trials(const f64[:, :] A not None, const f64[:] rhs not None,
-                      const f64[:] cost not None, const f64[:] high not None, closings, f64 cutoff):
-    """For tests. The status and x, or None, of the program and of each trial of closed columns.
-
-    `cost` and `high` start with those of the rows' slacks. Each trial is undone before the next.
-    """
-    cdef Workspace workspace = Workspace()
-    cdef Deadline deadline = deadline_at(&workspace.scratch, INFINITY)
-    cdef Program lp
-    cdef isize row, column, rows = A.shape[0], columns = rows + A.shape[1]
-    if (rhs.shape[0], cost.shape[0], high.shape[0]) != (rows, columns, columns):
-        raise ValueError("the arrays do not fit together")
-    take_program(&workspace.scratch, rows, columns, &lp)
-    raise_for(NO_MEMORY if workspace.scratch.failed else OK)
-    lp.tolerance = lp.dual_tolerance = 1e-10
-    for row in range(rows):
-        add_row(&lp, row, rhs[row], cost[row], high[row])
-    for column in range(rows, columns):
-        if sum([A[row, column - rows] != 0 for row in range(rows)]) > WIDTH:
-            raise ValueError(f"a column has at most {WIDTH} entries")
-        add_column(&lp, column, cost[column], high[column])
-        for row in range(rows):
-            add_entry(&lp, <i32>row, A[row, column - rows])
-    start(&lp, NULL)
-    outcomes = [outcome_of(&lp, optimise(&lp, &deadline))]
-    for closed in closings if outcomes[0][1] is not None else ():
-        for column in closed:
-            close_column(&lp, <i32>(column % columns))
-        outcomes.append(outcome_of(&lp, reoptimise(&lp, cutoff)))
-        undo(&lp)
-    return outcomes
-
-
-cdef outcome_of(const Program* lp, SolverStatus status):
-    x = [lp.columns[column].x for column in range(lp.count)]
-    return <int>status, x if status == OPTIMAL else None

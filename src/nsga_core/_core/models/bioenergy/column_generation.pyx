@@ -20,6 +20,14 @@ from nsga_core._core.workspace cimport Scratch, take
 
 cdef enum:
     MOST_OFFERS = 30
+    # The most that `choose_typical` looks at.
+    SAMPLED_CENTRES = 8
+    RANKED_VEHICLES = 256
+
+cdef f64 LEAST_TOUR_SPREAD = 0.6, LEAST_LINK_SPREAD = 0.5, SPREAD_RANGE = 1.5
+cdef f64 HAUL_MARGIN = 100  # jitters, by which a reduced cost must be negative
+cdef f64 LINK_MARGIN = 10  # least gains
+cdef f64 LEAST_PROGRESS = 1e-4  # the share of the value that a round must save
 
 
 cdef void take_fleet(Scratch* scratch, const Data* data, Fleet* fleet) noexcept nogil:
@@ -39,11 +47,11 @@ cdef inline void choose_typical(Solution* solution, Fleet* fleet, f64 price) noe
     for period in range(data.periods):
         for vehicle in range(data.vehicles):
             fleet.load[vehicle] = 0
-            for i in range(min(data.centres, 8)):
+            for i in range(min(data.centres, <isize>SAMPLED_CENTRES)):
                 fleet.load[vehicle] += haul_value(data, price, period, vehicle, i,
                                                   solution.plants[i % solution.plant_count])
         left = data.need[period] / 2
-        for _rank in range(min(data.vehicles, 256)):
+        for _rank in range(min(data.vehicles, <isize>RANKED_VEHICLES)):
             for vehicle in range(data.vehicles):
                 best = vehicle if fleet.load[vehicle] < fleet.load[best] else best
             fleet.load[best] = INFINITY
@@ -101,7 +109,7 @@ cdef inline void offer_hauls(Solution* solution, const Fleet* fleet) noexcept no
     cdef f64 price = marginal_price(solution)
     for store in range(data.centres * data.periods):
         centre, period = store // data.periods, store % data.periods
-        best, least = NONE, -100 * solution.jitter - dual(&solution.lp, <i32>store)
+        best, least = NONE, -HAUL_MARGIN * solution.jitter - dual(&solution.lp, <i32>store)
         for i in range(solution.plant_count):
             site = solution.plants[i]
             reduced = (haul_value(data, price, period, fleet.typical[period], centre, site)
@@ -160,7 +168,7 @@ cdef inline void offer_links(Solution* solution, const Fleet* fleet) noexcept no
     cdef f64 charge, gain, most
     cdef Link link
     for outlet in range(data.products * data.markets):
-        best, most = NONE, 10 * solution.least_gain
+        best, most = NONE, LINK_MARGIN * solution.least_gain
         for i in range(solution.plant_count):
             link = Link(outlet // data.markets, solution.plants[i], outlet % data.markets)
             charge = link_charge(solution, fleet, link)
@@ -211,8 +219,8 @@ cdef SolverStatus generate_columns(Solution* solution, Fleet* fleet, f64 price,
     cdef f64 before
     if solution.plant_count == 0:
         return solve_program(solution)
-    fleet.tour_spread = 0.6 + 1.5 * uniform(&solution.stream)
-    fleet.link_spread = 0.5 + 1.5 * uniform(&solution.stream)
+    fleet.tour_spread = LEAST_TOUR_SPREAD + SPREAD_RANGE * uniform(&solution.stream)
+    fleet.link_spread = LEAST_LINK_SPREAD + SPREAD_RANGE * uniform(&solution.stream)
     fleet.largest = 0
     for i in range(solution.data.vehicles):
         fleet.largest = max(fleet.largest, solution.data.vehicle_capacity[i])
@@ -228,6 +236,6 @@ cdef SolverStatus generate_columns(Solution* solution, Fleet* fleet, f64 price,
             admit(&solution.lp, <i32>i)
         status = optimise(&solution.lp, &solution.deadline)
         if status != OPTIMAL or count == solution.lp.count or (
-                solution.lp.value > (1 - 1e-4) * before and not is_short(solution)):
+                solution.lp.value > (1 - LEAST_PROGRESS) * before and not is_short(solution)):
             break
     return status

@@ -1,5 +1,7 @@
+from libc.math cimport INFINITY
 from libc.string cimport memset
 
+from nsga_core._core.deadline cimport Deadline, deadline_at, is_interrupted
 from nsga_core._core.maths cimport without_noise
 from nsga_core._core.models.base cimport require_width
 from nsga_core._core.models.bioenergy.data cimport (
@@ -11,8 +13,8 @@ from nsga_core._core.models.bioenergy.paper cimport (
 )
 from nsga_core._core.models.bioenergy.plan cimport Plan, Score, Stop, take_plan, tally_size
 from nsga_core._core.tolerances cimport deviation, scaled_excess
-from nsga_core._core.types cimport INTERRUPTED, NO_MEMORY, OK, f64, isize
-from nsga_core._core.workspace cimport Workspace, interrupted, raise_for
+from nsga_core._core.types cimport NO_MEMORY, OK, f64, isize
+from nsga_core._core.workspace cimport Workspace, raise_for
 
 import numpy as np
 
@@ -136,7 +138,7 @@ def evaluate(Compiled compiled not None, const f64[:, ::1] genomes not None, bin
     cdef Plan plan
     cdef Score score
     cdef isize row
-    cdef int status = OK
+    cdef Deadline deadline = deadline_at(&workspace.scratch, INFINITY)
     prepare(workspace, &compiled.data, genomes.shape[1], paper, &reader, &plan)
     scores = np.empty((genomes.shape[0], 3))
     cdef f64[:, ::1] out = scores
@@ -144,10 +146,9 @@ def evaluate(Compiled compiled not None, const f64[:, ::1] genomes not None, bin
         for row in range(genomes.shape[0]):
             score = read_and_score(&compiled.data, &genomes[row, 0], paper, &reader, &plan)
             out[row, 0], out[row, 1], out[row, 2] = score.cost, score.emissions, score.violation
-            if interrupted(&workspace.scratch):
-                status = INTERRUPTED
+            if is_interrupted(&deadline):
                 break
-    raise_for(status)
+    raise_for(deadline.status)
     return scores
 
 

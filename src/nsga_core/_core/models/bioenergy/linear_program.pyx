@@ -17,6 +17,18 @@ from nsga_core._core.solvers.sparse_program cimport Column, Program, add_column,
 from nsga_core._core.solvers.status cimport SolverStatus
 from nsga_core._core.types cimport f64, i32, isize
 
+# Multiples of a tonne's cost, or of its value with emissions priced in.
+cdef f64 SHORTAGE_PENALTY = 1e4
+cdef f64 COST_JITTER = 1e-9, VALUE_JITTER = 1e-11
+cdef f64 DUAL_TOLERANCE = 1e-12
+cdef f64 PENALTY_TOLERANCE = 1e-14  # of the penalty, whose rounding error reaches the duals
+# Multiples of the jitter.
+cdef f64 STOCK_SURCHARGE = 8  # so that of equal plans, the one that gathers later wins
+cdef f64 LEAST_GAIN = 10  # for each tonne
+# Shares of `scale`.
+cdef f64 PRIMAL_TOLERANCE = 1e-11
+cdef f64 LEAST_SPREAD_TONNES = 1e-6
+
 
 cdef inline f64 jittered(const Solution* solution, f64 cost, isize key) noexcept nogil:
     return cost + solution.jitter * (1 + (mix(key) >> 44) * (1.0 / 1048576))
@@ -165,8 +177,8 @@ cdef inline void add_store_columns(Solution* solution, f64 total_need) noexcept 
             later = period + 1 < data.periods
             cost = data.holding_cost[at] + data.storage_cost[at] + solution.price * factor
             key = KINDS * at + STOCK
-            column = add_column(lp, key, jittered(solution, cost, key) + 8 * solution.jitter,
-                                most_stock(solution, centre, period, total_need))
+            cost = jittered(solution, cost, key) + STOCK_SURCHARGE * solution.jitter
+            column = add_column(lp, key, cost, most_stock(solution, centre, period, total_need))
             add_entry(lp, at, -1)
             add_entry(lp, at + 1, later)
             add_entry(lp, stores + at, -1)
@@ -235,7 +247,7 @@ cdef inline void spread_charges(Solution* solution) noexcept nogil:
     cdef Column* columns = solution.lp.columns
     cdef isize i, place
     cdef i32 column
-    cdef f64 charge, tonnes, least = 1e-6 * data.scale
+    cdef f64 charge, tonnes, least = LEAST_SPREAD_TONNES * data.scale
     cdef const Route* route
     cdef Link link
     for i in range(data.tours):
@@ -275,12 +287,12 @@ cdef void state_program(Solution* solution, bint elastic) noexcept nogil:
             solution.plants[solution.plant_count] = <i32>i
             solution.plant_count += 1
     solution.elastic = elastic
-    solution.penalty = elastic * 1e4 * (units.most_cost + unit
-                                        + solution.goal.high * units.most_emissions)
-    solution.jitter = 1e-9 * units.cost + 1e-11 * unit
-    solution.least_gain = 10 * solution.jitter * total_need
-    solution.lp.tolerance = max(1e-11 * data.scale, 1e-300)
-    solution.lp.dual_tolerance = 1e-12 * unit + 1e-14 * solution.penalty
+    solution.penalty = elastic * SHORTAGE_PENALTY * (
+        units.most_cost + unit + solution.goal.high * units.most_emissions)
+    solution.jitter = COST_JITTER * units.cost + VALUE_JITTER * unit
+    solution.least_gain = LEAST_GAIN * solution.jitter * total_need
+    solution.lp.tolerance = max(PRIMAL_TOLERANCE * data.scale, 1e-300)
+    solution.lp.dual_tolerance = DUAL_TOLERANCE * unit + PENALTY_TOLERANCE * solution.penalty
     reset(&solution.lp)
     add_store_rows(solution, total_need)
     add_chain_rows(solution)

@@ -40,6 +40,21 @@ cdef enum:
     MOVES_PER_ITEM = 4  # in a first round, for each stop, link and plant's period
     MOST_MOVES = 400
     MOST_ROUNDS = 8
+    ANNEALING_ROUNDS = 8
+    CATCH_UP_ROUNDS = 4  # at its last gain, within which an offspring must reach its parent
+    MOST_REBUILDS = 4
+    RUINED_STOPS = 8  # on average, by SOME_OF_EACH
+    RUINED_LINKS = 4
+    # A plan counts as large with a probability that rises from 0 to 1 over this range of stops.
+    LARGE_FROM = 40
+    LARGE_RANGE = 300
+
+# One draw in so many.
+cdef enum:
+    ODDS_OF_NEW_PRICE = 4
+    ODDS_OF_ENLARGING = 4
+    ODDS_OF_CLIMBING = 3
+    ODDS_OF_CLIMBING_IF_LARGE = 2
 
 # Of a hundred offspring, how many are of each kind or an earlier one.
 cdef enum:
@@ -59,9 +74,18 @@ cdef enum Ruin:
     RUINS
 
 cdef f64 FREQUENCY_PENALTY = 0.15  # of the front's span, for each trial of a choice of plants
+cdef f64 LEAST_SPAN = 0.05  # for that penalty, as a share of the need at the most costly haul
+cdef f64 MOST_ESTIMATED_HAULS = 2e7  # for one choice of plants
+cdef f64 LEAST_SPREAD = 0.3  # of the fixed charges, in slope scaling
+cdef f64 WORTHWHILE_GAIN = 5e-4  # as a share of the front's span
+# Prices of emissions, as multiples of cost over emissions: at the two extreme points, and when
+# emissions are the only objective.
+cdef f64 LOWEST_PRICE = 1e-6, HIGHEST_PRICE = 1e4, EMISSIONS_ONLY_PRICE = 1e6
+cdef f64 PRICE_RANGE = 30  # the factor by which an inherited price may differ from the slope
 
 
-cdef inline f64 power_between(Stream* stream, f64 low, f64 high) noexcept nogil:
+cdef inline f64 log_uniform(Stream* stream, f64 low, f64 high) noexcept nogil:
+    """Between exp(low) and exp(high)."""
     return exp_of(low + (high - low) * uniform(stream))
 
 
@@ -75,25 +99,27 @@ cdef Goal choose_goal(const Job* job, Worker* worker, isize row, Kind kind,
             slope = level = clamp(job.cheapest.cost / job.cheapest.emissions, 1e-40, 1e40)
         span = job.cheapest.emissions - job.cleanest.emissions
         if span > 0:
-            slope = clamp((job.cleanest.cost - job.cheapest.cost) / span, 1e-6 * level, 1e4 * level)
+            slope = clamp((job.cleanest.cost - job.cheapest.cost) / span, LOWEST_PRICE * level,
+                          HIGHEST_PRICE * level)
     worker.worthwhile, worker.span = 0, span * slope
     if not (job.seeks_cost and job.seeks_emissions):
-        worker.price = 1e6 * level if job.seeks_emissions else 0
+        worker.price = EMISSIONS_ONLY_PRICE * level if job.seeks_emissions else 0
     elif row < 2:
-        worker.price = level * (1e4 if row else 1e-6)
+        worker.price = level * (HIGHEST_PRICE if row else LOWEST_PRICE)
     elif worker.parent.violation > 0 or span <= 0:
-        worker.price = slope * power_between(stream, -3, 2)
+        worker.price = slope * log_uniform(stream, -3, 2)
     else:
-        worker.price = clamp(worker.genome[notes_gene(job.data)], slope / 30, slope * 30)
-        if below(stream, 4) == 0:
-            worker.price = slope * power_between(stream, -2.5, 2.5)
-        worker.worthwhile = 5e-4 * span * (slope + worker.price)
+        worker.price = clamp(worker.genome[notes_gene(job.data)], slope / PRICE_RANGE,
+                             slope * PRICE_RANGE)
+        if below(stream, ODDS_OF_NEW_PRICE) == 0:
+            worker.price = slope * log_uniform(stream, -2.5, 2.5)
+        worker.worthwhile = WORTHWHILE_GAIN * span * (slope + worker.price)
         if is_large:
             bend = 0.4 if kind < SCALE_SLOPES else 0 if kind == RUIN else 1
-            worker.price *= power_between(stream, -bend, bend)
+            worker.price *= log_uniform(stream, -bend, bend)
             return Goal(worker.price, worker.price, 0)
-        bend = power_between(stream, 0, 6 if kind <= DESCEND else 3)
-        span *= power_between(stream, -6, -2.5 if kind == RESOLVE else -1.5)
+        bend = log_uniform(stream, 0, 6 if kind <= DESCEND else 3)
+        span *= log_uniform(stream, -6, -2.5 if kind == RESOLVE else -1.5)
         span *= 2 * below(stream, 2) - 1
         span = span if kind <= SCALE_SLOPES or below(stream, 2) else 0
         return Goal(worker.price / bend, worker.price * bend, worker.parent.emissions + span)
@@ -109,7 +135,7 @@ cdef void ruin(const Data* data, Plan* plan, Stream* stream) noexcept nogil:
     for i in range(plan.stop_count):
         if not (kind == STOPS_OF_PERIOD and plan.stops[i].tour // data.vehicles == period
                 or kind in (STOPS_OF_PLANT, ALL_OF_PLANT) and plan.site[plan.stops[i].tour] == site
-                or kind == SOME_OF_EACH and below(stream, plan.stop_count) < 8):
+                or kind == SOME_OF_EACH and below(stream, plan.stop_count) < RUINED_STOPS):
             plan.stops[kept] = plan.stops[i]
             kept += 1
     plan.stop_count, kept = kept, 0
@@ -117,7 +143,7 @@ cdef void ruin(const Data* data, Plan* plan, Stream* stream) noexcept nogil:
         link = link_of(data, plan.links[i])
         if not (kind in (ALL_OF_PLANT, LINKS_OF_PLANT) and link.site == site
                 or kind == LINKS_OF_PRODUCT and link.product == product
-                or kind == SOME_OF_EACH and below(stream, plan.link_count) < 4):
+                or kind == SOME_OF_EACH and below(stream, plan.link_count) < RUINED_LINKS):
             plan.links[kept] = plan.links[i]
             for t in range(data.periods):
                 plan.amounts[kept * data.periods + t] = plan.amounts[i * data.periods + t]
@@ -176,7 +202,7 @@ cdef SolverStatus rebuild(Worker* worker, bint has_gaps, int enlargements) noexc
     """Leaves a solution that meets all demand, or gives NO_SOLUTION."""
     cdef Solution* solution = &worker.solution
     cdef SolverStatus status
-    cdef int tries = 4
+    cdef int tries = MOST_REBUILDS
     cdef bint lacks_plants
     while tries:
         state_program(solution, True)
@@ -212,13 +238,13 @@ cdef i32 choose_other_plants(Worker* worker, bint climbs) noexcept nogil:
     cdef const Data* data = solution.data
     cdef Estimator* estimator = &worker.estimator
     cdef f64 choices = data.sites * (data.sizes + 1)
-    cdef f64 tries = power_between(&solution.stream, 1, log_of(choices * (2 + choices / 20)))
+    cdef f64 tries = log_uniform(&solution.stream, 1, log_of(choices * (2 + choices / 20)))
     if climbs:
         tries = choices * choices * uniform(&solution.stream)
-    tries = min(tries, 2e7 / (data.centres * data.sites))
+    tries = min(tries, MOST_ESTIMATED_HAULS / (data.centres * data.sites))
     prepare_estimates(data, estimator, worker.price)
     estimator.frequency_penalty = FREQUENCY_PENALTY * max(
-        worker.span, 0.05 * estimator.need * estimator.most_costly)
+        worker.span, LEAST_SPAN * estimator.need * estimator.most_costly)
     choose_plants(data, estimator, solution.plan.size, &solution.stream, 1 + <isize>tries, climbs)
     return <i32>trial_slot(data, estimator, solution.plan.size)
 
@@ -247,8 +273,8 @@ cdef void refine(Worker* worker, Kind kind) noexcept nogil:
     if kind == RESOLVE:
         return
     if kind == ANNEAL:
-        status = descend(solution, &worker.draft, 8 * round_moves(solution),
-                         typical_charge(solution) * power_between(&solution.stream, -3, -0.5))
+        status = descend(solution, &worker.draft, ANNEALING_ROUNDS * round_moves(solution),
+                         typical_charge(solution) * log_uniform(&solution.stream, -3, -0.5))
     for turn in range(MOST_ROUNDS):
         if status == OPTIMAL:
             status = descend(solution, &worker.draft, round_moves(solution) * min(turn + 1, 3), 0)
@@ -256,7 +282,9 @@ cdef void refine(Worker* worker, Kind kind) noexcept nogil:
             break
         gain, value = value, record(worker)
         gain -= value
-        if is_expired(&solution.deadline) or value - aim > 4 * gain + typical_charge(solution) or (
+        if is_expired(&solution.deadline):
+            break
+        if value - aim > CATCH_UP_ROUNDS * gain + typical_charge(solution) or (
                 gain <= max(solution.least_gain, worker.worthwhile) and (turn or kind == DESCEND)):
             break
 
@@ -277,7 +305,7 @@ cdef void breed(const Job* job, Worker* worker, isize row) noexcept nogil:
                       else SCALE_SLOPES if draw < UP_TO_SCALE_SLOPES
                       else RUIN if draw < UP_TO_RUIN else CHANGE_PLANTS)
     # Moves alone are too slow to bring many stops to a new goal, and so is a row for the target.
-    cdef bint is_large = plan.stop_count > below(&solution.stream, 300) + 40
+    cdef bint is_large = plan.stop_count > below(&solution.stream, LARGE_RANGE) + LARGE_FROM
     if is_large and kind < SCALE_SLOPES and below(&solution.stream, 2):
         kind = SCALE_SLOPES
     solution.goal = choose_goal(job, worker, row, kind, is_large)
@@ -289,17 +317,17 @@ cdef void breed(const Job* job, Worker* worker, isize row) noexcept nogil:
         cover_demand(data, plan.size, &solution.stream)
         status = rebuild(worker, True, 4 + <int>data.sites // 2)
     elif kind == CHANGE_PLANTS:
-        job.tried[row] = choose_other_plants(
-            worker, below(&solution.stream, 2 if is_large else 3) == 0)
+        draw = below(&solution.stream, ODDS_OF_CLIMBING_IF_LARGE if is_large else ODDS_OF_CLIMBING)
+        job.tried[row] = choose_other_plants(worker, draw == 0)
         if is_large:  # a fresh start takes fewer pivots
             plan.stop_count = plan.link_count = solution.basis_size = 0
             memset(plan.gathered, 0, data.centres * data.periods * sizeof(f64))
-        status = rebuild(worker, True, below(&solution.stream, 4) == 0)
+        status = rebuild(worker, True, below(&solution.stream, ODDS_OF_ENLARGING) == 0)
     elif kind == RUIN:
         ruin(data, plan, &solution.stream)
         status = rebuild(worker, True, 0)
     elif kind == SCALE_SLOPES:
-        solution.spread = 0.3 + uniform(&solution.stream)
+        solution.spread = LEAST_SPREAD + uniform(&solution.stream)
         status = rebuild(worker, False, 0)
     else:
         status = load(solution, False)

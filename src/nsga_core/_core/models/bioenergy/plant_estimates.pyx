@@ -7,6 +7,9 @@ from nsga_core._core.sorting cimport number_items, row_of, sort_items
 from nsga_core._core.types cimport bits_of, f64, i32, isize, u64
 from nsga_core._core.workspace cimport Scratch, take
 
+cdef f64 HAUL_MARKUP = 1.1  # since not every tonne gets the best vehicle
+cdef f64 SHORTAGE_MARKUP = 1.5  # on the most costly haul, for a tonne that is missing
+
 
 cdef void take_estimator(Scratch* scratch, const Data* data, Estimator* estimator) noexcept nogil:
     memset(estimator, 0, sizeof(Estimator))
@@ -37,8 +40,9 @@ cdef inline void price_hauls(const Data* data, Estimator* estimator) noexcept no
                 least = min(least, haul_value(data, estimator.price, 0, i, centre, site))
             estimator.unit[at] = INFINITY
             if least < INFINITY and total > 0:
-                estimator.unit[at] = price + 1.1 * least + data.tour_rate * data.to_site[at] * min(
-                    periods, data.centres) / (data.centres * min(total, estimator.need + 1e-30))
+                estimator.unit[at] = price + HAUL_MARKUP * least + (
+                    data.tour_rate * data.to_site[at] * min(periods, data.centres)
+                    / (data.centres * min(total, estimator.need + 1e-30)))
                 estimator.most_costly = max(estimator.most_costly, estimator.unit[at])
     number_items(estimator.order, pairs)
     sort_items(estimator.unit, 1, 1, estimator.order, estimator.order + pairs, pairs)
@@ -104,6 +108,6 @@ cdef f64 estimate(const Data* data, Estimator* estimator, const i32* sizes) noex
             room[site] -= tonnes
             estimator.left[centre] -= tonnes
             wanted -= tonnes
-    value += wanted * 1.5 * estimator.most_costly
+    value += wanted * SHORTAGE_MARKUP * estimator.most_costly
     value += estimator.frequency_penalty * estimator.trials[trial_slot(data, estimator, sizes)]
     return value * max(plants - data.vehicles + 1, 1)  # each plant needs a vehicle

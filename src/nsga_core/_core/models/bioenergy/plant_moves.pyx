@@ -22,13 +22,16 @@ cdef enum:
     ODDS_OF_THIRD_CHANGE = 12
     MOST_TRIMS = 8
 
+# The shares by which rounding error may put demand, or a plan's output, above capacity.
+cdef f64 DEMAND_TOLERANCE = 1e-12, OUTPUT_TOLERANCE = 1e-11
+
 
 cdef inline bint meets_peak(const Data* data, const i32* sizes) noexcept nogil:
     cdef isize site
     cdef f64 total = 0
     for site in range(data.sites):
         total += data.plant_capacity[sizes[site]] if sizes[site] >= 0 else 0
-    return total >= data.peak_demand * (1 - 1e-12)
+    return total >= data.peak_demand * (1 - DEMAND_TOLERANCE)
 
 
 cdef isize some_site(const Data* data, const i32* sizes, Stream* stream,
@@ -146,7 +149,7 @@ cdef void fit_sizes(const Data* data, Plan* plan, f64 price) noexcept nogil:
             for i in range(data.products * periods):
                 at = (i // periods * data.sizes + size) * periods + i % periods
                 value += output[periods + i] * data.production_cost[at]
-            if value < least and peak <= data.plant_capacity[size] * (1 + 1e-11):
+            if value < least and peak <= data.plant_capacity[size] * (1 + OUTPUT_TOLERANCE):
                 plan.size[site], least = <i32>size, value
         if peak == 0:
             plan.size[site] = -1

@@ -12,6 +12,12 @@ from nsga_core._core.types cimport f64, isize
 cdef enum:
     ODDS_OF_VEHICLE_SWAP = 4  # one draw in so many
     ODDS_OF_ALL_STOPS = 8  # and the same again for a few in a row
+    FAILURES_PER_ITEM = 6  # in a row, for each stop and vehicle, before the search ends
+    MOVES_PER_FAILURE = 30  # limits all moves, as a multiple of those failures
+    ORDERING_PASSES = 5
+
+cdef f64 OVERLOAD_PENALTY = 10  # times a tonne's typical value
+cdef f64 LEAST_SAVING = 1e-12  # as a share of the two tours' value
 
 
 cdef inline f64 tour_value(const Solution* solution, const Route* route, isize period,
@@ -25,7 +31,8 @@ cdef inline f64 tour_value(const Solution* solution, const Route* route, isize p
         value += tonnes * haul_value(data, price, period, vehicle, route.centres[place], route.site)
         load += tonnes
     load -= data.vehicle_capacity[vehicle] + solution.lp.tolerance
-    return value + max(load, 0.0) * 10 * (solution.units.cost + price * solution.units.emissions)
+    cdef f64 unit = solution.units.cost + price * solution.units.emissions
+    return value + max(load, 0.0) * OVERLOAD_PENALTY * unit
 
 
 cdef inline void trade_stops(Solution* solution, Route* route, Route* other) noexcept nogil:
@@ -55,8 +62,8 @@ cdef void regroup(Solution* solution, Draft* draft, isize period, f64 price,
     for a in range(data.vehicles):
         values[a] = tour_value(solution, &routes[a], period, a, price)
         stops += routes[a].length
-    cdef isize patience = 6 * (stops + data.vehicles) if stops else 0
-    while failures < patience and moves < 30 * patience:
+    cdef isize patience = FAILURES_PER_ITEM * (stops + data.vehicles) if stops else 0
+    while failures < patience and moves < MOVES_PER_FAILURE * patience:
         if moves & 255 == 0 and is_expired(&solution.deadline):
             return
         failures, moves, draft.count = failures + 1, moves + 1, 0
@@ -73,9 +80,9 @@ cdef void regroup(Solution* solution, Draft* draft, isize period, f64 price,
             trade_stops(solution, route, other)
         first = tour_value(solution, route, period, a, price)
         second = tour_value(solution, other, period, b, price)
-        if first + second < (values[a] + values[b]) * (1 - 1e-12):
+        if first + second < (values[a] + values[b]) * (1 - LEAST_SAVING):
             copy_route(route, &routes[a])
             copy_route(other, &routes[b])
             values[a], values[b], failures = first, second, 0
     for a in range(data.vehicles):
-        shorten(data, &routes[a], 5)
+        shorten(data, &routes[a], ORDERING_PASSES)

@@ -9,6 +9,8 @@ from nsga_core._core.models.bioenergy.solution cimport (
 from nsga_core._core.random cimport below, shuffle
 from nsga_core._core.types cimport f64, i32, isize
 
+cdef f64 LOAD_WEIGHT = 1e-6  # of tours that lose equally much, the lightest is dissolved
+
 
 cdef inline isize best_tour(const Solution* solution, const Fleet* fleet, isize period, isize site,
                             isize centre, bint idle, isize barred) noexcept nogil:
@@ -56,7 +58,7 @@ cdef inline isize free_vehicle(Solution* solution, Fleet* fleet, isize period,
             if (other != vehicle and routes[other].length
                     and routes[other].site == routes[vehicle].site):
                 lost -= max(data.vehicle_capacity[other] - fleet.load[other], 0.0)
-        lost = max(lost, 0.0) + 1e-6 * fleet.load[vehicle]
+        lost = max(lost, 0.0) + LOAD_WEIGHT * fleet.load[vehicle]
         if lost < least:
             best, least = vehicle, lost
     if best != NONE:

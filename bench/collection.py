@@ -18,7 +18,7 @@ from tests.models.waste_routing import pvrpif
 # The rounding behind each set's published costs, and what takes those to the files' units.
 VRPLIB = {"vrptw": ("dimacs", 1), "mdvrptw": ("none", 1e-3), "hfvrp": ("none", 100)}
 # The search's parameters were chosen on these, so the others are reported apart.
-TUNED_ON = re.compile(r"R1_10_1|R2_10_4|PR11A|X115-HVRP|X280-FSMF|(102|804|2100)_stop")
+TUNED_ON = re.compile(r"R1_10_1|R2_10_4|PR11A|X\d+-\w+|(102|804|2100)_stop")
 
 
 def checked(instance, plan):

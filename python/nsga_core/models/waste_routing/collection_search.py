@@ -27,6 +27,8 @@ from nsga_core.search.task import Objectives
 CONSTRUCTION_SHARE = 0.1
 #: With several objectives. Building for distant sites is easier than moving a large plan to them.
 FIRST_PLANS = 8
+#: For single trips in vehicles of several sizes, whose tight packing the usual ones undo.
+MIXED_FLEET_TEMPERATURES = 2, 0.05
 
 
 class CollectionSearch(AnnealedSearch):
@@ -37,6 +39,10 @@ class CollectionSearch(AnnealedSearch):
     def __init__(self, instance: RoutingData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         self.compiled = compile_collection(instance)
+        if len({each.capacity for each in instance._vehicles}) > 1 and (
+            not instance._unloads_as_needed
+        ):
+            self._temperatures = MIXED_FLEET_TEMPERATURES
         self._layout = genome.layout(self.compiled)
         bases, sites = len(instance.depots) * len(instance._vehicles), max(len(instance.sites), 1)
         self.space = space_of(

@@ -8,6 +8,7 @@ from nsga_core._core.types cimport f64, i32, isize
 # The best insertion so far.
 cdef struct Choice:
     i32 customer
+    bint keeps_vehicles  # no route may get another vehicle type for this customer
     bint ignores_capacity
     f64 cost
     bint is_plain  # no more than its detour

@@ -194,6 +194,7 @@ cdef void price_gap(Search* search, Choice* best, i32 before, Leg inward, Leg ou
     cdef Visit visit = Visit(customer, 0)
     cdef Detour detour
     cdef Usage usage
+    cdef bint may_upgrade = rules.vehicle_types > 1 and not best.keeps_vehicles
     if (a.unloads and not rules.as_needed) or not next_bits(&search.stream) & BLINK:
         return
     for t in range(types):
@@ -210,7 +211,7 @@ cdef void price_gap(Search* search, Choice* best, i32 before, Leg inward, Leg ou
                                       demand)
 
     if not stranded and (least + charge + search.weights[<int>LOAD] * overload < best.cost
-                         or (overfull and rules.vehicle_types > 1)):
+                         or (overfull and may_upgrade)):
         detour = Detour(inward, outward, Leg(0, 0), inward.time, segment_of(rules.terms + customer),
                         0)
         usage = usage_with(search, route, a, search.now.stops + a.after, &detour, customer)
@@ -221,7 +222,7 @@ cdef void price_gap(Search* search, Choice* best, i32 before, Leg inward, Leg ou
             choose(best, cost, before, route, &visit, 1)
             best.is_plain = cost <= (route_cost(search, route.vehicle, &usage) - route.price.cost
                                      + NEGLIGIBLE * search.unit)
-        if overfull and rules.vehicle_types > 1:
+        if overfull and may_upgrade:
             try_other_vehicles(search, best, before, usage, charge)
     if not rules.as_needed or not overfull | stranded:
         return

@@ -100,7 +100,7 @@ cdef void construct(Search* search, f64 separation) noexcept nogil:
                 queue[found], is_seen[other], found = other, True, found + 1
         if is_interrupted(&search.deadline):
             return
-        insert_cheapest(search, queue[i], False)
+        insert_cheapest(search, queue[i], False, False)
     accept(search)
     for i in range(PENALTIES):
         search.weights[i] = STARTING_WEIGHT * search.unit

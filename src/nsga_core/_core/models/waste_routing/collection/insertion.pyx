@@ -148,11 +148,13 @@ cdef void insert_alone(Search* search, i32 customer, i32 depot, i32 vehicle) noe
     refresh(search, number)
 
 
-cdef void insert_cheapest(Search* search, i32 customer, bint ignores_capacity) noexcept nogil:
+cdef void insert_cheapest(Search* search, i32 customer, bint ignores_capacity,
+                          bint keeps_vehicles) noexcept nogil:
     cdef const Stop* stops = search.now.stops
     cdef isize i
     cdef Choice best
     best.customer, best.ignores_capacity = customer, ignores_capacity
+    best.keeps_vehicles = keeps_vehicles
     best.cost, best.is_plain, best.count = INFINITY, False, 0
     try_partners(search, &best, 0, NEAR)
     for i in range(max(search.edited.count - EDITED_ROUTES, 0), search.edited.count):

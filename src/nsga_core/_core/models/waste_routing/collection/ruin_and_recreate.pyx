@@ -22,6 +22,8 @@ cdef f64 NEW_ROUTE = 0.03  # the first customer opens a route
 cdef f64 DROP_UNLOADINGS = 0.2  # the unloadings within strings go too
 cdef f64 IGNORE_CAPACITY = 0.1  # all unloadings are placed only afterwards
 cdef f64 DOWNSIZE = 0.5  # ruined routes get the vehicles that suit what is left
+cdef f64 KEEP_VEHICLES = 0.5  # no insertion changes a vehicle, in a mixed fleet with single trips
+cdef f64 DISSOLVE = 0.1  # the first string is then all of its route
 
 cdef enum:
     MOST_REMOVED = 128
@@ -62,7 +64,7 @@ cdef void remove_string(Search* search, i32 customer, isize count, isize spared,
     refresh(search, number)
 
 
-cdef void ruin(Search* search, i32 seed, bint drops_unloadings) noexcept nogil:
+cdef void ruin(Search* search, i32 seed, bint drops_unloadings, f64 whole_route) noexcept nogil:
     cdef const Rules* rules = search.rules
     cdef f64 longest = min(LONGEST_STRING, <f64>rules.data.customers / search.now.totals.routes)
     cdef isize strings = <isize>(1
@@ -79,7 +81,7 @@ cdef void ruin(Search* search, i32 seed, bint drops_unloadings) noexcept nogil:
             continue
         size, spared = search.now.routes[number].usage.customers, 0
         count = min(<isize>(1 + uniform(&search.stream) * min(<f64>size, longest)), size)
-        if i < 0 and size <= MOST_REMOVED // 2 and uniform(&search.stream) < WHOLE_ROUTE:
+        if i < 0 and size <= MOST_REMOVED // 2 and uniform(&search.stream) < whole_route:
             count = size
         if 1 < count < size and uniform(&search.stream) < SPLIT:
             spared = 1
@@ -133,8 +135,11 @@ cdef bint ruin_and_recreate(Search* search, i32 seed, f64 threshold) noexcept no
     cdef i32 number, vehicle, depot = search.now.routes[search.now.stops[seed].route].depot
     cdef bint drops = rules.as_needed and uniform(&search.stream) < DROP_UNLOADINGS
     cdef bint ignores_capacity = rules.as_needed and uniform(&search.stream) < IGNORE_CAPACITY
+    # Upgrading always looks cheap for one customer, so large vehicles would never give way.
+    cdef bint keeps_vehicles = (rules.vehicle_types > 1 and not rules.as_needed
+                                and uniform(&search.stream) < KEEP_VEHICLES)
     cdef isize i
-    ruin(search, seed, drops)
+    ruin(search, seed, drops, DISSOLVE if keeps_vehicles else WHOLE_ROUTE)
     if uniform(&search.stream) < DOWNSIZE:
         fit_vehicles(search)
     order_removed(search, depot)
@@ -144,7 +149,7 @@ cdef bint ruin_and_recreate(Search* search, i32 seed, f64 threshold) noexcept no
             vehicle = below(&search.stream, rules.vehicle_types)
             insert_alone(search, search.removed[i], depot_for(search, vehicle, depot), vehicle)
         else:
-            insert_cheapest(search, search.removed[i], ignores_capacity)
+            insert_cheapest(search, search.removed[i], ignores_capacity, keeps_vehicles)
         # An insertion hardly ever lowers the value, unless it comes with an unloading.
         if (search.now.totals.price.cost if drops or ignores_capacity or rules.vehicle_types > 1
                 else charged(search, search.now.totals.price)) > threshold and not ignores_capacity:

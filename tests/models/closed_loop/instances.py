@@ -1,11 +1,22 @@
 """Small closed-loop instances for the tests."""
 
+from dataclasses import replace
+from unittest.mock import patch
+
 import numpy as np
 
 import nsga_core as nc
 from nsga_core.models.base.schema import numbered
 from nsga_core.models.closed_loop.instance import ClosedLoop
-from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS, POLLUTING, STAFFED, WORK
+from nsga_core.models.closed_loop.network import (
+    FACILITIES,
+    KINDS,
+    LINKS,
+    POLLUTING,
+    RATIOS,
+    STAFFED,
+    WORK,
+)
 from nsga_core.models.closed_loop.plan import Flow, LoopPlan, Opening
 
 
@@ -61,6 +72,35 @@ def random_instance(seed, most=3, periods=None):
     return ClosedLoop(name=f"random-{seed}", **data)
 
 
+def extended_instance(seed, **sizes):
+    """With missing arcs, existing facilities, negative values and rounded ratios, at random.
+
+    It is not refused if it is infeasible.
+    """
+    base, rng, changes = random_instance(seed, **sizes), np.random.default_rng([seed, 1]), {}
+    missing, existing, rebate = rng.choice([0, 0.15, 0.3]), rng.choice([0, 0.3]), rng.choice([0, 4])
+    for link in LINKS:
+        for measure in ("cost", "impact"):
+            values = base._of(link, measure) - rebate
+            values[rng.random(values.shape) < missing / 2] = np.inf
+            changes[f"{link}_{measure}"] = values
+    for kind in FACILITIES:
+        changes[f"{kind}_existing"] = rng.random(len(base._names(kind))) < existing
+    for kinds, key, size in (
+        (STAFFED, "fixed_cost", 5),
+        (WORK, "unit_cost", 1),
+        (POLLUTING, "unit_impact", 1),
+    ):
+        changes |= {f"{kind}_{key}": base._of(kind, key) - size * rebate for kind in kinds}
+    if rng.random() < 0.3:
+        changes |= {ratio: getattr(base, ratio) * 0.999995 for ratio in RATIOS.values()}
+    if rng.random() < 0.2:
+        changes |= {"plant_capacity_low": np.where(base.plant_capacity < np.inf, 0, np.inf)}
+        changes |= {"low_weight": 0, "high_weight": 0}
+    with patch.object(ClosedLoop, "why_infeasible", return_value=None):
+        return replace(base, **changes)
+
+
 def small_document():
     """One period, one customer, two plants, and one facility of each other kind."""
 
@@ -93,6 +133,13 @@ def small_document():
         "recycling_centres": [facility("Mill", 20, unit_cost=4, **onward("suppliers", 2, 1))],
         "repair_centres": [facility("Shop", 10, unit_cost=7, **onward("distributors", 1, 3))],
     }
+
+
+def changed(places, **values):
+    """The small document, with other values for the first of some places."""
+    document = small_document()
+    document[places][0] |= values
+    return document
 
 
 def small_instance(**changes):

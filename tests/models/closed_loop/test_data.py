@@ -9,13 +9,7 @@ from nsga_core.models.closed_loop.generator import PAPER_SIZES, SIZES
 from nsga_core.models.closed_loop.infeasibility import reasons
 from nsga_core.models.closed_loop.instance import ClosedLoop
 from tests.exact.knapsacks import solve_here
-from tests.models.closed_loop.instances import small_document, small_instance, small_plan
-
-
-def changed(places, **values):
-    document = small_document()
-    document[places][0] |= values
-    return document
+from tests.models.closed_loop.instances import changed, small_instance, small_plan
 
 
 @pytest.mark.parametrize(
@@ -46,8 +40,8 @@ def test_crisp_capacities_have_no_printed_spreads():
         (changed("customers", demand_low=101), "'Town': demand_low for 'May' is above the likely"),
         (changed("plants", capacity_high=99), "'Old': capacity_high for 'May' is below the likely"),
         (changed("plants", capacity=None), "capacity for 'May' is missing, though its low"),
-        (changed("plants", capacity_low=0), "capacity_low for 'May' is below 1e-09"),
-        (changed("distributors", capacity=None, variable_jobs=1), "is missing, but variable_jobs"),
+        (changed("periods", repair_ratio=0.20002), "sum to 1.00002, not 1"),
+        (changed("plants", fixed_jobs=-1), "'Old': fixed_jobs: -1 is negative"),
         (changed("customers", return_rate_high=1.1), "return_rate_high for 'May': 1.1 is above 1"),
         (changed("periods", repair_ratio=0.1), "'May': .* sum to 0.9, not 1"),
         ({"periods": [{"name": "May"}]}, "sum to 0, not 1"),

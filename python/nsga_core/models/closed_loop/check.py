@@ -2,9 +2,9 @@
 
 import math
 
-from nsga_core.models.base.report import Report
+from nsga_core.models.base.report import Report, number
 from nsga_core.models.closed_loop.accounts import Accounts
-from nsga_core.models.closed_loop.data import CRISP, LoopData
+from nsga_core.models.closed_loop.data import CRISP, LEAST_CAPACITY, RATIO_NOISE, LoopData
 from nsga_core.models.closed_loop.network import FACILITIES, LINKS, POLLUTING, RATIOS, WORK, spoken
 from nsga_core.models.closed_loop.plan import LoopPlan
 
@@ -56,6 +56,13 @@ def check_plan(data: LoopData, plan: LoopPlan, report: Report) -> None:
         data, accounts
     )
     report.objectives = {name: values[name] for name in data.objectives}
+    for (when, link, origin, destination), amount in accounts.without_arc.items():
+        sender, receiver = map(spoken, LINKS[link])
+        report.fail(
+            f"period {when}: {sender} {origin!r} sends {number(amount)} to {receiver} "
+            f"{destination!r}, but there is no such arc",
+            amount,
+        )
     for period in range(len(data.periods)):
         _check_period(data, accounts, period, report)
 
@@ -95,21 +102,30 @@ def _jobs(data: LoopData, accounts: Accounts) -> dict[str, float]:
             continue
         work = data._of(kind, "variable_jobs").item(position) * amount
         low, likely, high = _fuzzy_number(data, f"{kind}_capacity", position, period)
-        if work == 0 or likely == 0:
+        if work == 0 or not LEAST_CAPACITY <= likely < math.inf:
             continue
         jobs["jobs"] += work / likely
         jobs["jobs_downside"] += work * (high - likely) / (likely * high)
-        jobs["jobs_upside"] += work * (likely - low) / (low * likely)
+        if low >= LEAST_CAPACITY:
+            jobs["jobs_upside"] += work * (likely - low) / (low * likely)
         if low < likely < high:
             jobs["jobs_downside_printed"] += work / (likely - low)
             jobs["jobs_upside_printed"] += work / (high - likely)
     return jobs
 
 
+def _shares(data: LoopData, period: int) -> dict[str, float]:
+    given = {kind: getattr(data, ratio).item(period) for kind, ratio in RATIOS.items()}
+    total = sum(given.values())
+    if total == 0 or abs(total - 1) <= RATIO_NOISE:
+        return given
+    return {kind: share / total for kind, share in given.items()}
+
+
 def _check_period(data: LoopData, accounts: Accounts, period: int, report: Report) -> None:
     when = f"period {data.periods[period]}:"
     demands = [_crisp(data, "demand", row, period) for row in range(len(data.customers))]
-    scale = math.fsum(demands)
+    scale, shares = math.fsum(demands), _shares(data, period)
     for position, (name, demand) in enumerate(zip(data.customers, demands, strict=True)):
         place, who = (period, "customer", position), f"customer {name!r}"
         returns = demand * _crisp(data, "return_rate", position, period)
@@ -131,8 +147,10 @@ def _check_period(data: LoopData, accounts: Accounts, period: int, report: Repor
                 report.at_most(f"{when} the throughput of {who}", amount, capacity, scale)
             else:
                 report.at_most(f"{when} the throughput of closed {who}", amount, 0, scale)
+                if getattr(data, f"{kind}_existing")[position]:
+                    report.fail(f"{when} {who} is existing, so it must be open")
             for receiver in onward:
-                share = getattr(data, RATIOS[receiver]).item(period) if receiver in RATIOS else 1
+                share = shares.get(receiver, 1)
                 what = f"{when} the flow from {who} to {spoken(receiver)}s"
                 report.equal(what, accounts.sent[place, receiver], share * amount, scale)
         limit = getattr(data, f"max_open_{kind}s")

@@ -14,10 +14,11 @@ class Coefficients:
 
     def __init__(self, data: LoopData) -> None:
         self._data = data
-        #: Cost and impact, by arc.
+        #: Cost and impact, by arc. They are 0 where it does not exist.
         self.transport: Floats = np.stack(
             [np.concatenate([data._of(link, key).ravel() for link in LINKS]) for key in SCORES[:2]]
         )
+        self.transport[:, ~data._arc_table] = 0
         #: By facility and score; `unit` has the periods first.
         self.fixed = np.zeros((data._numbering.facilities, len(SCORES)))
         self.unit = np.zeros((len(data.periods), *self.fixed.shape))
@@ -34,12 +35,15 @@ class Coefficients:
             unit["cost"][:] = data._of(kind, "unit_cost")
         if kind in POLLUTING:
             unit["impact"][:] = data._of(kind, "unit_impact")[:, None]
+        if "jobs" not in data.objectives:
+            return
         employs = data._employs(kind)
         jobs = data._of(kind, "variable_jobs")[np.nonzero(employs)[0]]
         low, likely, high = (x[employs] for x in data._fuzzy_number(f"{kind}_capacity"))
         unit["jobs"][employs] = jobs / likely
         unit["jobs_downside"][employs] = jobs / likely * (high - likely) / high
-        unit["jobs_upside"][employs] = jobs / likely * (likely - low) / low
+        if "jobs_upside" in data.objectives:
+            unit["jobs_upside"][employs] = jobs / likely * (likely - low) / low
         if data._has_printed_spreads:
             unit["jobs_downside_printed"][employs] = jobs / (likely - low)
             unit["jobs_upside_printed"][employs] = jobs / (high - likely)

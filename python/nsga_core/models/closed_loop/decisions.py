@@ -37,7 +37,13 @@ def _looked_up(table: Mapping[Any, int], records: list[Any], *fields: str) -> ND
 
 
 class Numbering:
-    def __init__(self, periods: Names, places: Mapping[str, Names], most_suppliers: int) -> None:
+    def __init__(
+        self,
+        periods: Names,
+        places: Mapping[str, Names],
+        most_suppliers: int,
+        existing_suppliers: Flags,
+    ) -> None:
         self.counts = counts = {kind: len(places[kind]) for kind in KINDS}
         self.places = _spans(counts)
         self.links = _spans({link: counts[a] * counts[b] for link, (a, b) in LINKS.items()})
@@ -45,7 +51,7 @@ class Numbering:
         self.arcs = max(span.stop for span in self.links.values())
         #: Each place's kind and name.
         self.labels = np.array([(kind, name) for kind in KINDS for name in places[kind]], object)
-        self._most_suppliers = most_suppliers
+        self._most_suppliers, self._existing_suppliers = most_suppliers, existing_suppliers
         self._periods, self._links = np.array(periods, object), np.array(list(LINKS), object)
         self._first_arcs = np.array([span.start for span in self.links.values()])
         self._widths = np.array([counts[link.destination] for link in LINKS.values()])
@@ -75,12 +81,12 @@ class Numbering:
         kinds, names = self.labels.T
         flows = self._periods[periods], self._links[links], names[origins], names[destinations]
 
-        # An idle supplier changes nothing, unless it breaks the limit.
+        # An idle supplier changes nothing, unless it must be open or breaks the limit.
         opened = decisions.opened.copy()
         suppliers = opened[:, self.places["supplier"]]
-        ships = np.zeros_like(suppliers)
-        ships[periods[links == 0], origins[links == 0]] = True
-        suppliers &= ships | (suppliers.sum(axis=1, keepdims=True) > self._most_suppliers)
+        needed = np.tile(self._existing_suppliers, (len(suppliers), 1))
+        needed[periods[links == 0], origins[links == 0]] = True
+        suppliers &= needed | (suppliers.sum(axis=1, keepdims=True) > self._most_suppliers)
         when, which = np.nonzero(opened)
         return LoopPlan(
             openings=list(map(Opening, self._periods[when], kinds[which], names[which])),

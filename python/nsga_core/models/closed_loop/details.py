@@ -38,18 +38,23 @@ def plan_details(data: LoopData, terms: Coefficients, plan: LoopPlan) -> Tables:
     columns = (
         opened[0],
         numbering.labels[opened[1]],
+        data._existing_table[opened[1]],
         throughputs[opened],
         utilisation(data, throughputs)[opened],
     )
+    has_existing = data._existing_table.any()
     tables["throughputs"] = [
         {
             "period": data.periods[period],
             "kind": kind,
             "facility": name,
+            **({"existing": is_existing} if has_existing else {}),
             "throughput": amount,
             "utilisation": share,
         }
-        for period, (kind, name), amount, share in zip(*(x.tolist() for x in columns), strict=True)
+        for period, (kind, name), is_existing, amount, share in zip(
+            *(x.tolist() for x in columns), strict=True
+        )
     ]
     return tables
 

@@ -9,7 +9,7 @@ from nsga_core.models.base.task import ModelTask
 from nsga_core.models.closed_loop.coefficients import SCORES, Coefficients
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.decisions import Decisions
-from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS, RATIOS
+from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.search.task import Objectives
 
@@ -20,6 +20,8 @@ def compile_instance(data: LoopData) -> Compiled:
         counts=list(data._numbering.counts.values()),
         links=[(KINDS.index(a), KINDS.index(b)) for a, b in LINKS.values()],
         most_open=[data._most_open(kind) for kind in FACILITIES],
+        is_existing=data._existing_table,
+        is_missing=None if data._arc_table.all() else ~data._arc_table,
         transport=terms.transport,
         fixed=terms.fixed,
         unit=terms.unit,
@@ -27,7 +29,7 @@ def compile_instance(data: LoopData) -> Compiled:
         demand=data._demands.T,
         returns=data._returns.T,
         need=np.column_stack([data._needs[kind] for kind in FACILITIES]),
-        ratio=np.column_stack([getattr(data, ratio) for ratio in RATIOS.values()]),
+        ratio=np.column_stack(list(data._ratios.values())),
     )
 
 

@@ -38,7 +38,8 @@ class ClosedLoop(LoopData):
         pillars = ("cost", "impact", "jobs")
         if preset != "paper":
             return pillars
-        return (*pillars, *PRINTED_OBJECTIVES) if self._has_printed_spreads else tuple(OBJECTIVES)
+        spreads = PRINTED_OBJECTIVES if self._has_printed_spreads else list(OBJECTIVES)[3:]
+        return (*pillars, *(name for name in spreads if name in self.objectives))
 
     def why_infeasible(self) -> str | None:
         return next(reasons(self), None)

@@ -57,6 +57,15 @@ def _draw_network(data: LoopData, plan: LoopPlan, axes: Any) -> None:
         colour = BLUE if kind in ("supplier", "plant", "distributor") else _GREEN
         layers.append(Layer(_title(kind), data._names(kind), in_use[kind], x, bottom, top, colour))
     draw_layers(axes, layers, flows)
+    existing = [
+        layer.point(place)
+        for kind, layer in zip(FACILITIES, layers, strict=False)
+        for place in np.flatnonzero(data._is_existing(kind)).tolist()
+    ]
+    if existing:
+        style = {"marker": "s", "facecolors": "none", "edgecolors": "black", "linewidths": 0.7}
+        axes.scatter(*zip(*existing, strict=True), 110, label="Existing", zorder=4, **style)
+        axes.legend(loc="lower left", fontsize=7, frameon=False)
 
 
 def _draw_calendar(data: LoopData, plan: LoopPlan, axes: Any) -> None:

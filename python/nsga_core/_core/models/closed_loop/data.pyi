@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from nsga_core._typing import Floats
+from nsga_core._typing import Flags, Floats
 
 class Compiled:
     def __init__(
@@ -9,6 +9,8 @@ class Compiled:
         counts: Sequence[int],
         links: Sequence[tuple[int, int]],
         most_open: Sequence[int],
+        is_existing: Flags,
+        is_missing: Flags | None,
         transport: Floats,
         fixed: Floats,
         unit: Floats,

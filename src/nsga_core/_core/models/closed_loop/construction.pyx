@@ -22,10 +22,13 @@ cdef f64 LARGEST_SLOPE = 1e100  # the flow solver needs finite costs
 
 
 cdef isize next_to_flip(const Solution* s, int kind, const f64* key, bint is_open) noexcept nogil:
-    """The open facility with the least key, or the closed one with the greatest. Or -1."""
+    """The open facility with the least key, or the closed one with the greatest. Or -1.
+
+    An existing facility is never chosen.
+    """
     cdef isize f, found = -1
     for f in range(s.data.first[kind], s.data.first[kind + 1]):
-        if s.is_open[f] == is_open and (
+        if s.is_open[f] == is_open and not s.data.is_existing[f] and (
                 found < 0 or (key[f] < key[found] if is_open else key[f] > key[found])):
             found = f
     return found
@@ -36,7 +39,7 @@ cdef void repair_layer(Search* search, int kind) noexcept nogil:
     cdef Solution* s = &search.solution
     cdef isize f, small, opened, most = s.data.most_open[kind]
     for f in range(s.data.first[kind], s.data.first[kind + 1]):
-        if is_always_open(s.data, kind) or (
+        if is_always_open(s.data, kind) or s.data.is_existing[f] or (
                 s.fixed[f] < 0 and most == count_of(s.data, kind) and not search.is_locked[f]):
             s.is_open[f] = True
     spare_capacity(s, kind, &opened)
@@ -73,7 +76,8 @@ cdef void open_by_slope_scaling(Search* search, f64 noise, f64 end) noexcept nog
     memset(search.is_locked, 0, data.facilities)
     memset(s.is_open, 1, data.facilities)
     for f in range(data.facilities):
-        search.extra[f] = max(s.fixed[f], 0.0) * (1 + noise * (2 * uniform(&search.stream) - 1))
+        search.extra[f] = 0 if data.is_existing[f] else max(s.fixed[f], 0.0)
+        search.extra[f] *= 1 + noise * (2 * uniform(&search.stream) - 1)
     for done in range(SLOPE_ROUNDS):
         for kind in range(FACILITY_KINDS):
             for f in range(data.first[kind], data.first[kind + 1]):

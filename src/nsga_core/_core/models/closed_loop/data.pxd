@@ -37,6 +37,8 @@ cdef struct Data:
     Link links[LINKS]
     const i32* outlet  # by arc: its origin, or after the places a collection centre's share
     const i32* inlet
+    const i32* is_missing  # NULL if every arc exists. A missing one has no cost or impact.
+    const i32* is_existing  # by facility: open in every plan
     const f64* cost
     const f64* impact
     const f64* fixed  # by facility and score
@@ -54,6 +56,10 @@ cdef class Compiled(CompiledInstance):
 
 cdef inline isize count_of(const Data* data, int kind) noexcept nogil:
     return data.first[kind + 1] - data.first[kind]
+
+
+cdef inline bint is_missing(const Data* data, isize arc) noexcept nogil:
+    return data.is_missing != NULL and data.is_missing[arc]
 
 
 cdef inline f64 need_of(const Data* data, isize period, int kind) noexcept nogil:

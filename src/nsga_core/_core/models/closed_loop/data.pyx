@@ -5,8 +5,8 @@ import numpy as np
 
 
 cdef class Compiled(CompiledInstance):
-    def __init__(self, *, counts, links, most_open, transport, fixed, unit, capacity, demand,
-                 returns, need, ratio):
+    def __init__(self, *, counts, links, most_open, is_existing, is_missing, transport, fixed, unit,
+                 capacity, demand, returns, need, ratio):
         cdef Data* data = &self.data
         cdef isize k, periods = len(need)
         cdef Link* link
@@ -32,6 +32,8 @@ cdef class Compiled(CompiledInstance):
             inlets.append(start + np.tile(np.arange(link.columns), link.rows))
         data.outlet = self.hold_integers(np.hstack(outlets), data.arcs)
         data.inlet = self.hold_integers(np.hstack(inlets), data.arcs)
+        data.is_missing = self.hold_integers(is_missing, data.arcs)
+        data.is_existing = self.hold_integers(is_existing, data.facilities)
         data.cost = self.hold(transport[COST], data.arcs)
         data.impact = self.hold(transport[IMPACT], data.arcs)
         data.fixed = self.hold(fixed, data.facilities * SCORES)

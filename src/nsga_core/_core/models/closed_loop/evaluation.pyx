@@ -9,7 +9,7 @@ from nsga_core._core.models.closed_loop.cycle_cancelling cimport (
 )
 from nsga_core._core.models.closed_loop.data cimport (
     COLLECTION, COST, CUSTOMER, DISPOSAL, DISTRIBUTOR, FACILITY_KINDS, IMPACT, LINKS, PLANT, SCORES,
-    SPLITS, Compiled, Data, count_of, need_of,
+    SPLITS, Compiled, Data, count_of, is_missing, need_of,
 )
 from nsga_core._core.models.closed_loop.genome cimport (
     amount_of, amounts_start, arc_of, arcs_start, block_start, flag_of, genome_size, weights_start,
@@ -27,12 +27,14 @@ cdef inline void clear(const Data* data, f64* totals, f64* scores) noexcept nogi
     memset(scores, 0, SCORES * sizeof(f64))
 
 
-cdef inline void add_flow(const Data* data, isize arc, f64 amount, f64* totals,
-                          f64* scores) noexcept nogil:
+cdef inline f64 add_flow(const Data* data, isize arc, f64 amount, f64* totals,
+                         f64* scores) noexcept nogil:
+    """Returns the violation."""
     totals[data.inlet[arc]] += amount
     totals[data.places + data.outlet[arc]] += amount
     scores[COST] += amount * data.cost[arc]
     scores[IMPACT] += amount * data.impact[arc]
+    return amount if is_missing(data, arc) else 0
 
 
 cdef inline f64 throughput(const Data* data, const f64* totals, isize facility) noexcept nogil:
@@ -41,7 +43,7 @@ cdef inline f64 throughput(const Data* data, const f64* totals, isize facility) 
 
 cdef f64 score_places(const Data* data, isize period, const f64* flags, const f64* totals,
                       f64* scores) noexcept nogil:
-    """Without `flags`, a facility is open if anything goes through it."""
+    """Without `flags`, a facility is open if it is existing or anything goes through it."""
     cdef const f64* sent = totals + data.places
     cdef const f64* unit = data.unit + period * data.facilities * SCORES
     cdef const f64* capacity = data.capacity + period * data.facilities
@@ -56,7 +58,7 @@ cdef f64 score_places(const Data* data, isize period, const f64* flags, const f6
         opened = 0
         for place in range(data.first[kind], data.first[kind + 1]):
             amount = throughput(data, totals, place)
-            is_open = flag_of(flags[place]) if flags else amount > 0
+            is_open = data.is_existing[place] or (flag_of(flags[place]) if flags else amount > 0)
             opened += is_open
             for k in range(SCORES if is_open or amount > 0 else 0):
                 scores[k] += (is_open * data.fixed[place * SCORES + k]
@@ -81,21 +83,24 @@ cdef f64 score_block(const Data* data, isize period, const f64* block, f64* tota
     cdef const f64* arcs = block + arcs_start(data)
     cdef const f64* amounts = block + amounts_start(data)
     cdef isize slot
+    cdef f64 violation = 0
     clear(data, totals, scores)
     for slot in range(data.slots):
         if amounts[slot] > 0:
-            add_flow(data, arc_of(data, arcs[slot]), amount_of(amounts[slot]), totals, scores)
-    return score_places(data, period, block, totals, scores)
+            violation += add_flow(data, arc_of(data, arcs[slot]), amount_of(amounts[slot]), totals,
+                                  scores)
+    return violation + score_places(data, period, block, totals, scores)
 
 
 cdef f64 score_matrices(const Data* data, isize period, const f64* flows, f64* totals,
                         f64* scores) noexcept nogil:
     cdef isize arc
+    cdef f64 violation = 0
     clear(data, totals, scores)
     for arc in range(data.arcs):
         if flows[arc] > 0:
-            add_flow(data, arc, amount_of(flows[arc]), totals, scores)
-    return score_places(data, period, NULL, totals, scores)
+            violation += add_flow(data, arc, amount_of(flows[arc]), totals, scores)
+    return violation + score_places(data, period, NULL, totals, scores)
 
 
 def evaluate(Compiled compiled not None, const f64[:, ::1] genomes not None, bint paper):
@@ -144,7 +149,7 @@ def decode(Compiled compiled not None, const f64[::1] genome not None, bint pape
             if paper:
                 score_matrices(data, period, genes, &totals[0], scores)
             for i in range(data.facilities):
-                opened[period, i] = (
+                opened[period, i] = data.is_existing[i] or (
                     throughput(data, &totals[0], i) > 0 if paper else flag_of(genes[i]))
             for i in range(width):
                 amounts[count] = amount_of(genes[i if paper else amounts_start(data) + i])

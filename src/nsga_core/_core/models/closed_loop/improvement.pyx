@@ -23,6 +23,7 @@
 # local_search      the descent over openings
 # move_estimates    ranks one layer's moves
 # intake            all flows for given openings, by way of the collection centres' intake
+# linear_program    the same exactly, at the end of a descent
 # subnetworks       one subnetwork's flows, by column generation
 # prices            marginal costs at the facilities, from the flows' duals
 from nsga_core._core.models.base cimport require_width

@@ -16,3 +16,4 @@ cdef void accept_flows(Search* search) noexcept nogil
 
 # Brings back the accepted flows of a stale subnetwork.
 cdef void restore(Search* search, int net) noexcept nogil
+cdef void restore_all(Search* search) noexcept nogil

@@ -51,6 +51,12 @@ cdef void restore(Search* search, int net) noexcept nogil:
         search.is_stale[net] = False
 
 
+cdef void restore_all(Search* search) noexcept nogil:
+    cdef int net
+    for net in range(SUBNETWORKS):
+        restore(search, net)
+
+
 cdef f64 collect_by_prices(Search* search) noexcept nogil:
     cdef Solution* s = &search.solution
     cdef isize i, first = s.data.first[COLLECTION]

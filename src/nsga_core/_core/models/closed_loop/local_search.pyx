@@ -5,14 +5,14 @@ from nsga_core._core.models.closed_loop.data cimport (
     COLLECTION, DISPOSAL, DISTRIBUTOR, FACILITY_KINDS, PLANT, REPAIR, Data, count_of,
 )
 from nsga_core._core.models.closed_loop.intake cimport (
-    accept_flows, collect_by_prices, optimise_intake, renew_intake_prices, restore,
-    solve_downstream,
+    accept_flows, collect_by_prices, renew_intake_prices, restore, restore_all, solve_downstream,
 )
+from nsga_core._core.models.closed_loop.linear_program cimport optimise_flows
 from nsga_core._core.models.closed_loop.move_estimates cimport move_key, propose_moves
 from nsga_core._core.models.closed_loop.prices cimport price_repaired, price_supply
 from nsga_core._core.models.closed_loop.solution cimport (
-    FAILED_MOVES, SUBNETWORKS, Move, Search, Solution, is_always_open, spare_capacity,
-    subnetwork_of, write_block,
+    FAILED_MOVES, PENALTY_FACTOR, SUBNETWORKS, Move, Search, Solution, is_always_open, is_free,
+    set_penalty, spare_capacity, subnetwork_of, uses_missing_arcs, write_block,
 )
 from nsga_core._core.models.closed_loop.subnetworks cimport connect, solve_subnetwork
 from nsga_core._core.random cimport below
@@ -20,6 +20,8 @@ from nsga_core._core.types cimport f64, isize, u64
 
 cdef enum:
     MOST_FAILURES = 6  # failed trials, before the next layer has its turn
+    PENALTY_RISES = 2
+    TRIALS_PER_FACILITY = 3  # moves that one descent may try
 
 
 cdef bint is_allowed(const Solution* s, int kind, Move move) noexcept nogil:
@@ -92,19 +94,35 @@ cdef bint improve_layer(Search* search, int kind, isize* trials, f64 end) noexce
     return gained
 
 
-cdef void descend(Search* search, isize trials, f64 end) noexcept nogil:
+cdef void descend(Search* search, f64 end) noexcept nogil:
     cdef const Data* data = search.solution.data
     cdef int kind = below(&search.stream, FACILITY_KINDS), unchanged = 0
-    cdef bint moved = False
+    cdef isize trials = TRIALS_PER_FACILITY * data.facilities
     memset(search.failed, 0, FAILED_MOVES * sizeof(u64))
     while unchanged < FACILITY_KINDS and trials > 0 and not is_past(&search.deadline, end):
         kind, unchanged = (kind + 1) % FACILITY_KINDS, unchanged + 1
         if count_of(data, kind) and not is_always_open(data, kind) and improve_layer(
                 search, kind, &trials, end):
-            unchanged, moved = 0, True
-    if moved:
-        optimise_intake(search, end)
+            unchanged = 0
+    optimise_flows(search, end)
     memset(search.is_locked, 0, data.facilities)
+
+
+cdef bint avoid_missing_arcs(Search* search, f64 end) noexcept nogil:
+    cdef Solution* s = &search.solution
+    cdef int rises, net
+    for rises in range(PENALTY_RISES + 1):
+        restore_all(search)
+        if not uses_missing_arcs(s):
+            return True
+        if rises < PENALTY_RISES:
+            set_penalty(s, PENALTY_FACTOR * s.penalty)
+            for net in range(SUBNETWORKS):
+                search.is_stale[net] = True
+            restore_all(search)
+            accept_flows(search)
+            descend(search, end)
+    return False
 
 
 cdef void close_idle(Search* search) noexcept nogil:
@@ -115,13 +133,11 @@ cdef void close_idle(Search* search) noexcept nogil:
         amount = s.throughput[f]
         if s.data.first[COLLECTION] <= f < s.data.first[DISPOSAL]:
             amount = search.intake[f - s.data.first[COLLECTION]]
-        if amount == 0 and s.fixed[f] >= 0 and not search.is_locked[f]:
+        if amount == 0 and s.fixed[f] >= 0 and is_free(search, f):
             s.is_open[f] = False
 
 
 cdef void write_solution(Search* search, f64* block) noexcept nogil:
-    cdef int net
-    for net in range(SUBNETWORKS):
-        restore(search, net)
+    restore_all(search)
     close_idle(search)
     write_block(&search.solution, block)

@@ -5,8 +5,8 @@ from nsga_core._core.models.closed_loop.data cimport (
     COLLECTION, CUSTOMER, DISTRIBUTOR, PLANT, SUPPLIER, Data, Link, count_of, ratio_of,
 )
 from nsga_core._core.models.closed_loop.solution cimport (
-    FAILED_MOVES, MOST_MOVES, Clients, Move, Search, Solution, Subnetwork, spare_capacity,
-    subnetwork_of,
+    FAILED_MOVES, MOST_MOVES, Clients, Move, Search, Solution, Subnetwork, is_free,
+    spare_capacity, subnetwork_of,
 )
 from nsga_core._core.types cimport f64, i32, isize, u64
 
@@ -135,7 +135,7 @@ cdef void propose_moves(Search* search, int kind) noexcept nogil:
     assign_clients(search, kind, opened)
     search.move_count = 0
     for g in range(first, end):
-        if search.is_locked[g]:
+        if not is_free(search, g):
             continue
         if s.is_open[g]:
             if s.capacity[g] <= spare:
@@ -153,7 +153,7 @@ cdef void propose_moves(Search* search, int kind) noexcept nogil:
                 search.extra[clients.owner[j]] += clients.amount[j] * (
                     clients.second[j] - max(cost, clients.best[j]))
         for f in range(first, end):
-            if (s.is_open[f] and not search.is_locked[f]
+            if (s.is_open[f] and is_free(search, f)
                     and s.capacity[f] - s.capacity[g] <= spare
                     and is_promising(search, f, g, search.merit[f] + added - search.extra[f])):
                 propose(search, f, g,

@@ -183,8 +183,8 @@ cdef void choose_by_weights(const Pool* pool, Worker* worker, const f64* weights
     memset(worker.gap, 0, sizeof(worker.gap))
     for period in range(data.periods):
         worker.chosen[period], values = -1, worker.values + period * SCORES
-        if is_random or not measure(pool, period, worker.genome + block_start(data, period),
-                                    worker.totals, values):
+        if is_random or measure(pool, period, worker.genome + block_start(data, period),
+                                worker.totals, values) > 0:
             memset(values, 0, pool.objectives * sizeof(f64))
             choose(pool, worker, period, best_entry(pool, period, weights))
         elif is_extreme:

@@ -1,20 +1,28 @@
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from nsga_core._core.deadline cimport Deadline, deadline_at, is_past
+from nsga_core._core.deadline cimport Deadline, deadline_at, is_interrupted, is_past
 from nsga_core._core.models.base cimport parts_from, require_width
+from nsga_core._core.models.closed_loop.construction cimport open_like
 from nsga_core._core.models.closed_loop.data cimport (
-    COLLECTION, CUSTOMER, DISTRIBUTOR, FACILITY_KINDS, LINKS, PLANT, REPAIRED, TO_SUPPLIERS,
-    Compiled, Data, Link, count_of, need_of, ratio_of,
+    COLLECTION, COST, CUSTOMER, DISTRIBUTOR, FACILITY_KINDS, IMPACT, LINKS, PLANT, REPAIRED, SCORES,
+    TO_SUPPLIERS, Compiled, Data, Link, count_of, need_of, ratio_of,
 )
-from nsga_core._core.random cimport Random, Stream, below, shuffle, uniform
+from nsga_core._core.models.closed_loop.genome cimport amounts_start, arc_of, arcs_start, block_size
+from nsga_core._core.models.closed_loop.linear_program cimport optimise_flows
+from nsga_core._core.models.closed_loop.local_search cimport avoid_missing_arcs, write_solution
+from nsga_core._core.models.closed_loop.solution cimport (
+    PENALTY_FACTOR, Search, begin_period, set_penalty, set_weights, take_search, write_block,
+)
+from nsga_core._core.random cimport Random, Stream, below, next_bits, shuffle, stream_from, uniform
 from nsga_core._core.solvers.flows cimport Flows, forget_basis, solve_flows, take_flows
 from nsga_core._core.solvers.status cimport OPTIMAL
-from nsga_core._core.types cimport NO_MEMORY, OK, f64, i32, isize, now
+from nsga_core._core.types cimport NO_MEMORY, f64, i32, isize, now
 from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
 
 cdef enum:
     LEAST_DRAWN = 2  # chromosomes, however short the time
+    OPENING_DRAWS = 20  # for one period, while its flows need a missing arc
 
 cdef struct Worker:
     const Data* data
@@ -22,6 +30,8 @@ cdef struct Worker:
     Flows flows
     f64* load  # by facility
     i32* order
+    Search search  # these two only where arcs are missing
+    f64* block
 
 
 cdef void take_worker(Scratch* scratch, const Data* data, Stream* stream,
@@ -34,6 +44,9 @@ cdef void take_worker(Scratch* scratch, const Data* data, Stream* stream,
     take_flows(scratch, data.places, arcs, &worker.flows)
     worker.load = <f64*>take(scratch, data.facilities, sizeof(f64))
     worker.order = <i32*>take(scratch, data.facilities, sizeof(i32))
+    if data.is_missing:
+        take_search(scratch, data, INFINITY, &worker.search)
+        worker.block = <f64*>take(scratch, block_size(data), sizeof(f64))
 
 
 cdef void draw_loads(Worker* worker, isize period, int kind) noexcept nogil:
@@ -47,13 +60,19 @@ cdef void draw_loads(Worker* worker, isize period, int kind) noexcept nogil:
     for i in range(count):
         order[i], load[i] = <i32>i, 0
     shuffle(worker.stream, order, count)
-    cdef isize used = 0, wanted = 1 + below(worker.stream, most)
+    cdef isize existing = 0
+    for i in range(count):  # they come first, and stay
+        if data.is_existing[data.first[kind] + order[i]]:
+            order[existing], order[i] = order[i], order[existing]
+            available += min(capacity[order[existing]], need)
+            existing += 1
+    cdef isize used = existing, wanted = 1 + below(worker.stream, most)
     while used < most and (used < wanted or available < need):
         available += min(capacity[order[used]], need)
         used += 1
-    while available < need and 0 < used < count:
-        small, large = 0, used
-        for i in range(count):
+    while available < need and existing < used < count:
+        small, large = existing, used
+        for i in range(existing, count):
             if i < used and capacity[order[i]] < capacity[order[small]]:
                 small = i
             elif i > used and capacity[order[i]] > capacity[order[large]]:
@@ -112,9 +131,55 @@ cdef void draw_matrix(Worker* worker, isize period, int number, f64* genes) noex
             worker.load[data.first[DISTRIBUTOR] + column] -= flows.flow[a]
 
 
+cdef bint draw_openings(Worker* worker, isize period) noexcept nogil:
+    """Random ones, changed only so far that they need no missing arc, if that succeeds."""
+    cdef Search* search = &worker.search
+    cdef f64 weights[SCORES]
+    cdef isize f
+    cdef int kind
+    for kind in range(FACILITY_KINDS):
+        draw_loads(worker, period, kind)
+    for f in range(worker.data.facilities):
+        worker.block[f] = worker.load[f] > 0
+    memset(weights, 0, sizeof(weights))
+    set_weights(&search.solution, weights)
+    open_like(search, worker.block, 0)
+    return avoid_missing_arcs(search, INFINITY)
+
+
+cdef void draw_sparse_period(Worker* worker, isize period, f64* genes) noexcept nogil:
+    """Random loads seldom fit the arcs that exist. So only the openings are drawn, and the nine
+    matrices are solved together, for a randomly weighted sum of cost and impact.
+    """
+    cdef const Data* data = worker.data
+    cdef Search* search = &worker.search
+    cdef f64* block = worker.block
+    cdef f64 weights[SCORES]
+    cdef isize slot
+    search.stream = stream_from(next_bits(worker.stream))
+    begin_period(&search.solution, period)
+    for _ in range(OPENING_DRAWS):
+        if draw_openings(worker, period) or is_interrupted(&search.deadline):
+            break
+    write_block(&search.solution, block)
+    memset(weights, 0, sizeof(weights))
+    weights[COST] = uniform(worker.stream)
+    weights[IMPACT] = 1 - weights[COST]
+    set_weights(&search.solution, weights)
+    set_penalty(&search.solution, PENALTY_FACTOR * search.solution.penalty)
+    open_like(search, block, 0)
+    optimise_flows(search, INFINITY)
+    write_solution(search, block)
+    for slot in range(data.slots):
+        genes[arc_of(data, block[arcs_start(data) + slot])] += block[amounts_start(data) + slot]
+
+
 cdef void draw_period(Worker* worker, isize period, f64* genes) noexcept nogil:
     cdef int k
     memset(genes, 0, worker.data.arcs * sizeof(f64))
+    if worker.data.is_missing:
+        draw_sparse_period(worker, period, genes)
+        return
     for k in range(FACILITY_KINDS):
         draw_loads(worker, period, k)
     for k in range(LINKS):
@@ -146,6 +211,7 @@ def draw_flows(Workspace workspace not None, Random random not None, Compiled co
             for period in range(data.periods):
                 draw_period(&worker, period, &chromosomes[row, matrices_start(data, period)])
             row += 1
+            deadline.status = deadline.status or worker.search.deadline.status
     raise_for(release(scratch, mark, deadline.status))
     return row
 
@@ -166,4 +232,4 @@ def reset_periods(Workspace workspace not None, Random random not None, Compiled
         for i in range(rows.shape[0]):
             period = below(&random.stream, data.periods)
             draw_period(&worker, period, &chromosomes[rows[i], matrices_start(data, period)])
-    release(scratch, mark, OK)
+    raise_for(release(scratch, mark, worker.search.deadline.status))

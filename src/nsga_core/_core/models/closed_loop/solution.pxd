@@ -3,6 +3,9 @@
 # Once each collection centre's intake is known, the period falls apart into four subnetworks. Each
 # has a hub as node 0, and an arc through each of its facilities. Of the transport arcs it holds
 # only those that pricing has asked for, which are few.
+#
+# Within the search a missing arc can be used, at a penalty. So any openings with enough capacity
+# have flows, and their prices show which other openings would do without such arcs.
 from nsga_core._core.deadline cimport Deadline
 from nsga_core._core.models.closed_loop.data cimport (
     COLLECTION, FACILITY_KINDS, KINDS, RECYCLING, SUPPLIER, TO_SUPPLIERS, Data, count_of,
@@ -16,6 +19,7 @@ cdef enum:
     COLLECT, DISPOSE, RECYCLE, FORWARD  # in the order of the kinds from COLLECTION to REPAIR
     SUBNETWORKS
     ARCS_PER_NODE = 5  # beyond this a subnetwork drops the arcs that it no longer needs
+    PENALTY_FACTOR = 1000  # of one rise
     MOST_MOVES = 24
     FAILED_MOVES = 2048
 
@@ -33,6 +37,8 @@ cdef struct Solution:
     isize period
     Subnetwork nets[SUBNETWORKS]
     isize arc_offset[FACILITY_KINDS]  # a facility's own arc is this plus its number
+    f64 largest_cost  # in size, of the arcs that exist
+    f64 penalty  # the cost of the others
     f64* cost  # by arc
     u8* is_open  # by place
     f64* fixed  # these are by facility
@@ -94,11 +100,18 @@ cdef inline bint is_always_open(const Data* data, int kind) noexcept nogil:
     return kind == SUPPLIER and data.most_open[kind] == count_of(data, kind)
 
 
+cdef inline bint is_free(const Search* search, isize facility) noexcept nogil:
+    """Whether a descent may open or close it."""
+    return not (search.is_locked[facility] or search.solution.data.is_existing[facility])
+
+
 cdef void take_search(Scratch* scratch, const Data* data, f64 end, Search* search) noexcept nogil
 
 # Nothing of an earlier period stays, so the outcome does not depend on which thread did what.
 cdef void begin_period(Solution* s, isize period) noexcept nogil
 cdef void set_weights(Solution* s, const f64* weights) noexcept nogil
+cdef void set_penalty(Solution* s, f64 penalty) noexcept nogil
+cdef bint uses_missing_arcs(const Solution* s) noexcept nogil
 
 # A layer's open capacity less its need. Also counts its open facilities.
 cdef f64 spare_capacity(const Solution* s, int kind, isize* opened) noexcept nogil

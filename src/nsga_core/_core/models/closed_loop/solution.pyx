@@ -1,9 +1,10 @@
+from libc.math cimport fabs
 from libc.string cimport memset
 
 from nsga_core._core.deadline cimport deadline_at
 from nsga_core._core.models.closed_loop.data cimport (
     COLLECTION, COST, CUSTOMER, DISTRIBUTOR, FACILITY_KINDS, IMPACT, LINKS, RECYCLING, SCORES,
-    TO_SUPPLIERS, Data, Link, count_of, need_of,
+    TO_SUPPLIERS, Data, Link, count_of, is_missing, need_of,
 )
 from nsga_core._core.models.closed_loop.genome cimport amounts_start, arcs_start, block_size
 from nsga_core._core.solvers.flows cimport forget_basis, take_flows
@@ -13,8 +14,10 @@ from nsga_core._core.workspace cimport Scratch, take, take_zeros
 cdef enum:
     SPARE_ARCS_PER_NODE = 8
 
-# Both are shares of the period's demand.
-cdef f64 CAPACITY_TOLERANCE = 1e-12, NEGLIGIBLE_FLOW = 1e-13
+# These are shares of the period's demand.
+cdef f64 CAPACITY_TOLERANCE = 1e-12, NEGLIGIBLE_FLOW = 1e-13, NEGLIGIBLE_ON_MISSING_ARC = 1e-11
+cdef f64 FIRST_PENALTY = 20  # times the most that a unit may cost on an arc and at a facility
+cdef f64 LEAST_DEMAND = 1e-30  # keeps the penalty finite
 
 
 cdef void take_subnetwork(Scratch* scratch, Solution* s, int number) noexcept nogil:
@@ -104,30 +107,59 @@ cdef void begin_period(Solution* s, isize period) noexcept nogil:
     memset(s.is_open + data.facilities, 1, count_of(data, CUSTOMER))
 
 
+cdef void choose_suppliers(Solution* s) noexcept nogil:
+    """Any supplier takes any amount, open or not. A recycling centre without one is of no use."""
+    cdef const Data* data = s.data
+    cdef const Link* link = &data.links[TO_SUPPLIERS]
+    cdef isize a, row, best
+    for row in range(link.rows):
+        best = link.first + row * link.columns
+        for a in range(best, best + link.columns):
+            if not is_missing(data, a) and (is_missing(data, best) or s.cost[a] < s.cost[best]):
+                best = a
+        s.supplier_arc[row] = <i32>best
+        s.unit[data.first[RECYCLING] + row] += s.cost[best]
+        if is_missing(data, best):
+            s.capacity[data.first[RECYCLING] + row] = 0
+
+
+cdef f64 first_penalty(const Solution* s) noexcept nogil:
+    """Enough, as a rule, to pay for opening a facility for one customer."""
+    cdef f64 demand = need_of(s.data, s.period, DISTRIBUTOR), most = 0
+    cdef f64 per_unit = count_of(s.data, CUSTOMER) / max(demand, LEAST_DEMAND)
+    cdef isize f
+    for f in range(s.data.facilities):
+        most = max(most, fabs(s.unit[f]) + fabs(s.fixed[f]) * per_unit)
+    return FIRST_PENALTY * (s.largest_cost + most) if s.largest_cost + most > 0 else 1
+
+
 cdef void set_weights(Solution* s, const f64* weights) noexcept nogil:
     cdef const Data* data = s.data
     cdef const f64* unit = data.unit + s.period * data.facilities * SCORES
-    cdef const Link* link = &data.links[TO_SUPPLIERS]
-    cdef Subnetwork* net
-    cdef isize a, f, k, best
+    cdef isize a, f, k
     cdef f64 largest_cost = 0
     for a in range(data.arcs):
         s.cost[a] = weights[COST] * data.cost[a] + weights[IMPACT] * data.impact[a]
-        largest_cost = max(largest_cost, s.cost[a])
+        largest_cost = max(largest_cost, fabs(s.cost[a]))
+    s.largest_cost = largest_cost
     for f in range(data.facilities):
         s.fixed[f] = s.unit[f] = s.throughput[f] = s.dual[f] = s.price[f] = 0
         for k in range(SCORES):
             s.fixed[f] += weights[k] * data.fixed[f * SCORES + k]
             s.unit[f] += weights[k] * unit[f * SCORES + k]
-    for f in range(link.rows):  # any supplier takes any amount, open or not
-        best = link.first + f * link.columns
-        for a in range(best, best + link.columns):
-            best = a if s.cost[a] < s.cost[best] else best
-        s.supplier_arc[f] = <i32>best
-        s.unit[data.first[RECYCLING] + f] += s.cost[best]
-    for k in range(SUBNETWORKS):
-        net = &s.nets[k]
-        net.flows.cost[0] = largest_cost
+    choose_suppliers(s)
+    set_penalty(s, first_penalty(s) if data.is_missing else 0)
+
+
+cdef void set_penalty(Solution* s, f64 penalty) noexcept nogil:
+    cdef Subnetwork* net
+    cdef isize a, number
+    s.penalty = penalty
+    for a in range(s.data.arcs if s.data.is_missing else 0):
+        s.cost[a] = penalty if s.data.is_missing[a] else s.cost[a]
+    for number in range(SUBNETWORKS):
+        net = &s.nets[number]
+        net.flows.cost[0] = max(s.largest_cost, penalty)
         for a in range(net.first_transport, net.flows.arcs):
             net.flows.cost[a] = s.cost[net.arc[a]]
 
@@ -141,6 +173,22 @@ cdef f64 spare_capacity(const Solution* s, int kind, isize* opened) noexcept nog
         opened[0] += s.is_open[f]
         spare += s.is_open[f] * s.capacity[f]
     return spare
+
+
+cdef inline bint carries_flow(const Solution* s, const Subnetwork* net, isize a) noexcept nogil:
+    return net.flows.flow[a] > need_of(s.data, s.period, DISTRIBUTOR) * (
+        NEGLIGIBLE_ON_MISSING_ARC if is_missing(s.data, net.arc[a]) else NEGLIGIBLE_FLOW)
+
+
+cdef bint uses_missing_arcs(const Solution* s) noexcept nogil:
+    cdef const Subnetwork* net
+    cdef isize number, a
+    for number in range(SUBNETWORKS if s.data.is_missing else 0):
+        net = &s.nets[number]
+        for a in range(net.first_transport, net.flows.arcs):
+            if is_missing(s.data, net.arc[a]) and carries_flow(s, net, a):
+                return True
+    return False
 
 
 cdef void write_block(const Solution* s, f64* block) noexcept nogil:
@@ -159,7 +207,7 @@ cdef void write_block(const Solution* s, f64* block) noexcept nogil:
     for number in range(SUBNETWORKS):
         net = &s.nets[number]
         for a in range(net.first_transport, net.flows.arcs):
-            if net.flows.flow[a] > negligible and count < data.slots:
+            if carries_flow(s, net, a) and count < data.slots:
                 arcs[count], amounts[count] = net.arc[a], net.flows.flow[a]
                 count += 1
     for f in range(count_of(data, RECYCLING)):

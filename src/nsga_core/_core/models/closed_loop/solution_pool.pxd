@@ -47,9 +47,9 @@ cdef int open_pool(Pool* pool, const Data* data, scores, signs, arrays) except -
 
 cdef f64 hash_openings(const Data* data, const f64* block) noexcept nogil
 
-# Sets the block's objective values, and returns whether it is feasible.
-cdef bint measure(const Pool* pool, isize period, const f64* block, f64* totals,
-                  f64* values) noexcept nogil
+# Sets the block's objective values, and returns its violation.
+cdef f64 measure(const Pool* pool, isize period, const f64* block, f64* totals,
+                 f64* values) noexcept nogil
 
 cdef void offer(Pool* pool, isize period, const f64* block, f64* totals) noexcept nogil
 

@@ -49,23 +49,31 @@ cdef f64 hash_openings(const Data* data, const f64* block) noexcept nogil:
     return <f64>(total >> 11)  # a double holds 53 bits
 
 
-cdef bint measure(const Pool* pool, isize period, const f64* block, f64* totals,
-                  f64* values) noexcept nogil:
+cdef f64 measure(const Pool* pool, isize period, const f64* block, f64* totals,
+                 f64* values) noexcept nogil:
     cdef f64 scores[SCORES]
     cdef f64 violation = score_block(pool.data, period, block, totals, scores)
     cdef isize k
     for k in range(pool.objectives):
         values[k] = pool.sign[k] * scores[pool.score[k]]
-    return violation == 0
+    return violation
 
 
 cdef void offer(Pool* pool, isize period, const f64* block, f64* totals) noexcept nogil:
     """A dominated block may still be of use in a convex combination. So while there is space,
     only blocks with the same openings compete. A full pool evicts its least recently used entry.
+    Until a period has a feasible block, its one entry is the least infeasible.
     """
     cdef isize e, k, m = pool.objectives, count = count_at(pool, period)
     cdef f64 values[SCORES]
-    if not measure(pool, period, block, totals, values) and count:
+    cdef f64 violation = measure(pool, period, block, totals, values)
+    cdef f64 scores[SCORES]
+    cdef f64 to_beat = 0
+    if count == 1:
+        to_beat = score_block(pool.data, period, block_at(pool, period, 0), totals, scores)
+    if violation < to_beat:
+        count = 0
+    elif violation > 0 and count:
         return
     cdef f64 openings = hash_openings(pool.data, block), lead
     cdef f64* last_use = last_uses_at(pool, period)

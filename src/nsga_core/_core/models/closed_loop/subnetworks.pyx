@@ -89,14 +89,14 @@ cdef void connect(Solution* s, int kind, isize facility) noexcept nogil:
                 add_arc(s, net, link, best, own)
 
 
-cdef void drop_arcs(Subnetwork* net) noexcept nogil:
+cdef void drop_arcs(Subnetwork* net, f64 largest_cost) noexcept nogil:
     """Keep the arcs that carry flow or cost little more. The basis is lost."""
     cdef Flows* flows = &net.flows
     cdef isize a, kept = net.first_transport, spare = flows.nodes
     cdef f64 reduced
     for a in range(net.first_transport, flows.arcs):
         reduced = flows.cost[a] + flows.potential[flows.tail[a]] - flows.potential[flows.head[a]]
-        if flows.flow[a] > 0 or (spare > 0 and fabs(reduced) < KEPT_REDUCED_COST * flows.cost[0]):
+        if flows.flow[a] > 0 or (spare > 0 and fabs(reduced) < KEPT_REDUCED_COST * largest_cost):
             spare -= flows.flow[a] == 0
             net.arc[kept], flows.cost[kept] = net.arc[a], flows.cost[a]
             flows.tail[kept], flows.head[kept] = flows.tail[a], flows.head[a]
@@ -132,7 +132,7 @@ cdef void solve_subnetwork(Solution* s, int number, bint holds_intake=False) noe
     cdef f64 largest_cost = flows.cost[0]
     cdef SolverStatus status = OPTIMAL
     if flows.arcs > net.first_transport + ARCS_PER_NODE * flows.nodes:
-        drop_arcs(net)
+        drop_arcs(net, s.largest_cost)
     set_supplies(s, number)
     for k in range(FACILITY_KINDS):
         for f in range(data.first[k], data.first[k + 1] if subnetwork_of(k) == number else 0):

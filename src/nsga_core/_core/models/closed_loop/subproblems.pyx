@@ -3,11 +3,13 @@ from libc.string cimport memset
 from nsga_core._core.deadline cimport end_of_share, is_interrupted, is_past
 from nsga_core._core.models.closed_loop.construction cimport open_by_slope_scaling, open_like
 from nsga_core._core.models.closed_loop.data cimport SCORES, Data
-from nsga_core._core.models.closed_loop.evaluation cimport score_block, totals_size
+from nsga_core._core.models.closed_loop.evaluation cimport totals_size
 from nsga_core._core.models.closed_loop.genome cimport (
     block_size, block_start, genome_size, read_weights,
 )
-from nsga_core._core.models.closed_loop.local_search cimport descend, write_solution
+from nsga_core._core.models.closed_loop.local_search cimport (
+    avoid_missing_arcs, descend, write_solution,
+)
 from nsga_core._core.models.closed_loop.solution cimport (
     Search, begin_period, set_weights, take_search,
 )
@@ -18,7 +20,6 @@ from nsga_core._core.types cimport NO_MEMORY, f64, isize, u64
 from nsga_core._core.workspace cimport Scratch, raise_for, release, take
 
 cdef enum:
-    TRIALS_PER_FACILITY = 3  # moves that one descent may try
     MOST_FLIPS = 3  # in a perturbation
     FLOW_TIME_SHARES = 3  # subproblems without local search get one such share of the time
 
@@ -91,10 +92,8 @@ cdef void search_openings(const Job* job, Worker* worker, isize period, f64 end)
     cdef Stream* stream = &search.stream
     cdef const f64* genome
     cdef const f64* own
-    cdef f64 scores[SCORES]
     cdef f64 draw, stop
     cdef bint was_empty = not count_at(pool, period)
-    cdef isize trials = TRIALS_PER_FACILITY * data.facilities
     cdef isize turn, first = below(stream, job.searched)
     for turn in range(job.searched):
         if is_past(&search.deadline, end) and (
@@ -104,7 +103,7 @@ cdef void search_openings(const Job* job, Worker* worker, isize period, f64 end)
         genome = job.genomes + (first + turn) % job.searched * genome_size(data)
         own, draw = genome + block_start(data, period), uniform(stream)
         use_weights(search, pool, genome)
-        if score_block(data, period, own, worker.totals, scores) > 0 or was_empty:
+        if was_empty:
             open_by_slope_scaling(search, 0, stop)
         elif draw < FROM_SLOPE_SCALING:
             open_by_slope_scaling(search, uniform(stream), stop)
@@ -114,9 +113,10 @@ cdef void search_openings(const Job* job, Worker* worker, isize period, f64 end)
             open_like(search, own, 0)
         else:  # the flipped facilities are locked for this descent, and free in the next
             open_like(search, own, 1 + below(stream, MOST_FLIPS))
-            descend(search, trials, stop)
+            descend(search, stop)
             offer_solution(pool, worker)
-        descend(search, trials, stop)
+        descend(search, stop)
+        avoid_missing_arcs(search, stop)
         offer_solution(pool, worker)
 
 

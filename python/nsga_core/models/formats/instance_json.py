@@ -189,7 +189,7 @@ class _Reader:
     def _number(self, value: Any, index: tuple[int, ...]) -> float:
         default = self._spec.default
         if value is None:
-            if self._spec.null_means and len(index) == len(self._axes):
+            if self._spec.null_means and len(index) >= min(len(self._axes), 2):
                 return NO_LIMIT
             # A gap in a list is more likely a slip than a wish for the default.
             if default in (REQUIRED, ABSENT) or (len(index) > 1 and default != NO_LIMIT):

@@ -1,8 +1,12 @@
 """Small instances for the tests."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import nsga_core as nc
+from nsga_core.models.treatment_network.accounts import Accounts
+from tests.exact.knapsacks import solve_here
 
 
 def worked():
@@ -148,4 +152,40 @@ def random_instance(seed, sources=None, centres=None, plants=None):
                 treatment_emissions=sometimes(draw(6, plants, types)),
             ),
         }
+    )
+
+
+def extended_instance(seed):
+    """A random mix of nulls, existing centres and negative values, which spares one known plan."""
+    rng = np.random.default_rng([seed, 1])
+    base = random_instance(seed, sources=4, centres=3, plants=6)
+    known = Accounts(base, solve_here(base, objectives=["facilities"]).plan(0))
+
+    def some(shape, share):
+        return (rng.random(shape) < share) & (rng.random() < 0.75)
+
+    def with_nulls(values, spared):
+        is_null = some(values.shape, 0.4)
+        for place in spared:
+            is_null[place] = False
+        return np.where(is_null, np.inf, values)
+
+    def signed(values):
+        return values - 12 * some(values.shape, 0.5)
+
+    plants = some(len(base.treatment_centres), 0.3)
+    covered = (base._in_class[:, list(known.plants)] @ base._near.T[list(known.plants)]).all(axis=0)
+    roads = [(centre, plant) for centre in np.flatnonzero(covered) for plant in known.plants]
+    return replace(
+        base,
+        assignment_cost=with_nulls(signed(base.assignment_cost), known.assignments),
+        transport_cost=with_nulls(base.transport_cost, known.flows),
+        distance=with_nulls(base.distance, roads),
+        collection_existing=some(len(covered), 0.5) & covered,
+        treatment_existing=plants,
+        budget=base.budget + base.treatment_building_cost[plants].sum(),
+        revenue=signed(base.revenue),
+        treatment_cost=signed(base.treatment_cost),
+        treatment_emissions=signed(base.treatment_emissions),
+        share=base.share * rng.choice([1, 1 - 9e-6]),
     )

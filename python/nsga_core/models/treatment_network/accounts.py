@@ -1,7 +1,7 @@
 """A plan's records, added up in plain Python. The check, the details and the plot read it."""
 
 from collections import defaultdict
-from math import fsum
+from math import fsum, isfinite
 
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.plan import TreatmentPlan
@@ -54,15 +54,18 @@ class Accounts:
         return earned
 
     def costs(self) -> dict[str, float]:
+        """A pairing or route that does not exist has no cost. The check reports its use."""
         data = self.data
+        assignment = (data.assignment_cost[pair] for pair in self.assignments)
+        transport = (data.transport_cost.item(at) * x for at, x in self.flows.items())
         return {
             "collection centres": fsum(data.collection_building_cost[c] for c in self.centres),
             "treatment centres": fsum(data.treatment_building_cost[p] for p in self.plants),
-            "assignment": fsum(data.assignment_cost[pair] for pair in self.assignments),
+            "assignment": fsum(filter(isfinite, assignment)),
             "containers": fsum(
                 data.container_cost.item(at) * count for at, count in self.containers.items()
             ),
-            "transport": fsum(data.transport_cost.item(at) * x for at, x in self.flows.items()),
+            "transport": fsum(filter(isfinite, transport)),
             "treatment": fsum(data.treatment_cost.item(at) * x for at, x in self.treated.items()),
         }
 

@@ -1,7 +1,7 @@
 """The independent check: objectives and constraints from the plan alone."""
 
 from collections import Counter, defaultdict
-from math import fsum
+from math import fsum, isinf
 
 from nsga_core.models.base.report import Report, number
 from nsga_core.models.treatment_network.accounts import Accounts
@@ -18,6 +18,8 @@ def check_plan(data: TreatmentData, plan: TreatmentPlan, report: Report) -> None
         "facilities": float(len(accounts.centres) + len(accounts.plants)),
     }
     check_assignments(data, accounts, report)
+    _check_existing(data, accounts, report)
+    _check_arcs(data, accounts, report)
     _check_containers(data, accounts, report)
     _check_shares(data, accounts, report)
     _check_treatment(data, accounts, report)
@@ -30,6 +32,32 @@ def check_assignments(data: TreatmentData, accounts: Accounts, report: Report) -
     for source, name in enumerate(data.sources):
         if served[source] != 1:
             report.fail(f"source {name!r} has {served[source]} collection centres, not 1")
+
+
+def _check_existing(data: TreatmentData, accounts: Accounts, report: Report) -> None:
+    for role, names, existing, built in (
+        ("collection", data.collection_centres, data.collection_existing, accounts.centres),
+        ("treatment", data.treatment_centres, data.treatment_existing, accounts.plants),
+    ):
+        for position, name in enumerate(names):
+            if existing[position] and position not in built:
+                report.fail(f"{role} centre {name!r} is existing, but the plan leaves it out")
+
+
+def _check_arcs(data: TreatmentData, accounts: Accounts, report: Report) -> None:
+    for source, centre in accounts.assignments:
+        if isinf(data.assignment_cost[source, centre]):
+            report.fail(
+                f"source {data.sources[source]!r} is assigned to "
+                f"{data.collection_centres[centre]!r}, which cannot serve it"
+            )
+    for (centre, plant, kind), amount in accounts.flows.items():
+        has_no_road = data.distance is not None and isinf(data.distance[centre, plant])
+        if amount and (has_no_road or isinf(data.transport_cost[centre, plant, kind])):
+            report.fail(
+                f"{data.collection_centres[centre]!r} sends {data.waste_types[kind]!r} to "
+                f"{data.treatment_centres[plant]!r}, but there is no such route"
+            )
 
 
 def _check_containers(data: TreatmentData, accounts: Accounts, report: Report) -> None:
@@ -62,7 +90,7 @@ def _check_shares(data: TreatmentData, accounts: Accounts, report: Report) -> No
         sent[centre, kind, accounts.class_of(plant)] += amount
     for centre, kind in sorted(accounts.intake.keys() | {key[:2] for key in sent}):
         intake = accounts.intake.get((centre, kind), 0.0)
-        for group, share in enumerate(data.share.tolist()):
+        for group, share in enumerate(data._shares.tolist()):
             report.equal(
                 f"{data.collection_centres[centre]!r}: the flow of {data.waste_types[kind]!r} "
                 f"to class {data.classes[group]!r}",
@@ -91,7 +119,8 @@ def _check_coverage(data: TreatmentData, accounts: Accounts, report: Report) -> 
         covered = {
             group
             for plant, group in plants
-            if distances is None or distances[plant] <= data.coverage_radius
+            if distances is None
+            or (distances[plant] <= data.coverage_radius and not isinf(distances[plant]))
         }
         for group, name in enumerate(data.classes):
             if group not in covered:

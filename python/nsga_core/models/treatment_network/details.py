@@ -11,7 +11,7 @@ _LONGEST_LIST = 40
 
 def plan_details(data: TreatmentData, plan: TreatmentPlan) -> Tables:
     accounts = Accounts(data, plan)
-    return {
+    tables: Tables = {
         "costs": [{"kind": kind, "amount": x} for kind, x in accounts.costs().items()],
         "revenue": [{"class": name, "amount": x} for name, x in accounts.revenue().items()],
         "emissions": [{"kind": kind, "amount": x} for kind, x in accounts.emissions().items()],
@@ -37,6 +37,16 @@ def plan_details(data: TreatmentData, plan: TreatmentPlan) -> Tables:
             if amount
         ],
     }
+    if data.collection_existing.any() or data.treatment_existing.any():
+        tables["facilities"] = [
+            {"role": role, "name": names[at], "status": "existing" if existing[at] else "new"}
+            for role, names, existing, built in (
+                ("collection", data.collection_centres, data.collection_existing, accounts.centres),
+                ("treatment", data.treatment_centres, data.treatment_existing, accounts.plants),
+            )
+            for at in sorted(built)
+        ]
+    return tables
 
 
 def plan_outline(plan: TreatmentPlan) -> dict[str, str]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nsga_core._typing import Floats
+from nsga_core._typing import Flags, Floats
 from nsga_core.exact.formulation import Formulation
-from nsga_core.exact.program import Program
+from nsga_core.exact.program import Positions, Program
 from nsga_core.models.treatment_network.accounts import Accounts
 from nsga_core.models.treatment_network.data import TreatmentData
 from nsga_core.models.treatment_network.decisions import named_plan
@@ -34,16 +34,21 @@ class TreatmentProgram(Formulation):
         needed = np.ceil(self._most_intake / data.container_size)
         self._most_containers = np.minimum(needed, data.max_containers)
 
-        self._centre = program.binaries("centre", (len(data.collection_centres),))
-        self._plant = program.binaries("plant", (len(data.treatment_centres),))
+        self._centre = self._facilities("centre", data.collection_existing)
+        self._plant = self._facilities("plant", data.treatment_existing)
         self._assigned = program.binaries("assigned", data._fits.shape, high=data._fits)
         self._containers = program.variables(
             "containers", storage.shape, high=self._most_containers, whole=True
         )
-        self._flow = program.variables("flow", data.transport_cost.shape)
+        self._flow = program.variables(
+            "flow", data.transport_cost.shape, high=np.where(data._has_route, np.inf, 0)
+        )
         self._add_collection()
         self._add_treatment()
         self._add_objectives()
+
+    def _facilities(self, name: str, existing: Flags) -> Positions:
+        return self.program.variables(name, existing.shape, low=existing, high=1, whole=True)
 
     def _add_collection(self) -> None:
         data, program, assigned = self._data, self.program, self._assigned
@@ -63,16 +68,16 @@ class TreatmentProgram(Formulation):
         centres, _, kinds = flow.shape
         shares = program.rows("share", (centres, len(data.classes), kinds), equal=0)
         program.add(shares[:, data._class_of], flow)
-        for group, share in enumerate(data.share):
+        for group, share in enumerate(data._shares):
             program.add(shares[:, group], self._assigned[..., None], -share * self._amount)
 
-        plant_share = data.share[data._class_of, None]
+        plant_share = data._shares[data._class_of, None]
         most_inflow = np.minimum(data.capacity, plant_share * self._amount.max(axis=1).sum(axis=0))
         capacity = program.rows("capacity", most_inflow.shape, high=0)
         program.add(capacity, flow)
         program.add(capacity, plant[:, None], -most_inflow)
         most_flow = plant_share * self._most_intake[:, None]
-        routes = np.nonzero(most_flow < _TIGHT_SHARE * most_inflow)
+        routes = np.nonzero(data._has_route & (most_flow < _TIGHT_SHARE * most_inflow))
         links = program.rows("flow if built", routes[0].shape, high=0)
         program.add(links, flow[routes])
         program.add(links, plant[routes[1]], -most_flow[routes])
@@ -83,7 +88,7 @@ class TreatmentProgram(Formulation):
         least_waste = data._delivered.min(axis=1).sum(axis=0)
         fewest = [
             max(map(fewest_to_hold, data.capacity[members].T, share * least_waste))
-            for share, members in zip(data.share, data._in_class, strict=True)
+            for share, members in zip(data._shares, data._in_class, strict=True)
         ]
         program.add(program.rows("fewest", (len(fewest),), low=fewest)[data._class_of], plant)
         if not data._near.all():
@@ -95,10 +100,10 @@ class TreatmentProgram(Formulation):
         data = self._data
         profit, emissions, facilities = map(self.program.objective, data.objectives)
         margin = data.revenue[data._class_of] - data.treatment_cost
-        profit.add(self._flow, margin - data.transport_cost)
+        profit.add(self._flow, np.where(data._has_route, margin - data.transport_cost, 0))
         profit.add(self._centre, -data.collection_building_cost)
         profit.add(self._plant, -data.treatment_building_cost)
-        profit.add(self._assigned, -data.assignment_cost)
+        profit.add(self._assigned, np.where(data._fits, -data.assignment_cost, 0))
         profit.add(self._containers, -data.container_cost)
         emissions.add(self._assigned, (self._amount * data.collection_emissions).sum(axis=2))
         emissions.add(self._flow, data.transport_emissions + data.treatment_emissions)
@@ -110,8 +115,8 @@ class TreatmentProgram(Formulation):
         centre_of = x[self._assigned].argmax(axis=1)
         intake = np.zeros(self._containers.shape)
         np.add.at(intake, centre_of, data._delivered[np.arange(len(centre_of)), centre_of])
-        due = data.share[data._class_of, None] * intake[:, None]
-        flows = x[self._flow] * is_built[:, None]
+        due = data._shares[data._class_of, None] * intake[:, None]
+        flows = x[self._flow] * is_built[:, None] * data._has_route
         flows[(flows < _FLOW_TOLERANCE * due) | (due == 0)] = 0
         return named_plan(
             data,

@@ -1,9 +1,11 @@
 """A plan as three columns: sources, collection centres, and treatment centres by class."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
+from nsga_core._typing import Flags
 from nsga_core.analysis.plots import shortened
 from nsga_core.models.base.flow_plot import Layer, draw_layers
 from nsga_core.models.treatment_network.accounts import Accounts
@@ -17,9 +19,11 @@ _SOURCES, _CENTRES = 0, 1
 
 def draw_plan(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> None:
     accounts = Accounts(data, plan)
+    centre_labels = _labels(data.collection_centres, data.collection_existing)
+    plant_labels = _labels(data.treatment_centres, data.treatment_existing)
     layers = [
         Layer("sources", data.sources, range(len(data.sources)), 0, colour=_GREY),
-        Layer("collection", data.collection_centres, accounts.centres, 1),
+        Layer("collection", centre_labels, accounts.centres, 1),
     ]
     gap = min(0.06, 0.4 / len(data.classes))
     height = (1 - gap * (len(data.classes) - 1)) / len(data.treatment_centres)
@@ -29,7 +33,7 @@ def draw_plan(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> None:
         plants = members.nonzero()[0].tolist()
         places |= {plant: (len(layers), place) for place, plant in enumerate(plants)}
         built = {places[plant][1] for plant in plants if plant in accounts.plants}
-        names, bottom = [data.treatment_centres[p] for p in plants], top - height * len(plants)
+        names, bottom = [plant_labels[p] for p in plants], top - height * len(plants)
         layers.append(Layer(shortened(name, 20), names, built, 2, bottom, top, colour))
         top = bottom - gap
     flows: dict[tuple[int, int, int, int], float] = defaultdict(float)
@@ -39,3 +43,8 @@ def draw_plan(data: TreatmentData, plan: TreatmentPlan, figure: Any) -> None:
         # From the far end, so that a flow has its class's colour.
         flows[(*places[plant], _CENTRES, centre)] += amount
     draw_layers(figure.add_subplot(), layers, flows)
+
+
+def _labels(names: Sequence[str], existing: Flags) -> list[str]:
+    pairs = zip(names, existing, strict=True)
+    return [f"{name} (existing)" if is_existing else name for name, is_existing in pairs]

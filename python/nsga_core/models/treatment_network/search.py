@@ -29,6 +29,11 @@ SMALL_POPULATION = 30
 CROSSOVER_RATE = 0.1
 #: The share of the parents that are extreme points of the front.
 EXTREME_SHARE = 0.06
+#: An instance is tight if its waste fills this share of the containers or of a class's capacity,
+#: or if less than this share of the treatment centres can be paid for, or of the routes exists.
+TIGHT_SHARE = 0.4
+#: Its extreme points then get so many perturbations for each offspring of a generation.
+EXTREME_ROUNDS = 0.2
 #: The chance, after each descent, of a perturbation and a further descent.
 PERTURBATION_RATE = 0.2
 #: The share of random steps is the first, plus the second halved at the third number of sources.
@@ -51,6 +56,7 @@ class DefaultSearch(TreatmentTask):
         # The more sources there are, the shallower are the non-convex parts of the front.
         extra = EXTRA_STEP_RATE / (1 + len(instance.sources) / HALVING_SOURCES)
         self._random_step_rate = BASE_STEP_RATE + extra
+        self._extreme_rounds = int(EXTREME_ROUNDS * self._offspring) if _is_tight(instance) else 0
 
     def algorithm(self) -> Algorithm:
         # A front that is not continuous has a point for each number of facilities at most.
@@ -76,6 +82,10 @@ class DefaultSearch(TreatmentTask):
             extremes = front[standing.fitness[front].argmin(axis=0)]
             chosen = context.random.subset(len(parents), EXTREME_SHARE)
             parents[chosen] = extremes[context.random.integers(len(extremes), len(chosen))]
+            if self._extreme_rounds:
+                names = self.objectives.names
+                first = [names.index(name) for name in ("profit", "emissions") if name in names]
+                parents[: len(first)] = extremes[first[:count]]
             return parents
 
         return select
@@ -109,6 +119,7 @@ class DefaultSearch(TreatmentTask):
             facilities="facilities" in sought,
             random_step_rate=self._random_step_rate,
             perturbation_rate=PERTURBATION_RATE,
+            extreme_rounds=self._extreme_rounds,
             seconds=pace.deadline - monotonic(),
             threads=pace.jobs,
         )
@@ -174,3 +185,15 @@ class DefaultSearch(TreatmentTask):
         if high > low:
             genome[self.layout["second_weight"]] = below
             genome[self.layout["second_share"]] = min((limit - low) / (high - low), 1)
+
+
+def _is_tight(data: TreatmentData) -> bool:
+    waste = data._delivered.mean(axis=1).sum(axis=0)
+    storage = data.max_containers.sum(axis=0) * data.container_size
+    capacity = np.array([data.capacity[members].sum(axis=0) for members in data._in_class])
+    return bool(
+        (waste > TIGHT_SHARE * storage).any()
+        or (data.share[:, None] * waste > TIGHT_SHARE * capacity).any()
+        or data.budget < TIGHT_SHARE * data.treatment_building_cost.sum()
+        or data._has_route.mean() < TIGHT_SHARE
+    )

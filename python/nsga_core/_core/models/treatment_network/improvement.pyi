@@ -13,6 +13,7 @@ def improve(
     facilities: bool,
     random_step_rate: float,
     perturbation_rate: float,
+    extreme_rounds: int,
     seconds: float,
     threads: int,
 ) -> None: ...

@@ -25,6 +25,8 @@ cdef void swap_centres(Search* s, Move move) noexcept nogil:
     for source in range(data.sources):
         if s.current.centre_of[source] == move.leave and not s.fixed_source[source]:
             centre = best_centre(s, source, INFINITY, False)
+            if centre == NONE:  # no open centre can serve it
+                centre = best_centre(s, source, INFINITY, True)
             if centre != NONE:
                 move_source(s, source, centre)
     for source in range(data.sources if move.enter != NONE else 0):
@@ -53,7 +55,8 @@ cdef void propose_closures(Search* s) noexcept nogil:
     s.move_count = 0
     list_centres(data, s.current.members, t)
     for row in range(t.rows):
-        s.loss[t.centre[row]] = -opening_value(s, t.centre[row])
+        home = t.centre[row]
+        s.loss[home] = INFINITY if data.existing_centre[home] else -opening_value(s, home)
     for source in range(data.sources):
         home, value = s.current.centre_of[source], s.value + source * data.centres
         second = INFINITY

@@ -21,7 +21,7 @@ from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, take
 import numpy as np
 
 cdef struct Plan:
-    i32* members  # how many sources each centre serves
+    i32* members  # how many sources each centre serves, and one more if it is existing
     f64* intake  # centres by types
     u8* built
     Transport transport
@@ -46,7 +46,7 @@ cdef int take_plan(Scratch* scratch, const Data* data, Plan* plan) except -1:
 cdef void collect(const Data* data, const f64* genome, Plan* plan) noexcept nogil:
     cdef isize source, centre, kind, row, cell
     cdef f64 containers
-    memset(plan.members, 0, data.centres * sizeof(i32))
+    memcpy(plan.members, data.existing_centre, data.centres * sizeof(i32))
     memset(plan.intake, 0, data.centres * data.types * sizeof(f64))
     for source in range(data.sources):
         centre = centre_in(data, genome, source)
@@ -129,6 +129,7 @@ cdef void add_flows(const Data* data, isize group, isize kind, Plan* plan) noexc
         if flow > 0:  # it stays at its centre, and earns nothing
             due = data.share[group] * plan.intake[t.centre[row] * data.types + kind]
             plan.cost += flow * data.revenue[group * data.types + kind]
+            plan.emissions += flow * data.emission_credit[group * data.types + kind]
             if excess(due, due - flow):
                 plan.violation += flow / due
 

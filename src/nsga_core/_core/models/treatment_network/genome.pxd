@@ -25,11 +25,11 @@ cdef inline isize genome_size(const Data* data) noexcept nogil:
 
 
 cdef inline i32 centre_in(const Data* data, const f64* genome, isize source) noexcept nogil:
-    return <i32>clamp(genome[source], 0, data.centres - 1)
+    return data.stand_in[source * data.centres + <isize>clamp(genome[source], 0, data.centres - 1)]
 
 
 cdef inline bint is_built_in(const Data* data, const f64* genome, isize plant) noexcept nogil:
-    return genome[plant_gene(data, plant)] >= 0.5
+    return genome[plant_gene(data, plant)] >= 0.5 or data.existing_plant[plant]
 
 
 cdef inline f64 fraction_in(const Data* data, const f64* genome, isize control) noexcept nogil:

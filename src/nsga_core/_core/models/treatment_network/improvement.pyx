@@ -33,8 +33,8 @@ from nsga_core._core.models.treatment_network.perturbation cimport (
     draw_budget_price, perturb, unfix_all,
 )
 from nsga_core._core.models.treatment_network.solution cimport (
-    Search, Solution, accept, copy_solution, free_search, must_stop, read_solution, take_search,
-    take_solution, worsening,
+    Search, Solution, accept, copy_solution, free_search, is_feasible, must_stop, read_solution,
+    take_search, take_solution, worsening,
 )
 from nsga_core._core.random cimport Stream, below, stream_from, uniform
 from nsga_core._core.team cimport Team, claim, run_team
@@ -82,6 +82,7 @@ cdef struct Job:
     bint seeks_facilities
     f64 random_step_rate
     f64 perturbation_rate
+    isize extreme_rounds
 
 
 cdef f64 nearby_weight(Stream* stream, f64 weight) noexcept nogil:
@@ -121,18 +122,20 @@ cdef isize next_cap(const Job* job, Search* s) noexcept nogil:
 
 cdef bint is_preferred(const Search* s, const Solution* best, isize cap) noexcept nogil:
     cdef isize over = max(s.current.totals.facilities, cap) - max(best.totals.facilities, cap)
-    if over and s.current.totals.violation == 0 and best.totals.violation == 0:
+    if over and is_feasible(&s.current.totals) and is_feasible(&best.totals):
         return over < 0
     return worsening(s, &s.current.totals, &best.totals) <= 0
 
 
-cdef void iterated_local_search(Search* s, f64 perturbation_rate, Solution* best) noexcept nogil:
-    """Leaves the best solution that it meets in `best`."""
+cdef void iterated_local_search(Search* s, isize rounds, f64 perturbation_rate,
+                                Solution* best) noexcept nogil:
+    """Further rounds follow by chance. Leaves the best solution that it meets in `best`."""
     cdef isize cap = s.cap
     accept(s)
     descend(s)
     copy_solution(&s.current, best)
-    while uniform(&s.stream) < perturbation_rate and not must_stop(s):
+    while (rounds > 0 or uniform(&s.stream) < perturbation_rate) and not must_stop(s):
+        rounds -= 1
         s.cap, s.budget_price = cap, draw_budget_price(s)
         perturb(s)
         accept(s)
@@ -161,6 +164,24 @@ cdef void random_step(Search* s) noexcept nogil:
     descend(s)
 
 
+cdef void start_search(Search* s, f64 weight, f64* genome) noexcept nogil:
+    s.weights, s.budget_price = weights_for(s.data, weight), 0
+    s.max_cost = 1 + weighted(s.weights, s.data.max_cost, s.data.max_emissions)
+    s.penalty = PENALTY_FACTOR * s.max_cost
+    read_solution(s, genome)
+    unfix_all(s)
+    write_weights(s.data, weight, weight, 0, genome)
+
+
+cdef void improve_extreme(const Job* job, Search* s, Solution* best, f64* genome,
+                          bint for_emissions) noexcept nogil:
+    """A longer search for the best profit or emissions, with any number of facilities."""
+    start_search(s, 1 - TIE_BREAK if for_emissions else TIE_BREAK, genome)
+    s.cap = job.data.centres + job.data.plants
+    iterated_local_search(s, job.extreme_rounds, 0, best)
+    write_sites(job.data, best.centre_of, best.built, genome)
+
+
 cdef void improve_offspring(const Job* job, Search* s, Solution* best, f64* genome) noexcept nogil:
     cdef const Data* data = s.data
     cdef isize first_cap = first_cap_in(data, genome)
@@ -169,15 +190,10 @@ cdef void improve_offspring(const Job* job, Search* s, Solution* best, f64* geno
         weight = clamp(weight, TIE_BREAK, 1 - TIE_BREAK)
     else:
         weight = next_weight(job, &s.stream, weight)
-    s.weights, s.budget_price = weights_for(data, weight), 0
-    s.max_cost = 1 + weighted(s.weights, data.max_cost, data.max_emissions)
-    s.penalty = PENALTY_FACTOR * s.max_cost
-    read_solution(s, genome)
-    unfix_all(s)
+    start_search(s, weight, genome)
     s.cap = first_cap if first_cap else next_cap(job, s)
-    write_weights(data, weight, weight, 0, genome)
     if first_cap or uniform(&s.stream) >= job.random_step_rate:
-        iterated_local_search(s, 0 if first_cap else job.perturbation_rate, best)
+        iterated_local_search(s, 0, 0 if first_cap else job.perturbation_rate, best)
         write_sites(data, best.centre_of, best.built, genome)
         return
     random_step(s)
@@ -192,6 +208,7 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
     cdef int mark = scratch.used
     cdef Search search
     cdef Solution best
+    cdef f64* genome
     take_search(scratch, job.data, job.end, &search)
     take_solution(scratch, job.data, &best)
     if scratch.failed:
@@ -199,7 +216,11 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
     cdef isize offspring = claim(team)
     while offspring >= 0 and not must_stop(&search):
         search.stream = stream_from(job.seed + 8 * <u64>offspring)
-        improve_offspring(job, &search, &best, job.genomes + offspring * genome_size(job.data))
+        genome = job.genomes + offspring * genome_size(job.data)
+        if job.extreme_rounds and offspring < job.seeks_profit + job.seeks_emissions:
+            improve_extreme(job, &search, &best, genome, offspring == job.seeks_profit)
+        else:
+            improve_offspring(job, &search, &best, genome)
         offspring = claim(team)
     free_search(&search)
     if search.deadline.status == OK and scratch.failed:
@@ -209,17 +230,19 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
 
 def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1] genomes not None,
             u64 seed, *, bint profit, bint emissions, bint facilities, f64 random_step_rate,
-            f64 perturbation_rate, f64 seconds, int threads):
+            f64 perturbation_rate, isize extreme_rounds, f64 seconds, int threads):
     """Change each genome in place, towards the objectives that are flagged.
 
     A share `random_step_rate` of them take a random step. The others descend, and after each
-    descent are perturbed with probability `perturbation_rate`.
+    descent are perturbed with probability `perturbation_rate`. If there are `extreme_rounds`, the
+    first genomes seek profit alone and then emissions alone, with that many perturbations.
     """
     require_width(genomes.shape[1], genome_size(&compiled.data))
     if not genomes.shape[0]:
         return
     cdef Job job = Job(&compiled.data, &genomes[0, 0], seed, now() + seconds,
-                       profit, emissions, facilities, random_step_rate, perturbation_rate)
+                       profit, emissions, facilities, random_step_rate, perturbation_rate,
+                       extreme_rounds)
     cdef int status
     with nogil:
         status = run_team(&workspace.scratch, work, &job, genomes.shape[0], threads)

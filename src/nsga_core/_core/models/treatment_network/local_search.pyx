@@ -7,7 +7,8 @@ from nsga_core._core.models.treatment_network.plant_moves cimport (
     improve_plants, propose_drops, swap_plants,
 )
 from nsga_core._core.models.treatment_network.solution cimport (
-    Search, Solution, Totals, add_flow_costs, copy_solution, must_stop, update_totals, worsening,
+    Search, Solution, Totals, add_flow_costs, copy_solution, is_feasible, must_stop, update_totals,
+    worsening,
 )
 from nsga_core._core.models.treatment_network.source_moves cimport improve_sources, value_sources
 from nsga_core._core.types cimport f64, isize
@@ -74,11 +75,11 @@ cdef void descend(Search* s) noexcept nogil:
     # Once a constraint is violated, only one more facility goes: repairs seldom reach further.
     cdef bint was_feasible = True
     while totals.facilities > s.cap and was_feasible and not must_stop(s):
-        was_feasible = totals.violation == 0
+        was_feasible = is_feasible(totals)
         if not drop_facility(s):
             break
     s.cap = max(s.cap, totals.facilities)
     alternate_moves(s)
-    while totals.violation > 0 and totals.facilities >= s.cap and not must_stop(s):
+    while not is_feasible(totals) and totals.facilities >= s.cap and not must_stop(s):
         s.cap += 1 + s.cap // CAP_GROWTH
         alternate_moves(s)

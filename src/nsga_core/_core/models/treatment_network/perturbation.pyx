@@ -33,10 +33,10 @@ cdef f64 LOG_PRICE_RANGE = 5  # the price is log-uniform, up to the flows' cost 
 cdef void unfix_all(Search* s) noexcept nogil:
     cdef isize plant
     for plant in range(s.data.plants):
-        if s.fixed_plant[plant] or s.budget_price:
+        if s.fixed_plant[plant] > s.data.existing_plant[plant] or s.budget_price:
             s.current.scanned[s.data.class_of[plant]] = False
+        s.fixed_plant[plant] = s.data.existing_plant[plant]
     memset(s.fixed_source, False, s.data.sources)
-    memset(s.fixed_plant, False, s.data.plants)
     s.tabu_centre = NONE
 
 
@@ -69,7 +69,7 @@ cdef void perturb_plants(Search* s) noexcept nogil:
 
 cdef void perturb_source(Search* s) noexcept nogil:
     cdef isize source = below(&s.stream, s.data.sources)
-    reassign(s, source, below(&s.stream, s.data.centres))
+    reassign(s, source, s.data.stand_in[source * s.data.centres + below(&s.stream, s.data.centres)])
     s.fixed_source[source] = True
 
 

@@ -27,6 +27,7 @@ cdef struct Totals:
     f64 spent  # on plants
     f64 cost  # weighted
     f64 violation
+    bint is_stranded  # for want of routes; that is paid for in the cost, at the overflow's price
 
 # The arrays are one block of memory, which begins at `intake`.
 cdef struct Solution:
@@ -39,11 +40,12 @@ cdef struct Solution:
     f64* flow_cost  # by class
     f64* saving  # on the flows, as estimated for each plant that is not built
     i32* centre_of
-    i32* members
+    i32* members  # an existing centre has one more than its sources, which keeps it open
     i32* cover  # classes by centres: how many built plants are near
     u8* built
     u8* stale  # classes whose flows are yet to be solved
     u8* scanned  # classes whose savings are up to date
+    u8* stranded  # classes that some waste cannot reach
 
 # Brings a plant or centre into use and takes one out of use. Either may be NONE.
 cdef struct Move:
@@ -107,6 +109,10 @@ cdef bint accept_if_better(Search* s) noexcept nogil
 cdef inline void copy_solution(const Solution* source, Solution* target) noexcept nogil:
     target.totals = source.totals
     memcpy(target.intake, source.intake, source.size)
+
+
+cdef inline bint is_feasible(const Totals* totals) noexcept nogil:
+    return totals.violation == 0 and not totals.is_stranded
 
 
 cdef inline bint must_stop(Search* s) noexcept nogil:

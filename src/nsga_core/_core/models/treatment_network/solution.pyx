@@ -23,7 +23,7 @@ cdef void take_solution(Scratch* scratch, const Data* data, Solution* sol) noexc
         (data.classes + data.plants) * (data.types + 1))
     cdef isize integers = data.sources + data.centres * (1 + data.classes)
     memset(sol, 0, sizeof(Solution))
-    sol.size = reals * sizeof(f64) + integers * sizeof(i32) + data.plants + 2 * data.classes
+    sol.size = reals * sizeof(f64) + integers * sizeof(i32) + data.plants + 3 * data.classes
     sol.intake = <f64*>take(scratch, sol.size, 1)
     if sol.intake:
         sol.waste = sol.intake + data.centres * data.types
@@ -37,6 +37,7 @@ cdef void take_solution(Scratch* scratch, const Data* data, Solution* sol) noexc
         sol.built = <u8*>(sol.cover + data.classes * data.centres)
         sol.stale = sol.built + data.plants
         sol.scanned = sol.stale + data.classes
+        sol.stranded = sol.scanned + data.classes
 
 
 cdef void take_search(Scratch* scratch, const Data* data, f64 end, Search* s) noexcept nogil:
@@ -77,8 +78,9 @@ cdef inline void deliver(Search* s, isize source, isize centre, int sign) noexce
     cdef isize kind
     add_member(sol, centre, sign)
     sol.totals.direct += sign * direct_value(s, source, centre)
+    cdef bint has_sources = sol.members[centre] > s.data.existing_centre[centre]
     for kind in range(s.data.types):
-        intake[kind] = intake[kind] + sign * amount[kind] if sol.members[centre] else 0
+        intake[kind] = intake[kind] + sign * amount[kind] if has_sources else 0
         sol.waste[kind] += sign * amount[kind]
 
 
@@ -103,12 +105,14 @@ cdef void flip_plant(Search* s, isize plant) noexcept nogil:
 
 cdef void read_solution(Search* s, const f64* genome) noexcept nogil:
     cdef const Data* data = s.data
-    cdef isize source, plant, block
+    cdef isize source, centre, plant, block
     for block in range(data.classes * data.types):  # or the last genome would decide among ties
         s.simplex[block].is_warm = False
     memset(s.current.intake, 0, s.current.size)
     memset(s.current.stale, True, data.classes)
-    s.current.totals = Totals(0, 0, 0, 0, 0, 0)
+    s.current.totals = Totals(0, 0, 0, 0, 0, 0, False)
+    for centre in range(data.centres):
+        add_member(&s.current, centre, data.existing_centre[centre])
     for source in range(data.sources):
         s.current.centre_of[source] = centre_in(data, genome, source)
         deliver(s, source, s.current.centre_of[source], 1)
@@ -146,6 +150,13 @@ cdef void update_totals(Search* s) noexcept nogil:
     sol.totals.cost = sol.totals.direct + s.weights.cost * (money + spent) + s.budget_price * spent
 
 
+cdef inline void note_overflow(Search* s, isize group, isize kind, const f64* flow,
+                               isize count) noexcept nogil:
+    cdef isize i
+    for i in range(count if s.data.lacks_routes else 0):
+        s.current.stranded[group] |= flow[i] > ROUNDING_ERROR * s.data.volume[kind]
+
+
 cdef inline f64 least_flow_cost(Search* s, isize group, isize kind) noexcept nogil:
     cdef const Data* data = s.data
     cdef Transport* t = &s.transport
@@ -155,10 +166,13 @@ cdef inline f64 least_flow_cost(Search* s, isize group, isize kind) noexcept nog
         if not is_laid_out(data, group, simplex):
             s.deadline.scratch.failed = True
         elif ship_by_simplex(data, s.current.intake, group, kind, t, simplex) == OPTIMAL:
+            note_overflow(s, group, kind, simplex.flows.flow + simplex.flows.arcs - data.centres,
+                          data.centres)
             return simplex.flows.total_cost
     if meet_capacities(data, kind, t) != OPTIMAL:  # an upper bound, so that no false gain is taken
         return (data.share[group] * s.current.waste[kind]
                 * overflow_cost(data, s.weights, group, kind))
+    note_overflow(s, group, kind, t.flow + t.sinks * t.rows, t.rows)
     return uncapacitated + t.extra_cost
 
 
@@ -169,15 +183,18 @@ cdef void add_flow_costs(Search* s) noexcept nogil:
     cdef Transport* t = &s.transport
     cdef isize group, kind, sink
     list_centres(data, sol.members, t)
+    sol.totals.is_stranded = False
     for group in range(data.classes):
         if sol.stale[group] and sol.totals.violation == 0:
             sol.stale[group], sol.scanned[group], sol.flow_cost[group] = False, False, 0
+            sol.stranded[group] = False
             list_plants(data, sol.built, group, t)
             for kind in range(data.types):
                 sol.flow_cost[group] += least_flow_cost(s, group, kind)
                 for sink in range(t.sinks):
                     sol.price[t.plant[sink] * data.types + kind] = t.price[sink]
         sol.totals.cost += sol.flow_cost[group]
+        sol.totals.is_stranded |= sol.stranded[group]
 
 
 cdef void accept(Search* s) noexcept nogil:

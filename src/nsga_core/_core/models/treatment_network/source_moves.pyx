@@ -1,6 +1,6 @@
 # Shift sources to other centres, or exchange two.
 from nsga_core._core.models.treatment_network.data cimport (
-    Data, amounts, containers_for, routes_to, weighted,
+    Data, amounts, can_serve, containers_for, routes_to, weighted,
 )
 from nsga_core._core.models.treatment_network.moves cimport MAX_FAILURES, is_penalty, least_gain
 from nsga_core._core.models.treatment_network.solution cimport (
@@ -55,6 +55,9 @@ cdef void value_sources(Search* s) noexcept nogil:
                 s.unit[kind * centres + centre] += data.share[group] * s.best[centre]
     for source in range(data.sources):
         for centre in range(centres):
+            if not can_serve(data, source, centre):  # finite, since estimates subtract values
+                s.value[source * centres + centre] = s.penalty
+                continue
             value, amount = direct_value(s, source, centre), amounts(data, source, centre)
             for kind in range(data.types):
                 value += amount[kind] * s.unit[kind * centres + centre]
@@ -136,6 +139,7 @@ cdef isize best_centre(const Search* s, isize source, f64 best, bint may_open) n
         change = leaving + value[centre] - s.overhead[centre]
         if (change + s.weights.cost * data.centre_cost[centre] >= best or centre == home
                 or centre == s.tabu_centre or not (may_open or s.current.members[centre])
+                or not can_serve(data, source, centre)
                 or not (may_overfill or has_space(s, centre, source, NONE))):
             continue
         change += overhead_with(s, centre, source, NONE)
@@ -174,7 +178,8 @@ cdef inline void exchange_source(Search* s, isize source, Batch* batch) noexcept
     for turn in range(min(data.sources, <isize>PARTNERS)):
         other = first + turn - (data.sources if first + turn >= data.sources else 0)
         there, theirs = s.current.centre_of[other], s.value + other * data.centres
-        if here == there or s.fixed_source[other]:
+        if (here == there or s.fixed_source[other] or not can_serve(data, source, there)
+                or not can_serve(data, other, here)):
             continue
         if mine[there] >= mine[here] and not is_violated:  # the other's turn will find this pair
             continue

@@ -10,7 +10,7 @@ cdef extern from *:
     const f64 OVERFLOW_MARGIN "1e-6"
 
 # Rows are the centres in use and sinks the built plants. One more sink, the overflow, takes what
-# no plant has capacity for. `cost` and `flow` are sinks by rows.
+# no plant within reach has capacity for. `cost` and `flow` are sinks by rows.
 cdef struct Transport:
     isize rows
     isize sinks
@@ -65,6 +65,5 @@ cdef inline void list_plants(const Data* data, const u8* built, isize group,
 cdef inline f64 overflow_cost(const Data* data, Weights weights, isize group,
                               isize kind) noexcept nogil:
     cdef isize block = group * data.types + kind
-    cdef f64 highest = weighted(weights, data.max_route_cost[block],
-                                data.max_route_emissions[block])
+    cdef f64 highest = weighted(weights, data.overflow_cost[block], data.overflow_emissions[block])
     return OVERFLOW_FACTOR * highest + OVERFLOW_MARGIN / data.volume[kind]

@@ -1,6 +1,6 @@
 # Successive shortest paths: every centre sends all to its best plant, and what overfills a plant
 # is then pushed on. While few plants are full, that is far less work than a simplex method.
-# Runs on solvers/flows alone take 1.3 to 8 times as long, but 0.4 to 1.2 if most plants are full.
+# Where most are full the simplex method wins, and min_cost_flow takes over.
 from libc.math cimport INFINITY
 from libc.string cimport memset
 

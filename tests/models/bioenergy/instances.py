@@ -1,5 +1,7 @@
 """Small bioenergy instances for the tests."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import nsga_core as nc
@@ -117,6 +119,64 @@ def random_instance(seed, **sizes):
         for group in ("centre", "site", "market"):
             data[f"{group}_x"], data[f"{group}_y"] = amounts(9, 2, counts[f"{group}s"])
     return Bioenergy(**data)
+
+
+def extended_instance(seed, **sizes):
+    """A random mix of nulls, existing plants, negative values, stock loss and tour emissions.
+
+    The hidden plan's plant, market and order of centres are spared, and losses can be made up.
+    """
+    rng, base = np.random.default_rng([seed, 1]), random_instance(seed, **sizes)
+
+    def some(shape, share=0.4):
+        return (rng.random(shape) < share) & (rng.random() < 0.7)
+
+    def with_nulls(values, spared):
+        is_null = some(values.shape)
+        is_null[spared] = False
+        return np.where(is_null, np.inf, values)
+
+    def signed(values, by):
+        return None if values is None else values - by * some(values.shape)
+
+    centres = np.arange(len(base.centres))
+    loss = rng.choice([0.1, 0.5, 1], len(centres)) * some(len(centres), 0.7)
+    investment = with_nulls(signed(base.investment, 50), (0, 0))
+    return replace(
+        base,
+        stock_loss=loss,
+        available=base.available + np.ceil(loss[:, None] * base._need),
+        tour_emissions=rng.integers(1, 6, len(base.vehicles)) * some(len(base.vehicles), 0.8),
+        existing=some(len(base.sites)) & np.isfinite(investment).any(axis=1),
+        investment=investment,
+        production_cost=with_nulls(signed(base.production_cost, 4), (slice(None), 0)),
+        centre_distance=with_nulls(base._between_centres, (centres[:-1], centres[1:])),
+        site_distance=with_nulls(base._to_site, (slice(None), 0)),
+        market_distance=with_nulls(base._to_market, (0, 0)),
+        price=signed(base.price, 10),
+        operating_cost=signed(base.operating_cost, 10),
+        stock_emissions=signed(base.stock_emissions, 3),
+        building_emissions=signed(base.building_emissions, 30),
+        haul_emissions=signed(base.haul_emissions, 10),
+    )
+
+
+def full_fleet(seed, periods):
+    """Ten vehicles that were made to fit two centres each, and demand for 99 % of all there is."""
+    rng, base = np.random.default_rng(seed), generated(seed, products=1, sizes=1, periods=periods)
+    available = rng.integers(300, 1400, 20)
+    return replace(
+        base,
+        available=available[:, None],
+        min_storage=0,
+        max_storage=0,
+        haul_limit=np.inf,
+        max_delivery=np.inf,
+        plant_capacity=np.inf,
+        vehicle_capacity=rng.permutation(available).reshape(10, 2).sum(axis=1),
+        conversion=1,
+        demand=0.99 * available.sum(),
+    )
 
 
 def generated(seed=1, **sizes):

@@ -7,7 +7,7 @@ import pytest
 
 import nsga_core as nc
 from tests.exact.knapsacks import solve_here
-from tests.models.bioenergy.instances import generated, random_instance, valley
+from tests.models.bioenergy.instances import full_fleet, generated, random_instance, valley
 from tests.models.bioenergy.test_check import PLAN
 
 
@@ -77,6 +77,13 @@ def test_other_algorithms_and_objectives(algorithm, objectives):
     # The least: electric throughout, A when it has its harvest and B after, and a large plant.
     result = nc.optimize(valley(), algorithm, objectives=objectives, generations=5, seed=1)
     assert result.F[:, 0].min() == pytest.approx(50 * 1.5 + 10 * (2 + 1.5) + 50 * 2 + 50)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_full_fleet_has_a_plan_at_once_over_many_periods(seed):
+    instance = full_fleet(seed, periods=12)
+    result = nc.optimize(instance, nc.NSGA2(pop_size=4), generations=0, seed=seed)
+    assert result.feasible.any() and instance.check(result.plan(0)).ok
 
 
 def test_threads_do_not_change_a_run():

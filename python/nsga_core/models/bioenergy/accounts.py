@@ -13,7 +13,7 @@ COSTS = (
     *("investment", "operation", "purchase", "hauling", "links", "production"),
     *("holding", "storage capacity", "tours"),
 )
-EMISSIONS = ("hauling", "stock", "building")
+EMISSIONS = ("hauling", "stock", "building", "tours")
 
 
 @dataclass
@@ -32,7 +32,9 @@ class Store:
 
     period: int
     centre: int
+    #: What is left of the last stock after `lost`.
     opening: float
+    lost: float
     gathered: float
     shipped: float
     stock: float
@@ -41,10 +43,13 @@ class Store:
 
 
 def distance(data: BioenergyData, origins: str, origin: int, targets: str, target: int) -> float:
+    """Infinite if there is no road."""
     given = getattr(data, f"{targets}_distance")
     if given is not None:
         return float(given[origin, target])
     planar = data.centre_x is not None
+    if not planar and data.centre_latitude is None:
+        return 0.0
     x, y, to_x, to_y = (
         float(getattr(data, f"{group}_{key}")[place])
         for group, place in ((origins, origin), (targets, target))
@@ -56,6 +61,11 @@ def distance(data: BioenergyData, origins: str, origin: int, targets: str, targe
     half = math.sin((y - to_y) / 2) ** 2
     half += math.cos(y) * math.cos(to_y) * math.sin((x - to_x) / 2) ** 2
     return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(half, 1)))
+
+
+def _counted(value: float) -> float:
+    """What does not exist adds nothing to an objective. The check reports its use."""
+    return 0.0 if math.isinf(value) else value
 
 
 class Accounts:
@@ -88,7 +98,7 @@ class Accounts:
         for plant in plan.plants:
             site, size = at["sites"][plant.site], at["sizes"][plant.size]
             self.size_of[site] = size
-            self.costs["investment"] += data.investment[site, size]
+            self.costs["investment"] += _counted(data.investment[site, size])
             self.costs["operation"] += sum(data.operating_cost[size].tolist())
             self.emissions["building"] += data.building_emissions[site, size]
         self.links = {
@@ -97,7 +107,7 @@ class Accounts:
         }
         for _, site, market in sorted(self.links):
             rate = sum(data.link_rate[site, market].tolist())
-            self.costs["links"] += rate * distance(data, "site", site, "market", market)
+            self.costs["links"] += rate * _counted(distance(data, "site", site, "market", market))
 
     def _drive(self, plan: BioenergyPlan) -> None:
         data, at = self._data, self._at
@@ -108,10 +118,11 @@ class Accounts:
         for period, vehicle, site in sorted(stops):
             tour = Tour(period, vehicle, site, stops[period, vehicle, site])
             centres = [at["centres"][stop.centre] for stop in tour.stops]
-            hauls = [distance(data, "centre", centre, "site", site) for centre in centres]
+            hauls = [_counted(distance(data, "centre", centre, "site", site)) for centre in centres]
             legs = [distance(data, "centre", a, "centre", b) for a, b in pairwise(centres)]
-            tour.distance = hauls[0] + sum(legs) + hauls[-1]
+            tour.distance = hauls[0] + sum(map(_counted, legs)) + hauls[-1]
             self.costs["tours"] += data.tour_rate * tour.distance
+            self.emissions["tours"] += data.tour_emissions[vehicle] * tour.distance
             for stop, centre, haul in zip(tour.stops, centres, hauls, strict=True):
                 factor = data.emission_rate[vehicle] * haul
                 if data.haul_emissions is not None:
@@ -137,7 +148,8 @@ class Accounts:
         for centre in range(len(data.centres)):
             stock, capacity = float(data.opening_stock[centre]), float(data.min_storage[centre])
             for period in range(len(data.periods)):
-                key, opening = (period, centre), stock
+                lost = stock * float(data.stock_loss[centre]) if period else 0.0
+                key, opening = (period, centre), stock - lost
                 gathered, shipped, growth = gathering[key], self.shipped[key], growing[key]
                 stock = opening + gathered - shipped
                 stock = stock if stock > 1e-11 * data._scale else 0.0
@@ -146,7 +158,9 @@ class Accounts:
                 self.costs["holding"] += stock * data.holding_cost[centre, period]
                 self.costs["storage capacity"] += capacity * data.storage_cost[centre, period]
                 self.emissions["stock"] += stock * data.stock_emissions[centre]
-                self.stores.append(Store(*key, opening, gathered, shipped, stock, growth, capacity))
+                self.stores.append(
+                    Store(*key, opening, lost, gathered, shipped, stock, growth, capacity)
+                )
 
     def _deliver(self, plan: BioenergyPlan) -> None:
         data, at = self._data, self._at
@@ -159,4 +173,4 @@ class Accounts:
             self.to_market[period, product, market] += each.amount
             if site in self.size_of:
                 unit_cost = data.production_cost[product, self.size_of[site], period]
-                self.costs["production"] += each.amount * unit_cost
+                self.costs["production"] += each.amount * _counted(unit_cost)

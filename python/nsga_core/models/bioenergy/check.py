@@ -1,6 +1,8 @@
 """The independent check of a bioenergy plan."""
 
 from collections import Counter
+from itertools import pairwise
+from math import isinf
 
 from nsga_core.models.base.report import Report, number
 from nsga_core.models.bioenergy.accounts import Accounts, distance
@@ -15,6 +17,8 @@ def check_plan(data: BioenergyData, plan: BioenergyPlan, report: Report) -> None
         "emissions": float(sum(accounts.emissions.values())),
     }
     check_structure(plan, report)
+    _check_sizes(data, plan, accounts, report)
+    _check_roads(data, accounts, report)
     _check_reach(data, plan, accounts, report)
     _check_stores(data, accounts, report)
     _check_plants(data, accounts, report)
@@ -48,6 +52,51 @@ def check_structure(plan: BioenergyPlan, report: Report) -> None:
             )
 
 
+def _check_sizes(
+    data: BioenergyData, plan: BioenergyPlan, accounts: Accounts, report: Report
+) -> None:
+    at = data._positions
+    for site, name in enumerate(data.sites):
+        size = accounts.size_of.get(site)
+        if size is None and data.existing[site]:
+            report.fail(f"site {name!r} is existing, but the plan has no plant there")
+        if size is not None and isinf(data.investment[site, size]):
+            report.fail(f"site {name!r} cannot have the size {data.sizes[size]!r}")
+    made = ((each.period, each.product, each.site) for each in plan.deliveries if each.amount)
+    for period, product, name in dict.fromkeys(made):
+        size = accounts.size_of.get(at["sites"][name])
+        costs = data.production_cost[at["products"][product], :, at["periods"][period]]
+        if size is not None and isinf(costs[size]):
+            report.fail(
+                f"period {period!r}, site {name!r}: the size {data.sizes[size]!r} "
+                f"cannot make {product!r}"
+            )
+
+
+def _check_roads(data: BioenergyData, accounts: Accounts, report: Report) -> None:
+    for tour in accounts.tours:
+        place = f"period {data.periods[tour.period]!r}, vehicle {data.vehicles[tour.vehicle]!r}"
+        centres = [data._positions["centres"][stop.centre] for stop in tour.stops]
+        for centre in centres:
+            if isinf(distance(data, "centre", centre, "site", tour.site)):
+                report.fail(
+                    f"{place}: there is no road between {data.centres[centre]!r} "
+                    f"and {data.sites[tour.site]!r}"
+                )
+        for origin, target in pairwise(centres):
+            if isinf(distance(data, "centre", origin, "centre", target)):
+                report.fail(
+                    f"{place}: there is no road from {data.centres[origin]!r} "
+                    f"to {data.centres[target]!r}"
+                )
+    for product, site, market in sorted(accounts.links):
+        if isinf(distance(data, "site", site, "market", market)):
+            report.fail(
+                f"{data.products[product]!r} has a link from {data.sites[site]!r} "
+                f"to {data.markets[market]!r}, but there is no road"
+            )
+
+
 def _check_reach(
     data: BioenergyData, plan: BioenergyPlan, accounts: Accounts, report: Report
 ) -> None:
@@ -55,7 +104,7 @@ def _check_reach(
     for stop in plan.stops:
         centre, site = at["centres"][stop.centre], at["sites"][stop.site]
         haul, limit = distance(data, "centre", centre, "site", site), data.haul_limit[centre, site]
-        if stop.tonnes and haul >= limit:
+        if stop.tonnes and haul >= limit and not isinf(haul):
             report.fail(
                 f"period {stop.period!r}: {stop.centre!r} ships to {stop.site!r} over "
                 f"{number(haul)}, which is not below the haul_limit of {number(limit)}"
@@ -67,7 +116,7 @@ def _check_reach(
         way, limit = distance(data, "site", site, "market", market), data.link_limit[site, market]
         if (at["products"][product_name], site, market) not in accounts.links:
             report.fail(f"{what} without a link")
-        if way >= limit:
+        if way >= limit and not isinf(way):
             report.fail(
                 f"{what} over {number(way)}, which is not below the link_limit of {number(limit)}"
             )

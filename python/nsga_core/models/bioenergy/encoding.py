@@ -6,11 +6,15 @@ from nsga_core._core.models.bioenergy import evaluation
 from nsga_core._core.models.bioenergy.data import Compiled
 from nsga_core._typing import Floats
 from nsga_core.models.base.task import ModelTask
-from nsga_core.models.bioenergy.data import BioenergyData
+from nsga_core.models.bioenergy.data import BioenergyData, or_zero
 from nsga_core.models.bioenergy.plan import AtCentre, BioenergyPlan, Delivery, Link, Plant, Stop
 from nsga_core.search.task import Objectives
 
 _NEIGHBOURS = 20
+#: The search gathers at most so many tonnes for each that is left of them when it is needed.
+_MOST_GATHERED = 1e4
+#: A fleet is tight if some period needs this share of all the vehicles' capacity.
+_TIGHT_FLEET = 0.75
 
 
 class BioenergyTask(ModelTask):
@@ -76,6 +80,18 @@ def deliveries(data: BioenergyData, links: list[Link], amounts: Floats) -> list[
     ]
 
 
+def has_tight_fleet(data: BioenergyData) -> bool:
+    return bool(data._need.max() > _TIGHT_FLEET * data.vehicle_capacity.sum())
+
+
+def _most_useful(data: BioenergyData) -> Floats:
+    """By centre, the most that is worth gathering in a period or keeping in stock."""
+    left = np.ones(len(data.centres))
+    for _ in data.periods[1:]:  # no power function, whose last digit depends on the processor
+        left = np.maximum(left * (1 - data.stock_loss), 1 / _MOST_GATHERED)
+    return np.asarray(sum(data._need.tolist()) / left + data._hoard)
+
+
 def compile_instance(data: BioenergyData, is_paper: bool) -> Compiled:
     periods, centres, sites = len(data.periods), len(data.centres), len(data.sites)
     vehicles, products, markets = len(data.vehicles), len(data.products), len(data.markets)
@@ -86,14 +102,19 @@ def compile_instance(data: BioenergyData, is_paper: bool) -> Compiled:
         *("opening_stock", "min_storage", "max_storage", "stock_emissions", "available", "price"),
         *("holding_cost", "storage_cost", "building_emissions", "plant_capacity", "conversion"),
         *("vehicle_capacity", "emission_rate", "haul_rate", "haul_emissions", "demand"),
-        *("production_cost", "max_delivery"),
+        *("max_delivery", "stock_loss", "tour_emissions", "existing"),
     )
+    roads = data._between_centres, data._to_site
+    no_road = 2 * (centres + 1) * max(or_zero(each).max() for each in roads) + 1
     arrays = {name: getattr(data, name) for name in unchanged} | {
         "need": data._need,
         "plant_cost": data.investment + data.operating_cost.sum(axis=1),
-        "link_cost": data._to_market * data.link_rate.sum(axis=2),
-        "between": data._between_centres,
-        "to_site": data._to_site,
+        "link_cost": data._link_cost,
+        "production_cost": or_zero(data.production_cost),
+        "can_make": data._can_make,
+        "most_useful": _most_useful(data),
+        "between": np.minimum(data._between_centres, no_road),
+        "to_site": np.minimum(data._to_site, no_road),
         "can_haul": data._can_haul,
         "can_link": data._can_link,
     }
@@ -102,6 +123,9 @@ def compile_instance(data: BioenergyData, is_paper: bool) -> Compiled:
         arrays,
         np.array(near, np.int32),
         tour_rate=data.tour_rate,
+        no_road=no_road,
+        order_matters=data._order_matters,
+        has_tight_fleet=has_tight_fleet(data),
         scale=data._scale,
         stop_slots=min(stops, periods * centres * min(sites, vehicles)),
         link_slots=min(links, products * sites * markets),

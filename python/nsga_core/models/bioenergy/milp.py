@@ -10,7 +10,7 @@ from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulation
 from nsga_core.exact.program import Positions, Program
 from nsga_core.models.bioenergy.accounts import Accounts
-from nsga_core.models.bioenergy.data import BioenergyData
+from nsga_core.models.bioenergy.data import BioenergyData, or_zero
 from nsga_core.models.bioenergy.encoding import at_centres, deliveries
 from nsga_core.models.bioenergy.milp_tours import tour_form
 from nsga_core.models.bioenergy.plan import BioenergyPlan, Link, Plant, Stop
@@ -36,17 +36,20 @@ class _BioenergyFormulation(Formulation):
         self._add_deliveries()
         self._add_hauls()
         # Detours and idle links are left out of the program; a plan that has some pays here.
-        self._avoidable = self.program.variables("avoidable cost")
-        self._cost.add(self._avoidable)
+        self._avoidable = self.program.variables("avoidable", (2,))
+        self._cost.add(self._avoidable[0])
+        self._emissions.add(self._avoidable[1])
 
     def _add_plants(self) -> None:
         data, program = self._data, self.program
-        self._built = program.binaries("built", data.investment.shape)
-        self._open = program.binaries("open", (len(data.sites),))
+        self._built = program.binaries("built", data.investment.shape, high=data._can_build)
+        self._open = program.variables(
+            "open", (len(data.sites),), low=data.existing, high=1, whole=True
+        )
         one_size = program.rows("one size", self._open.shape, equal=0)
         program.add(one_size[:, None], self._built)
         program.add(one_size, self._open, -1)
-        self._cost.add(self._built, data.investment + data.operating_cost.sum(axis=1))
+        self._cost.add(self._built, or_zero(data.investment) + data.operating_cost.sum(axis=1))
         self._emissions.add(self._built, data.building_emissions)
         # By site, size and period: the plant is built and has a tour, so can produce.
         self._running = program.variables("running", (*self._built.shape, len(data.periods)))
@@ -84,7 +87,7 @@ class _BioenergyFormulation(Formulation):
         opening = data.opening_stock[:, None] * (np.arange(shape[1]) == 0)
         self._balance = program.rows("stock balance", shape, equal=opening)
         program.add(self._balance, self._stock)
-        program.add(self._balance[:, 1:], self._stock[:, :-1], -1)
+        program.add(self._balance[:, 1:], self._stock[:, :-1], data.stock_loss[:, None] - 1)
         program.add(self._balance, self._gathered, -1)
         self._order("stock fits", self._stock, self._storage)
         self._order("storage never falls", self._storage[:, :-1], self._storage[:, 1:])
@@ -109,7 +112,7 @@ class _BioenergyFormulation(Formulation):
         self._delivered = program.variables("delivered", most.shape, high=most)
         self._order("needs a link", self._delivered, self._linked[:, None], most)
         self._order("link needs a plant", self._linked, self._open[site])
-        self._cost.add(self._linked, (data._to_market * data.link_rate.sum(axis=2))[site, market])
+        self._cost.add(self._linked, data._link_cost[site, market])
         taken = program.rows("max delivery", room.shape, high=room)
         program.add(taken[product, market], self._delivered)
         demand = program.rows("demand", data.demand.shape, equal=data.demand)
@@ -119,7 +122,11 @@ class _BioenergyFormulation(Formulation):
         fewest = (too_few.sum(axis=1) + (data.demand > 0)).max(axis=1)
         program.add(program.rows("enough links", fewest.shape, low=fewest)[product], self._linked)
 
-        self._made = program.variables("made", (len(data.products), sites, sizes, periods))
+        self._made = program.variables(
+            "made",
+            (len(data.products), sites, sizes, periods),
+            high=np.where(data._can_make, np.inf, 0)[:, None],
+        )
         sold = program.rows("made is delivered", (len(data.products), sites, periods), equal=0)
         program.add(sold[:, :, None], self._made)
         program.add(sold[product, site], self._delivered, -1)
@@ -129,7 +136,7 @@ class _BioenergyFormulation(Formulation):
         self._order(
             "needs the size", self._made, self._built[:, :, None], data.demand[:, None, None]
         )
-        self._cost.add(self._made, data.production_cost[:, None])
+        self._cost.add(self._made, or_zero(data.production_cost)[:, None])
         self._intake = program.rows("conversion", (sites, periods), equal=0)
         program.add(self._intake[:, None], self._made, -1 / data.conversion[:, None, None, None])
 
@@ -138,10 +145,7 @@ class _BioenergyFormulation(Formulation):
         data, program = self._data, self.program
         self._tours = tours = tour_form(data, program, self._open)
         centre, site = tours.centre, tours.site
-        on_hand, stock = np.empty(data.available.shape), data.opening_stock
-        for period, available in enumerate(data.available.T):
-            on_hand[:, period] = stock + available
-            stock = np.minimum(on_hand[:, period], data.max_storage)
+        on_hand = data._on_hand
         intake = np.minimum(data._need, self._capacity.max(axis=0) / data.conversion.min())
         load = np.minimum(data.vehicle_capacity[:, None], intake)
         most = np.minimum(on_hand[centre, None], load) * data._can_haul[centre, site, None, None]
@@ -163,7 +167,7 @@ class _BioenergyFormulation(Formulation):
         fresh = program.rows("beyond stock needs a visit", on_hand[centre, 1:].shape, high=0)
         program.add(fresh[:, None], self._hauled[:, :, 1:])
         program.add(fresh[:, None], tours.visits[:, :, 1:], -data.available[centre, None, 1:])
-        program.add(fresh, self._stock[centre, :-1], -1)
+        program.add(fresh, self._stock[centre, :-1], data.stock_loss[centre, None] - 1)
 
         distance = data._to_site[centre, site]
         factor = distance[:, None] * data.emission_rate
@@ -210,7 +214,8 @@ class _BioenergyFormulation(Formulation):
         )
 
     def values(self, plan: BioenergyPlan) -> Floats:
-        at, accounts = self._data._positions, Accounts(self._data, plan)
+        data = self._data
+        at, accounts = data._positions, Accounts(data, plan)
         x = np.zeros(self.program.size)
         for site, size in accounts.size_of.items():
             x[self._built[site, size]] = x[self._open[site]] = 1
@@ -219,8 +224,11 @@ class _BioenergyFormulation(Formulation):
             x[self._gathered[place]], x[self._stock[place]] = store.gathered, store.stock
             x[self._storage[place]] = store.capacity
         number = {tuple(link): n for n, link in enumerate(self._links.tolist())}
-        for link in accounts.links & number.keys():
-            x[self._linked[number[link]]] = link[1] in accounts.size_of
+        for link in sorted(accounts.links):
+            if link in number and link[1] in accounts.size_of:
+                x[self._linked[number[link]]] = 1
+            else:
+                x[self._avoidable[0]] += data._link_cost[link[1:]]
         for each in plan.deliveries:
             link = at["products"][each.product], at["sites"][each.site], at["markets"][each.market]
             if link in number and link[1] in accounts.size_of:
@@ -228,18 +236,18 @@ class _BioenergyFormulation(Formulation):
                 x[self._delivered[number[link], period]] += each.amount
                 x[self._made[link[0], link[1], size, period]] += each.amount
         for tour in accounts.tours:
-            pairs = []
+            pairs, detour = [], tour.distance
             for stop in tour.stops:
                 if (pair := self._tours.pair_of[at["centres"][stop.centre], tour.site]) >= 0:
                     pairs.append(int(pair))
                     x[self._hauled[pair, tour.vehicle, tour.period]] = stop.tonnes
             if pairs:
-                self._tours.write(x, tour.period, tour.vehicle, pairs)
+                detour -= self._tours.write(x, tour.period, tour.vehicle, pairs)
                 x[self._running[tour.site, accounts.size_of[tour.site], tour.period]] = 1
+            if detour > 1e-12 * tour.distance:
+                rates = np.array((data.tour_rate, data.tour_emissions[tour.vehicle]))
+                x[self._avoidable] += detour * rates
         for period, (shares, mixes) in enumerate(self._covers):
             missing = np.maximum(mixes - x[self._running[:, :, period]].sum(axis=0), 0).sum(axis=1)
             x[shares[missing.argsort()[:1]]] = 1
-        cost = sum(accounts.costs.values())
-        avoidable = cost - self.program._value("cost", x)
-        x[self._avoidable] = avoidable if avoidable > 1e-12 * cost else 0
         return x

@@ -10,7 +10,7 @@ import numpy as np
 
 from nsga_core._typing import Flags, Floats
 from nsga_core.exact.program import Positions, Program
-from nsga_core.models.bioenergy.data import BioenergyData
+from nsga_core.models.bioenergy.data import BioenergyData, or_zero
 
 #: Sets are enumerated up to this many centres for a site, and this many variables in all.
 MOST_CENTRES, MOST_SETS = 8, 60_000
@@ -18,26 +18,28 @@ _MOST_TESTED = 300
 
 
 def tour_form(data: BioenergyData, program: Program, is_open: Positions) -> "Tours":
-    visitable = np.ones_like(data._can_haul) if _has_shortcuts(data) else data._can_haul
+    visitable = np.isfinite(data._to_site) if _has_shortcuts(data) else data._can_haul
     counts = visitable.sum(axis=0)
     few = counts.max() <= MOST_CENTRES and (2**counts).sum() * data.haul_rate.size <= MOST_SETS
     return (SetTours if few else ArcTours)(data, program, is_open, visitable)
 
 
 def _has_shortcuts(data: BioenergyData) -> bool:
-    """Whether a call at a centre that ships nothing might shorten a tour."""
-    if not data.tour_rate or (data.centre_distance is None and data.site_distance is None):
+    """Whether a call at a centre that ships nothing might shorten a tour, or bridge a gap."""
+    if not data._order_matters or (data.centre_distance is None and data.site_distance is None):
         return False
     if len(data.centres) > _MOST_TESTED:
         return True
     between, to_site = data._between_centres, data._to_site
+    # Without a road to the site a centre is on none of its tours, so it needs no shortcut.
+    home = or_zero(to_site)
     return any(
         (onward + back < direct * (1 - 1e-12)).any()
         for via in range(len(between))
         for onward, back, direct in (
             (between[:, via, None], between[via], between),
-            (between[:, via, None], to_site[via], to_site),
-            (between[via, :, None], to_site[via], to_site),
+            (between[:, via, None], to_site[via], home),
+            (between[via, :, None], to_site[via], home),
         )
     )
 
@@ -68,9 +70,14 @@ class Tours(ABC):
             pairs = np.flatnonzero(visited[:, vehicle, period]).tolist()
             yield period, vehicle, self._in_order(x, period, pairs)
 
-    def write(self, x: Floats, period: int, vehicle: int, pairs: list[int]) -> None:
+    def write(self, x: Floats, period: int, vehicle: int, pairs: list[int]) -> float:
+        """Set the variables of a tour, and give the length that the program then counts."""
         x[self.visits[pairs, vehicle, period]] = 1
         x[self.drives[self.site[pairs[0]], vehicle, period]] = 1
+        return self._write_routing(x, period, vehicle, pairs)
+
+    @abstractmethod
+    def _write_routing(self, x: Floats, period: int, vehicle: int, pairs: list[int]) -> float: ...
 
     @abstractmethod
     def _add_routing(self) -> None: ...
@@ -85,12 +92,15 @@ class SetTours(Tours):
     def _add_routing(self) -> None:
         program = self._program
         tours = [tour for site in np.unique(self.site) for tour in self._shortest_tours(site)]
+        tours = [tour for tour in tours if tour[0] < np.inf]
+        self._lengths = np.array([length for length, _ in tours])
         self._orders = [order for _, order in tours]
         self._number = {frozenset(order): n for n, order in enumerate(self._orders)}
         # Integer visits leave one set possible, so these need not be integer themselves.
         self._chosen = program.variables("set", (len(tours), *self.visits.shape[1:]), high=1)
-        cost = self._data.tour_rate * np.array([length for length, _ in tours])
-        program.objective("cost").add(self._chosen, cost[:, None, None])
+        lengths, data = self._lengths[:, None, None], self._data
+        program.objective("cost").add(self._chosen, lengths * data.tour_rate)
+        program.objective("emissions").add(self._chosen, lengths * data.tour_emissions[:, None])
         members = [(n, pair) for n, order in enumerate(self._orders) for pair in order]
         sets, pairs = np.array(members, np.int64).reshape(-1, 2).T
         visited = program.rows("visits are the set's", self.visits.shape, equal=0)
@@ -120,9 +130,12 @@ class SetTours(Tours):
     def _in_order(self, x: Floats, period: int, pairs: list[int]) -> list[int]:
         return self._orders[self._number[frozenset(pairs)]]
 
-    def write(self, x: Floats, period: int, vehicle: int, pairs: list[int]) -> None:
-        super().write(x, period, vehicle, pairs)
-        x[self._chosen[self._number[frozenset(pairs)], vehicle, period]] = 1
+    def _write_routing(self, x: Floats, period: int, vehicle: int, pairs: list[int]) -> float:
+        number = self._number.get(frozenset(pairs))
+        if number is None:  # no roads join them, and x stays infeasible
+            return 0.0
+        x[self._chosen[number, vehicle, period]] = 1
+        return float(self._lengths[number])
 
 
 class ArcTours(Tours):
@@ -147,6 +160,11 @@ class ArcTours(Tours):
         self._keys = tail * pairs + head
         cost, home = program.objective("cost"), data._to_site[self.centre, self.site, None]
         length = data._between_centres[self.centre[tail], self.centre[head], None]
+        missing = self._arcs[np.isinf(length[:, 0])]
+        program.add(program.rows("no road", missing.shape, high=0), missing)
+        length = or_zero(length)
+        self._length, self._home = length[:, 0], home[:, 0]
+        self._add_tour_emissions(tail)
         cost.add(self._arcs, data.tour_rate * length)
         for name, end, at_plant in (("arrive", head, self._first), ("leave", tail, self._last)):
             degree = program.rows(name, (pairs, periods), equal=0)
@@ -185,14 +203,37 @@ class ArcTours(Tours):
         program.add(later, self._arcs, most[tail])
         program.add(later, back, most[tail] - 2)
 
+    def _add_tour_emissions(self, tail: Positions) -> None:
+        """A stop's distance, onward and from the plant, goes to the vehicle that calls there."""
+        program, factors = self._program, self._data.tour_emissions
+        self._driven = None
+        if not factors.any():
+            return
+        self._driven = program.variables("driven", self.visits.shape)
+        program.objective("emissions").add(self._driven, factors[:, None])
+        total = program.rows("driven by some vehicle", self._first.shape, equal=0)
+        program.add(total[:, None], self._driven, -1)
+        program.add(total[tail], self._arcs, self._length[:, None])
+        for at_plant in (self._first, self._last):
+            program.add(total, at_plant, self._home[:, None])
+        onward = self._home.copy()
+        np.maximum.at(onward, tail, self._length)
+        visited = program.rows("driven by the visitor", self.visits.shape, high=0)
+        program.add(visited, self._driven)
+        program.add(visited, self.visits, -(self._home + onward)[:, None, None])
+
     def _in_order(self, x: Floats, period: int, pairs: list[int]) -> list[int]:
         return sorted(pairs, key=lambda pair: x[self._place[pair, period]])
 
-    def write(self, x: Floats, period: int, vehicle: int, pairs: list[int]) -> None:
-        super().write(x, period, vehicle, pairs)
+    def _write_routing(self, x: Floats, period: int, vehicle: int, pairs: list[int]) -> float:
         order = np.array(pairs)
         arcs = np.searchsorted(self._keys, order[:-1] * len(self.site) + order[1:])
         x[self._arcs[arcs, period]] = 1
         x[self._first[pairs[0], period]] = x[self._last[pairs[-1], period]] = 1
         x[self._label[order, period]] = vehicle
         x[self._place[order, period]] = np.arange(len(pairs))
+        driven = np.append(self._length[arcs], self._home[pairs[-1]])
+        driven[0] += self._home[pairs[0]]
+        if self._driven is not None:
+            x[self._driven[order, vehicle, period]] = driven
+        return float(driven.sum())

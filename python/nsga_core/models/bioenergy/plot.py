@@ -35,6 +35,11 @@ def draw_plan(data: BioenergyData, plan: BioenergyPlan, figure: Any) -> None:
     costs.xaxis.get_offset_text().set_size(7)
 
 
+def _plant_label(data: BioenergyData, site: int, size: int) -> str:
+    status = "existing, " if data.existing[site] else ""
+    return f"{data.sites[site]} ({status}{data.sizes[size]})"
+
+
 def _flat_points(data: BioenergyData) -> dict[str, Floats]:
     if not data._geographic:
         return data._planar
@@ -65,7 +70,7 @@ def _draw_plan(
     axes.plot(*points["market"].T, "^", color=BLUE, ms=5, mew=0, label="market")
     _draw_places(accounts, points, axes, 8)
     labels = [
-        (f"{data.sites[site]} ({data.sizes[size]})", points["site"][site], _RED, 6)
+        (_plant_label(data, site, size), points["site"][site], _RED, 6)
         for site, size in accounts.size_of.items()
         if len(accounts.size_of) <= 2 * _MOST_NAMES
     ]
@@ -75,7 +80,7 @@ def _draw_plan(
             labels += [(name, point, colour, -9) for name, point in named]
     for name, point, colour, rise in labels:
         style = {"textcoords": "offset points", "ha": "center", "size": 6.5, "color": colour}
-        axes.annotate(shortened(name, 28), point, (0, rise), **style).set_in_layout(False)
+        axes.annotate(shortened(name, 38), point, (0, rise), **style).set_in_layout(False)
     axes.set_title("plants and links", size=9)
     style = {"frameon": False, "fontsize": 7, "columnspacing": 0.8, "handletextpad": 0}
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, **style)
@@ -114,7 +119,7 @@ def _draw_flows(data: BioenergyData, plan: BioenergyPlan, accounts: Accounts, ax
         flows[1, at["sites"][each.site], 2, at["markets"][each.market]] += tonnes
     sites = list(data.sites)
     for site, size in accounts.size_of.items():
-        sites[site] += f" ({data.sizes[size]})"
+        sites[site] = _plant_label(data, site, size)
     layers = [
         Layer("centres", data.centres, {key[1] for key in flows if key[0] == 0}, 0, colour=_GREEN),
         Layer("plants", sites, accounts.size_of, 1, colour=_RED),
@@ -124,17 +129,19 @@ def _draw_flows(data: BioenergyData, plan: BioenergyPlan, accounts: Accounts, ax
 
 
 def _draw_stock(data: BioenergyData, accounts: Accounts, axes: Any) -> None:
-    totals = np.zeros((len(data.periods), 3))
+    totals = np.zeros((len(data.periods), 4))
     for store in accounts.stores:
-        totals[store.period] += store.stock, store.gathered, store.capacity
-    stock, gathered, capacity = totals.T
+        totals[store.period] += store.stock, store.gathered, store.capacity, store.lost
+    stock, gathered, capacity, lost = totals.T
     periods = np.arange(len(data.periods))
     axes.bar(periods - 0.2, gathered, 0.4, color=_GREY, label="gathered")
     axes.bar(periods + 0.2, stock, 0.4, color=_GREEN, label="stock")
+    if lost.any():
+        axes.bar(periods + 0.2, lost, 0.4, bottom=stock, color=_RED, label="lost")
     axes.stairs(capacity, np.arange(len(periods) + 1) - 0.5, baseline=None, label="storage")
     ticks = periods[:: math.ceil(len(periods) / 6)]
     axes.set_xticks(ticks, [shortened(data.periods[period], 9) for period in ticks])
     axes.set_title("tonnes at all centres", size=9)
     axes.tick_params(labelsize=7)
     axes.margins(y=0.3)
-    axes.legend(frameon=False, fontsize=7, ncols=3, loc="upper right", borderpad=0)
+    axes.legend(frameon=False, fontsize=7, ncols=4, loc="upper right", borderpad=0)

@@ -1,5 +1,6 @@
 """The default search: NSGA-II whose children are rebuilt and improved around a linear program."""
 
+import sys
 from time import monotonic
 
 import numpy as np
@@ -11,8 +12,8 @@ from nsga_core._typing import Floats, Indices
 from nsga_core.models.base.report import Report
 from nsga_core.models.bioenergy.accounts import Accounts
 from nsga_core.models.bioenergy.check import check_structure
-from nsga_core.models.bioenergy.data import BioenergyData
-from nsga_core.models.bioenergy.encoding import BioenergyTask
+from nsga_core.models.bioenergy.data import BioenergyData, or_zero
+from nsga_core.models.bioenergy.encoding import BioenergyTask, has_tight_fleet
 from nsga_core.models.bioenergy.plan import BioenergyPlan
 from nsga_core.search import selection
 from nsga_core.search.algorithms import NSGA2, Algorithm
@@ -25,6 +26,8 @@ from nsga_core.search.variables import Real
 ARCHIVE_GENES = 2_000_000
 # The larger the plans, the fewer share the effort: a population's centres times its periods.
 POPULATION_STORES = 16_000
+# With a tight fleet, two children in so many improve the extreme points, and not two in all.
+TIGHT_CYCLE = 12
 _EXTREMES, _TRIALS = "bioenergy ends", "bioenergy trials"
 _TRIAL_SLOTS = 16_384
 
@@ -40,6 +43,7 @@ class DefaultSearch(BioenergyTask):
             self._pop_size = max(self._pop_size // 8, 4)
         self._offspring = min(max(self._pop_size // 2, 6), 40)
         self._units = _units(instance)
+        self._cycle = TIGHT_CYCLE if has_tight_fleet(instance) else sys.maxsize
 
     def algorithm(self) -> Algorithm:
         return NSGA2(
@@ -54,10 +58,10 @@ class DefaultSearch(BioenergyTask):
         def select(standing: Standing, count: int, context: Context) -> Indices:
             out = selection.tournament(standing, count, context)
             if standing.fitness.shape[1] == 2 and count > 2:
-                # The first two children improve the extreme points, so they start there.
+                # A cycle's first two children improve the extreme points, so they start there.
                 for child, name in enumerate(self._score_names):
                     values = standing.fitness[:, self.objectives.names.index(name)]
-                    out[child] = np.lexsort((values, standing.rank > 0))[0]
+                    out[child :: self._cycle] = np.lexsort((values, standing.rank > 0))[0]
             return out
 
         return select
@@ -82,6 +86,7 @@ class DefaultSearch(BioenergyTask):
             trials=context.memory.setdefault(_TRIALS, np.zeros(_TRIAL_SLOTS)),
             seeks_cost="cost" in self.objectives.names,
             seeks_emissions="emissions" in self.objectives.names,
+            cycle=self._cycle,
             seconds=pace.deadline - monotonic(),
             threads=pace.jobs,
         )
@@ -125,25 +130,26 @@ class DefaultSearch(BioenergyTask):
 
 
 def _units(data: BioenergyData) -> tuple[float, float, float, float]:
-    """A tonne's typical cost and emissions, and the most that they can be."""
+    """A tonne's typical cost and emissions, and the most that they can be, whatever their sign."""
     distance, tonnes = data._to_site[data._can_haul], data._scale or 1.0
     costs = (
-        data.price,
+        np.abs(data.price),
         distance * data.haul_rate.max(),
         (data.holding_cost + data.storage_cost).sum(axis=1),
-        data.production_cost * data.conversion[:, None, None],
-        data.tour_rate * data._to_site / tonnes,
-        data._to_market * data.link_rate.sum(axis=2) / tonnes,
+        np.abs(or_zero(data.production_cost)) * data.conversion[:, None, None],
+        data.tour_rate * or_zero(data._to_site) / tonnes,
+        data._link_cost / tonnes,
     )
     hauling = data.haul_emissions
     emissions = (
-        distance * data.emission_rate.max() if hauling is None else hauling,
-        data.stock_emissions * len(data.periods),
+        distance * data.emission_rate.max() if hauling is None else np.abs(hauling),
+        np.abs(data.stock_emissions) * len(data.periods),
+        data.tour_emissions.max() * or_zero(data._to_site) / tonnes,
     )
 
     def typical(parts: tuple[Floats, ...], fixed: Floats) -> float:
         medians = (np.median(part[part > 0]) for part in parts if part.any())
-        return float(sum(medians) or fixed.max() / tonnes or 1)
+        return float(sum(medians) or np.abs(or_zero(fixed)).max() / tonnes or 1)
 
     return (
         typical(costs, data.investment),

@@ -13,6 +13,7 @@ def improve(
     trials: Floats,
     seeks_cost: bool,
     seeks_emissions: bool,
+    cycle: int,
     seconds: float,
     threads: int,
 ) -> None: ...

@@ -9,6 +9,7 @@ from nsga_core._core.workspace cimport Scratch
 cdef struct Fleet:
     f64 tour_spread  # the shares of their fixed charges that offered hauls and links bear
     f64 link_spread
+    f64 price  # of emissions
     f64 largest  # capacity
     i32* typical  # by period: the vehicle whose rates a haul has until it gets its own
     f64* load  # by vehicle

@@ -1,8 +1,9 @@
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from nsga_core._core.models.bioenergy.data cimport (
-    Data, Link, haul_cost, haul_factor, haul_value, link_number, link_room,
+    Data, Link, can_make, distance_value, haul_cost, haul_factor, haul_value, link_number,
+    link_room,
 )
 from nsga_core._core.models.bioenergy.linear_program cimport (
     add_delivery, add_haul, making_cost, market_row, solve_program,
@@ -71,7 +72,7 @@ cdef inline f64 least_detour(const Solution* solution, isize period, isize site,
         if solution.routes[tour].length and solution.routes[tour].site == site:
             best_place(data, &solution.routes[tour], centre, &added)
             least = min(least, max(added, 0.0))
-    return least if least < INFINITY else data.to_site[centre * data.sites + site]
+    return least if 2 * least < data.no_road else data.to_site[centre * data.sites + site]
 
 
 cdef inline f64 stop_charge(const Solution* solution, const Fleet* fleet, isize period, isize site,
@@ -84,7 +85,8 @@ cdef inline f64 stop_charge(const Solution* solution, const Fleet* fleet, isize 
             or visit_at(solution, period, site, centre).tour != NONE):
         return INFINITY
     cdef f64 distance = least_detour(solution, period, site, centre)
-    return fleet.tour_spread * data.tour_rate * distance / tonnes
+    cdef f64 rate = distance_value(data, fleet.price, fleet.typical[period])
+    return fleet.tour_spread * rate * distance / tonnes
 
 
 cdef inline i32 add_loose_haul(Solution* solution, const Fleet* fleet, isize period, isize site,
@@ -131,7 +133,8 @@ cdef inline f64 link_charge(const Solution* solution, const Fleet* fleet, Link l
             link_number(data, link.product, link.site, link.market)]:
         return INFINITY
     for period in range(data.periods):
-        room += link_room(data, link, period)
+        if can_make(data, link.product, solution.size[link.site], period):
+            room += link_room(data, link, period)
     return fleet.link_spread * data.link_cost[pair] / room if room else INFINITY
 
 
@@ -157,7 +160,8 @@ cdef inline f64 link_gain(const Solution* solution, Link link, f64 surcharge) no
                   + dual(lp, market_row(solution, link, period)) - dual(lp, row)
                   + dual(lp, row + 1) * data.conversion[link.product] / data.top_conversion
                   - making_cost(solution, link, period) - surcharge)
-        gain += max(margin, 0.0) * link_room(data, link, period)
+        if can_make(data, link.product, solution.size[link.site], period):
+            gain += max(margin, 0.0) * link_room(data, link, period)
     return gain
 
 
@@ -221,7 +225,7 @@ cdef SolverStatus generate_columns(Solution* solution, Fleet* fleet, f64 price,
         return solve_program(solution)
     fleet.tour_spread = LEAST_TOUR_SPREAD + SPREAD_RANGE * uniform(&solution.stream)
     fleet.link_spread = LEAST_LINK_SPREAD + SPREAD_RANGE * uniform(&solution.stream)
-    fleet.largest = 0
+    fleet.price, fleet.largest = price, 0
     for i in range(solution.data.vehicles):
         fleet.largest = max(fleet.largest, solution.data.vehicle_capacity[i])
     choose_typical(solution, fleet, price)
@@ -236,6 +240,7 @@ cdef SolverStatus generate_columns(Solution* solution, Fleet* fleet, f64 price,
             admit(&solution.lp, <i32>i)
         status = optimise(&solution.lp, &solution.deadline)
         if status != OPTIMAL or count == solution.lp.count or (
-                solution.lp.value > (1 - LEAST_PROGRESS) * before and not is_short(solution)):
+                before - solution.lp.value < LEAST_PROGRESS * fabs(before)
+                and not is_short(solution)):
             break
     return status

@@ -8,20 +8,23 @@ from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch
 
 cdef enum:
-    MOST_TOURS = 4
+    MOST_TOURS = 4  # unless a whole period changes
     MOST_LINKS = 8
 
 cdef struct Draft:
     isize count
-    isize tours[MOST_TOURS]
-    isize periods[MOST_TOURS]
-    Route routes[MOST_TOURS]
+    isize* tours
+    isize* periods
+    Route* routes
     i32* memory  # for each tour its centres, and then their columns
+    bint may_grow  # whether a change that adds stops may lose too
     isize link_count
     i32 links[MOST_LINKS]  # each is built if it is absent, and removed if not
 
 cdef void take_draft(Scratch* scratch, const Data* data, Draft* draft) noexcept nogil
 cdef bint attempt(Solution* solution, Draft* draft, f64 allowance) noexcept nogil
+# Makes the change whatever it costs. CUT_OFF if it cannot be made, which leaves all as it was.
+cdef SolverStatus impose(Solution* solution, Draft* draft) noexcept nogil
 cdef SolverStatus maintain(Solution* solution) noexcept nogil
 
 

@@ -1,23 +1,30 @@
+from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from nsga_core._core.models.bioenergy.data cimport Data, Link, link_of
+from nsga_core._core.models.bioenergy.data cimport Data, Link, can_follow, distance_value, link_of
 from nsga_core._core.models.bioenergy.linear_program cimport add_delivery, add_stop
 from nsga_core._core.models.bioenergy.routes cimport (
     Route, copy_route, place_of, route_distance, shorten,
 )
-from nsga_core._core.models.bioenergy.solution cimport NONE, Solution, Visit, list_link, visit_at
+from nsga_core._core.models.bioenergy.solution cimport (
+    NONE, Solution, Visit, emission_price, list_link, visit_at,
+)
 from nsga_core._core.solvers.simplex cimport (
     admit, close_column, commit, compact, optimise, reoptimise, undo,
 )
 from nsga_core._core.solvers.sparse_program cimport Program, needs_refactoring
-from nsga_core._core.solvers.status cimport OPTIMAL, SolverStatus
+from nsga_core._core.solvers.status cimport CUT_OFF, OPTIMAL, SolverStatus
 from nsga_core._core.types cimport f64, i32, isize
 from nsga_core._core.workspace cimport Scratch, take
 
 
 cdef void take_draft(Scratch* scratch, const Data* data, Draft* draft) noexcept nogil:
+    cdef isize tours = max(<isize>MOST_TOURS, data.vehicles)
     memset(draft, 0, sizeof(Draft))
-    draft.memory = <i32*>take(scratch, 2 * MOST_TOURS * data.centres, sizeof(i32))
+    draft.tours = <isize*>take(scratch, tours, sizeof(isize))
+    draft.periods = <isize*>take(scratch, tours, sizeof(isize))
+    draft.routes = <Route*>take(scratch, tours, sizeof(Route))
+    draft.memory = <i32*>take(scratch, 2 * tours * data.centres, sizeof(i32))
 
 
 cdef inline bint visits_twice(const Solution* solution, const Draft* draft) noexcept nogil:
@@ -37,8 +44,8 @@ cdef inline bint visits_twice(const Solution* solution, const Draft* draft) noex
     return False
 
 
-cdef inline f64 open_tour(Solution* solution, Draft* draft, isize slot) noexcept nogil:
-    """Change a tour's columns in the program. Gives the change in the cost of its arcs."""
+cdef inline void open_tour(Solution* solution, Draft* draft, isize slot) noexcept nogil:
+    """Change a tour's columns in the program."""
     cdef const Data* data = solution.data
     cdef isize tour = draft.tours[slot], period = draft.periods[slot], place
     cdef const Route* old = &solution.routes[tour]
@@ -56,7 +63,6 @@ cdef inline f64 open_tour(Solution* solution, Draft* draft, isize slot) noexcept
             columns[place] = add_stop(solution, tour, new.site, new.centres[place])
             if columns[place] >= 0:
                 admit(&solution.lp, columns[place])
-    return data.tour_rate * (route_distance(data, new) - route_distance(data, old))
 
 
 cdef inline f64 open_link(Solution* solution, i32 number) noexcept nogil:
@@ -105,24 +111,70 @@ cdef inline void adopt(Solution* solution, const Draft* draft) noexcept nogil:
         solution.is_linked[draft.links[slot]] = False
 
 
-cdef bint attempt(Solution* solution, Draft* draft, f64 allowance) noexcept nogil:
-    """Make the change if it loses less than `allowance`. Of equal plans, the smaller wins."""
+cdef inline bint has_roads_home(const Data* data, const Route* route) noexcept nogil:
+    cdef isize place
+    for place in range(route.length):
+        if not can_follow(data, route.site, -1, route.centres[place]):
+            return False
+    return True
+
+
+cdef inline f64 driving_change(const Solution* solution, const Draft* draft) noexcept nogil:
+    """What the change adds to the value of the tours' arcs. Infinite if one is missing."""
     cdef const Data* data = solution.data
-    cdef Program* lp = &solution.lp
+    cdef isize slot, vehicle
+    cdef f64 distance, change = 0, price = emission_price(solution)
+    for slot in range(draft.count):
+        distance = route_distance(data, &draft.routes[slot])
+        if distance >= data.no_road or not has_roads_home(data, &draft.routes[slot]):
+            return INFINITY
+        distance -= route_distance(data, &solution.routes[draft.tours[slot]])
+        vehicle = draft.tours[slot] - draft.periods[slot] * data.vehicles
+        change += distance_value(data, price, vehicle) * distance
+    return change
+
+
+cdef inline bint fits(const Solution* solution, const Draft* draft, isize* growth) noexcept nogil:
+    """Whether there is a change, and room for it. `growth` gets the stops and links it adds."""
+    cdef const Data* data = solution.data
     cdef isize slot, stops = 0, links = 0, columns = draft.link_count * data.periods
     for slot in range(draft.count):
         stops += draft.routes[slot].length - solution.routes[draft.tours[slot]].length
         columns += draft.routes[slot].length
     for slot in range(draft.link_count):
         links += -1 if solution.is_linked[draft.links[slot]] else 1
-    if (draft.count + draft.link_count == 0 or lp.count + columns > lp.most_columns
-            or solution.stop_count + stops > data.stop_slots
-            or solution.link_count + links > data.link_slots or visits_twice(solution, draft)):
-        return False
-    cdef f64 cutoff = lp.value + (allowance if stops + links <= 0 else 0)
-    cutoff += solution.least_gain * (0.5 if stops + links < 0 else -1)
+    growth[0] = stops + links
+    return (draft.count + draft.link_count > 0
+            and solution.lp.count + columns <= solution.lp.most_columns
+            and solution.stop_count + stops <= data.stop_slots
+            and solution.link_count + links <= data.link_slots
+            and not visits_twice(solution, draft))
+
+
+cdef SolverStatus impose(Solution* solution, Draft* draft) noexcept nogil:
+    cdef isize slot, growth = 0
+    if not fits(solution, draft, &growth) or driving_change(solution, draft) == INFINITY:
+        return CUT_OFF
     for slot in range(draft.count):
-        cutoff -= open_tour(solution, draft, slot)
+        open_tour(solution, draft, slot)
+    adopt(solution, draft)
+    cdef SolverStatus status = optimise(&solution.lp, &solution.deadline)
+    return maintain(solution) if status == OPTIMAL else status
+
+
+cdef bint attempt(Solution* solution, Draft* draft, f64 allowance) noexcept nogil:
+    """Make the change if it loses less than `allowance`. Of equal plans, the smaller wins."""
+    cdef Program* lp = &solution.lp
+    cdef isize slot, growth = 0
+    if not fits(solution, draft, &growth):
+        return False
+    cdef f64 driving = driving_change(solution, draft)
+    if driving == INFINITY:
+        return False
+    cdef f64 cutoff = lp.value - driving + (allowance if growth <= 0 or draft.may_grow else 0)
+    cutoff += solution.least_gain * (0.5 if growth < 0 else -1)
+    for slot in range(draft.count):
+        open_tour(solution, draft, slot)
     for slot in range(draft.link_count):
         cutoff -= open_link(solution, draft.links[slot])
     if reoptimise(lp, cutoff) != OPTIMAL:

@@ -38,7 +38,9 @@ cdef inline void score_tours(const Data* data, const Plan* plan, f64* shipped, f
             score.emissions += tonnes * haul_factor(data, vehicle, centre, site)
             shipped[centre * data.periods + period] += tonnes
             load, last, i = load + tonnes, centre, i + 1
-        score.cost += data.tour_rate * (length + data.to_site[last * data.sites + site])
+        length += data.to_site[last * data.sites + site]
+        score.cost += data.tour_rate * length
+        score.emissions += data.tour_emissions[vehicle] * length
         score.violation += scaled_excess(load, data.vehicle_capacity[vehicle], data.scale)
         received[site * data.periods + period] += load
 
@@ -63,6 +65,7 @@ cdef inline void score_stores(const Data* data, Plan* plan, const f64* shipped,
             score.cost += (plan.gathered[at] * data.price[at] + stock * data.holding_cost[at]
                            + storage * data.storage_cost[at])
             score.emissions += stock * data.stock_emissions[centre]
+            stock -= stock * data.stock_loss[centre]
 
 
 cdef inline void score_plants(const Data* data, const Plan* plan, f64* received,
@@ -81,6 +84,8 @@ cdef inline void score_plants(const Data* data, const Plan* plan, f64* received,
         for period in range(periods):
             amount = plan.amounts[i * periods + period]
             score.cost += amount * data.production_cost[at + period]
+            if amount and not data.can_make[at + period]:
+                score.violation += amount / data.peak_demand
             consumed[link.site * periods + period] += amount / data.conversion[link.product]
             output[link.site * periods + period] += amount
             delivered[link.product * periods + period] += amount

@@ -1,6 +1,8 @@
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.models.base cimport parts_from
-from nsga_core._core.models.bioenergy.data cimport Compiled, Data, Link, link_of
+from nsga_core._core.models.bioenergy.data cimport (
+    Compiled, Data, Link, allowed_size, can_follow, link_of,
+)
 from nsga_core._core.models.bioenergy.plan cimport Plan, Stop
 from nsga_core._core.types cimport f64, i32, isize
 
@@ -19,14 +21,19 @@ cdef inline isize visit_of(const Data* data, const Plan* plan, Stop stop) noexce
 
 
 cdef void tidy_plan(const Data* data, Plan* plan) noexcept nogil:
-    """Drop the stops and links that violate a constraint on structure, and flows beyond reach."""
-    cdef isize i, period, kept = 0
+    """Repair the sizes. Drop the stops and links that cannot be, and flows beyond reach."""
+    cdef isize i, period, last, kept = 0
     cdef Stop stop
     cdef Link link
+    for i in range(data.sites):
+        plan.size[i] = allowed_size(data, i, plan.size[i])
     for i in range(plan.stop_count):
-        stop = plan.stops[i]
+        stop, last = plan.stops[i], -1
+        if kept > 0 and stop.tour == plan.stops[kept - 1].tour:
+            last = plan.stops[kept - 1].centre
         if (plan.size[plan.site[stop.tour]] < 0 or plan.marks[visit_of(data, plan, stop)]
-                or (kept > 0 and stop.tour < plan.stops[kept - 1].tour)):
+                or (kept > 0 and stop.tour < plan.stops[kept - 1].tour)
+                or not can_follow(data, plan.site[stop.tour], last, stop.centre)):
             continue
         plan.marks[visit_of(data, plan, stop)] = True
         stop.tonnes *= data.can_haul[stop.centre * data.sites + plan.site[stop.tour]]

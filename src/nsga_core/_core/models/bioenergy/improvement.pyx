@@ -17,6 +17,7 @@
 #   column_generation   new hauls and links; vehicle_assignment puts the hauls on tours
 #   plant_moves         opening, closing and resizing plants, guided by plant_estimates
 #   local_search        moves on tours and links; drafts tries each on the program
+#   period_search       annealing and copying the tours of single periods, for tight fleets
 #   tour_moves          moves that leave the tonnes as they are
 #   routes              the order of a tour's stops: insertion, 2-opt and or-opt
 from libc.string cimport memset
@@ -45,6 +46,7 @@ cdef int breed_all(Team* team, Scratch* scratch) noexcept nogil:
     memset(&worker, 0, sizeof(Worker))
     take_solution(scratch, job.data, &worker.solution)
     take_draft(scratch, job.data, &worker.draft)
+    take_draft(scratch, job.data, &worker.saved)
     take_fleet(scratch, job.data, &worker.fleet)
     take_estimator(scratch, job.data, &worker.estimator)
     if scratch.failed:
@@ -60,10 +62,11 @@ cdef int breed_all(Team* team, Scratch* scratch) noexcept nogil:
 
 def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1] genomes not None,
             u64 seed, *, units, const f64[:, ::1] extremes not None, f64[::1] trials not None,
-            bint seeks_cost, bint seeks_emissions, f64 seconds, int threads):
+            bint seeks_cost, bint seeks_emissions, isize cycle, f64 seconds, int threads):
     """Change the genomes in place. `extremes` are the scores of the two extreme points.
 
-    `trials` is a hash table, which counts how often each choice of plants has been tried.
+    `trials` is a hash table, which counts how often each choice of plants has been tried. Of each
+    `cycle` genomes, the first two seek the extreme points.
     """
     require_width(genomes.shape[1], genome_size(&compiled.data))
     if genomes.shape[0] == 0:
@@ -73,7 +76,8 @@ def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1
         &compiled.data, &genomes[0, 0], &trials[0], trials.shape[0], &tried[0], seed,
         now() + seconds, Units(units[0], units[1], units[2], units[3]),
         Score(extremes[0, 0], extremes[0, 1], extremes[0, 2]),
-        Score(extremes[1, 0], extremes[1, 1], extremes[1, 2]), seeks_cost, seeks_emissions)
+        Score(extremes[1, 0], extremes[1, 1], extremes[1, 2]), seeks_cost, seeks_emissions,
+        max(cycle, 2))
     cdef int status
     cdef isize row
     with nogil:

@@ -1,12 +1,12 @@
 from libc.string cimport memset
 
 from nsga_core._core.models.bioenergy.data cimport (
-    Data, Link, haul_cost, haul_factor, link_of, link_room,
+    Data, Link, can_make, distance_value, haul_cost, haul_factor, link_of, link_room,
 )
 from nsga_core._core.models.bioenergy.evaluation cimport score_plan
 from nsga_core._core.models.bioenergy.genome cimport tidy_plan
 from nsga_core._core.models.bioenergy.plan cimport Plan, Score, Stop
-from nsga_core._core.models.bioenergy.routes cimport Route, detour, node
+from nsga_core._core.models.bioenergy.routes cimport Route, detour, leg, node
 from nsga_core._core.models.bioenergy.solution cimport (
     DELIVERED, EMITTED, EMPTY, GATHERED, GROWTH, HAULED, IDLE, KINDS, LOST, MET, NONE, SPACE, STOCK,
     UNMET, UNSOLD, UNUSED, Goal, Solution, Units, Visit, flow, list_link, visit_at,
@@ -67,7 +67,7 @@ cdef i32 add_delivery(Solution* solution, i32 number, Link link, isize period,
     cdef f64 high = link_room(data, link, period)
     cdef isize at = number * data.periods + period, key = KINDS * at + DELIVERED
     solution.link_columns[at] = NONE
-    if high == 0:
+    if high == 0 or not can_make(data, link.product, solution.size[link.site], period):
         return NONE
     cdef i32 row = solution.plant_rows[link.site] + 2 * <i32>period
     solution.link_columns[at] = add_column(
@@ -79,22 +79,21 @@ cdef i32 add_delivery(Solution* solution, i32 number, Link link, isize period,
     return solution.link_columns[at]
 
 
-cdef inline f64 most_stock(const Solution* solution, isize centre, isize period,
-                           f64 total_need) noexcept nogil:
+cdef inline f64 most_stock(const Solution* solution, isize centre, isize period) noexcept nogil:
     return min(solution.on_hand[centre * solution.data.periods + period],
                solution.data.max_storage[centre],
-               max(solution.data.opening_stock[centre], total_need))
+               max(solution.data.opening_stock[centre], solution.data.most_useful[centre]))
 
 
-cdef inline f64 peak_stock(const Solution* solution, isize centre, f64 total_need) noexcept nogil:
+cdef inline f64 peak_stock(const Solution* solution, isize centre) noexcept nogil:
     cdef isize period
     cdef f64 peak = 0
     for period in range(solution.data.periods):
-        peak = max(peak, most_stock(solution, centre, period, total_need))
+        peak = max(peak, most_stock(solution, centre, period))
     return peak
 
 
-cdef inline void add_store_rows(Solution* solution, f64 total_need) noexcept nogil:
+cdef inline void add_store_rows(Solution* solution) noexcept nogil:
     """A balance's slack is what is gathered, and a storage row's is the growth of capacity."""
     cdef const Data* data = solution.data
     cdef isize centre, period, at
@@ -105,11 +104,12 @@ cdef inline void add_store_rows(Solution* solution, f64 total_need) noexcept nog
             at = centre * data.periods + period
             add_row(&solution.lp, KINDS * at + GATHERED, 0 if period else -stock,
                     jittered(solution, data.price[at], KINDS * at),
-                    min(data.available[at], total_need))
+                    min(data.available[at], data.most_useful[centre]))
             solution.on_hand[at] = stock + data.available[at]
             stock = min(solution.on_hand[at], data.max_storage[centre])
+            stock -= stock * data.stock_loss[centre]
     for centre in range(data.centres):
-        peak = peak_stock(solution, centre, total_need)
+        peak = peak_stock(solution, centre)
         for period in range(data.periods):
             add_row(&solution.lp, KINDS * (centre * data.periods + period) + GROWTH,
                     0 if period else -min(data.min_storage[centre], peak), 0, 2 * peak)
@@ -142,27 +142,44 @@ cdef inline void add_chain_rows(Solution* solution) noexcept nogil:
             solution.market_rows[i] = add_row(lp, KINDS * i + UNSOLD, room, 0, 2 * room)
 
 
+cdef inline f64 tour_emissions(const Data* data, const Plan* plan) noexcept nogil:
+    cdef isize i, tour, site, centre, last = -1
+    cdef f64 total = 0, length
+    for i in range(plan.stop_count):
+        tour, centre = plan.stops[i].tour, plan.stops[i].centre
+        site = plan.site[tour]
+        length, last = leg(data, site, last, centre), centre
+        if i + 1 == plan.stop_count or plan.stops[i + 1].tour != tour:
+            length, last = length + leg(data, site, centre, -1), -1
+        total += length * data.tour_emissions[tour % data.vehicles]
+    return total
+
+
 cdef inline void add_emission_row(Solution* solution, f64 emissions, f64 total_need) noexcept nogil:
-    """Only if the goal's target lies between what the plants emit and the most that is possible."""
+    """Only if the goal's target lies between the least and the most that the tonnes can emit."""
     cdef const Data* data = solution.data
     cdef Goal goal = solution.goal
     cdef isize i, site
-    cdef f64 room = goal.target, unit = solution.units.emissions, tonnes = total_need
+    cdef f64 room = goal.target - tour_emissions(data, &solution.plan)
+    cdef f64 unit = solution.units.emissions, tonnes = total_need
     for i in range(solution.plant_count):
         site = solution.plants[i]
         room -= data.building_emissions[site * data.sizes + solution.size[site]]
     for i in range(data.centres):
-        tonnes += data.opening_stock[i]
+        tonnes += data.opening_stock[i] + (data.most_useful[i] - total_need)
     cdef f64 most = 2 * tonnes * solution.units.most_emissions
-    solution.price, solution.emission_row = goal.low if room > 0 else goal.high, NONE
-    if goal.high > goal.low and 0 < room < most:
-        solution.emission_row = add_row(&solution.lp, EMITTED, room / unit, 0, 2 * room / unit)
-        i = add_column(&solution.lp, KINDS + EMITTED, (goal.high - goal.low) * unit, most / unit)
+    cdef f64 least = -most if data.has_credits else 0
+    solution.price, solution.emission_row = goal.low if room > least else goal.high, NONE
+    if goal.high > goal.low and least < room < most:
+        solution.emission_row = add_row(&solution.lp, EMITTED, room / unit, 0,
+                                        2 * (room - least) / unit)
+        i = add_column(&solution.lp, KINDS + EMITTED, (goal.high - goal.low) * unit,
+                       (most - least) / unit)
         add_entry(&solution.lp, solution.emission_row, -1)
         solution.lp.columns[i].x = max(emissions - goal.target, 0.0) / unit
 
 
-cdef inline void add_store_columns(Solution* solution, f64 total_need) noexcept nogil:
+cdef inline void add_store_columns(Solution* solution) noexcept nogil:
     """Storage capacity is the sum of two columns: the stock, and the space left empty."""
     cdef const Data* data = solution.data
     cdef Program* lp = &solution.lp
@@ -170,7 +187,7 @@ cdef inline void add_store_columns(Solution* solution, f64 total_need) noexcept 
     cdef isize centre, period, key
     cdef f64 peak, storage, cost, factor
     for centre in range(data.centres):
-        peak, factor = peak_stock(solution, centre, total_need), data.stock_emissions[centre]
+        peak, factor = peak_stock(solution, centre), data.stock_emissions[centre]
         storage = min(data.min_storage[centre], peak)
         for period in range(data.periods if peak > 0 else 0):
             at = <i32>(centre * data.periods + period)
@@ -178,9 +195,9 @@ cdef inline void add_store_columns(Solution* solution, f64 total_need) noexcept 
             cost = data.holding_cost[at] + data.storage_cost[at] + solution.price * factor
             key = KINDS * at + STOCK
             cost = jittered(solution, cost, key) + STOCK_SURCHARGE * solution.jitter
-            column = add_column(lp, key, cost, most_stock(solution, centre, period, total_need))
+            column = add_column(lp, key, cost, most_stock(solution, centre, period))
             add_entry(lp, at, -1)
-            add_entry(lp, at + 1, later)
+            add_entry(lp, at + 1, later * (1 - data.stock_loss[centre]))
             add_entry(lp, stores + at, -1)
             add_entry(lp, stores + at + 1, later)
             add_entry(lp, solution.emission_row, factor / solution.units.emissions)
@@ -254,8 +271,9 @@ cdef inline void spread_charges(Solution* solution) noexcept nogil:
         route = &solution.routes[i]
         for place in range(route.length):
             column = visit_at(solution, i // data.vehicles, route.site, route.centres[place]).column
-            charge = data.tour_rate * detour(data, route.site, node(route, place - 1),
-                                             route.centres[place], node(route, place + 1))
+            charge = distance_value(data, solution.price, i % data.vehicles) * detour(
+                data, route.site, node(route, place - 1), route.centres[place],
+                node(route, place + 1))
             if column >= 0 and charge > 0:
                 columns[column].cost += solution.spread * charge / max(columns[column].x, least)
     for i in range(solution.link_count):
@@ -294,10 +312,10 @@ cdef void state_program(Solution* solution, bint elastic) noexcept nogil:
     solution.lp.tolerance = max(PRIMAL_TOLERANCE * data.scale, 1e-300)
     solution.lp.dual_tolerance = DUAL_TOLERANCE * unit + PENALTY_TOLERANCE * solution.penalty
     reset(&solution.lp)
-    add_store_rows(solution, total_need)
+    add_store_rows(solution)
     add_chain_rows(solution)
     add_emission_row(solution, score.emissions, total_need)
-    add_store_columns(solution, total_need)
+    add_store_columns(solution)
     add_losses(solution)
     add_stops_and_links(solution)
     if solution.spread:

@@ -6,6 +6,8 @@ from nsga_core._core.random cimport below
 from nsga_core._core.solvers.status cimport SolverStatus
 from nsga_core._core.types cimport f64, isize
 
+# Adds a random move of that vehicle's tour to the draft. False if it makes no sense.
+cdef bint change_tours(Solution* solution, Draft* draft, isize period, isize vehicle) noexcept nogil
 cdef SolverStatus descend(Solution* solution, Draft* draft, isize moves,
                           f64 temperature) noexcept nogil
 

@@ -109,9 +109,8 @@ cdef inline bint change_two_tours(Solution* solution, int move, Route* route, is
     return True
 
 
-cdef inline bint change_tours(Solution* solution, Draft* draft, isize period,
-                              isize vehicle) noexcept nogil:
-    """False if the move that was drawn makes no sense."""
+cdef bint change_tours(Solution* solution, Draft* draft, isize period,
+                       isize vehicle) noexcept nogil:
     cdef const Data* data = solution.data
     cdef int move = below(&solution.stream, MOVES)
     cdef isize place, centre, partner, site

@@ -20,10 +20,12 @@ cdef struct Job:
     Score cleanest
     bint seeks_cost
     bint seeks_emissions
+    isize cycle  # of so many children, the first two improve the extreme points
 
 cdef struct Worker:
     Solution solution
     Draft draft
+    Draft saved
     Fleet fleet
     Estimator estimator
     f64* genome

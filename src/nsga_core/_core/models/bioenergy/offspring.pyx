@@ -1,16 +1,17 @@
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from nsga_core._core.deadline cimport is_expired
 from nsga_core._core.maths cimport clamp, exp_of, log_of
 from nsga_core._core.models.bioenergy.column_generation cimport generate_columns
-from nsga_core._core.models.bioenergy.data cimport Data, Link, link_of
+from nsga_core._core.models.bioenergy.data cimport Data, Link, distance_value, link_of
 from nsga_core._core.models.bioenergy.evaluation cimport score_plan
 from nsga_core._core.models.bioenergy.genome cimport (
     genome_size, notes_gene, read_genome, tidy_plan, write_genome,
 )
 from nsga_core._core.models.bioenergy.linear_program cimport load, state_program
 from nsga_core._core.models.bioenergy.local_search cimport descend
+from nsga_core._core.models.bioenergy.period_search cimport improve_periods, repair_periods
 from nsga_core._core.models.bioenergy.plan cimport Plan, Score
 from nsga_core._core.models.bioenergy.plant_estimates cimport (
     Estimator, prepare_estimates, trial_slot,
@@ -81,6 +82,10 @@ cdef f64 WORTHWHILE_GAIN = 5e-4  # as a share of the front's span
 # Prices of emissions, as multiples of cost over emissions: at the two extreme points, and when
 # emissions are the only objective.
 cdef f64 LOWEST_PRICE = 1e-6, HIGHEST_PRICE = 1e4, EMISSIONS_ONLY_PRICE = 1e6
+# With a tight fleet, children at the extreme points and this share of the others have single
+# periods annealed, if they are within NEAR_MISS of their parent's value.
+cdef f64 ANNEALED_SHARE = 0.05, NEAR_MISS = 0.01
+cdef f64 LEVEL_RANGE = 100  # the factor by which cost over emissions may differ from a tonne's
 cdef f64 PRICE_RANGE = 30  # the factor by which an inherited price may differ from the slope
 
 
@@ -91,12 +96,14 @@ cdef inline f64 log_uniform(Stream* stream, f64 low, f64 high) noexcept nogil:
 
 cdef Goal choose_goal(const Job* job, Worker* worker, isize row, Kind kind,
                       bint is_large) noexcept nogil:
-    """With two objectives, the first child seeks the least cost and the second least emissions."""
+    """With two objectives, a cycle's first child seeks least cost, and its second emissions."""
     cdef Stream* stream = &worker.solution.stream
     cdef f64 level = job.units.cost / job.units.emissions, span = 0, slope = level, bend
     if job.cheapest.violation == 0:
-        if job.cheapest.cost > 0 and job.cheapest.emissions > 0:
-            slope = level = clamp(job.cheapest.cost / job.cheapest.emissions, 1e-40, 1e40)
+        if job.cheapest.cost and job.cheapest.emissions:
+            # Fees and credits may all but cancel an objective, which then says little of its size.
+            slope = level = clamp(fabs(job.cheapest.cost / job.cheapest.emissions),
+                                  level / LEVEL_RANGE, level * LEVEL_RANGE)
         span = job.cheapest.emissions - job.cleanest.emissions
         if span > 0:
             slope = clamp((job.cleanest.cost - job.cheapest.cost) / span, LOWEST_PRICE * level,
@@ -104,8 +111,8 @@ cdef Goal choose_goal(const Job* job, Worker* worker, isize row, Kind kind,
     worker.worthwhile, worker.span = 0, span * slope
     if not (job.seeks_cost and job.seeks_emissions):
         worker.price = EMISSIONS_ONLY_PRICE * level if job.seeks_emissions else 0
-    elif row < 2:
-        worker.price = level * (HIGHEST_PRICE if row else LOWEST_PRICE)
+    elif row % job.cycle < 2:
+        worker.price = level * (HIGHEST_PRICE if row % job.cycle else LOWEST_PRICE)
     elif worker.parent.violation > 0 or span <= 0:
         worker.price = slope * log_uniform(stream, -3, 2)
     else:
@@ -220,6 +227,10 @@ cdef SolverStatus rebuild(Worker* worker, bint has_gaps, int enlargements) noexc
             enlargements -= 1
             continue
         status, tries = load(solution, True), tries - 1
+        if status == OPTIMAL and is_short(solution) and solution.data.has_tight_fleet:
+            tries = 0  # column generation knows no vehicles, and would undo the repair
+            status = repair_periods(solution, &worker.draft, &worker.saved, worker.price,
+                                    worker.parent.violation > 0)
         if status == OPTIMAL and is_short(solution) and tries < 2:
             status = descend(solution, &worker.draft, 2 * round_moves(solution), 0)
         if status != OPTIMAL:
@@ -256,7 +267,8 @@ cdef f64 typical_charge(const Solution* solution) noexcept nogil:
     cdef f64 total = 0
     cdef Link link
     for i in range(data.tours):
-        total += data.tour_rate * route_distance(data, &solution.routes[i])
+        total += (distance_value(data, solution.price, i % data.vehicles)
+                  * route_distance(data, &solution.routes[i]))
     for i in range(solution.link_count):
         link = link_of(data, solution.links[i])
         total += data.link_cost[link.site * data.markets + link.market]
@@ -287,6 +299,22 @@ cdef void refine(Worker* worker, Kind kind) noexcept nogil:
         if value - aim > CATCH_UP_ROUNDS * gain + typical_charge(solution) or (
                 gain <= max(solution.least_gain, worker.worthwhile) and (turn or kind == DESCEND)):
             break
+
+
+cdef void refine_periods(Worker* worker) noexcept nogil:
+    """Anneal some periods of the child's best plan, unless that is far behind its parent."""
+    cdef Solution* solution = &worker.solution
+    cdef f64 aim = value_of(solution.goal, worker.parent)
+    if worker.best.violation > 0 or (
+            value_of(solution.goal, worker.best) - aim > NEAR_MISS * fabs(aim)):
+        return
+    read_genome(solution.data, worker.genome, &solution.plan)
+    read_basis(solution, worker.genome + notes_gene(solution.data))
+    if load(solution, True) == OPTIMAL and improve_periods(
+            solution, &worker.draft, &worker.saved, worker.price) == OPTIMAL:
+        store(solution)
+        if load(solution, False) == OPTIMAL:
+            refine(worker, DESCEND)
 
 
 cdef void breed(const Job* job, Worker* worker, isize row) noexcept nogil:
@@ -333,3 +361,6 @@ cdef void breed(const Job* job, Worker* worker, isize row) noexcept nogil:
         status = load(solution, False)
     if status == OPTIMAL:  # else the genome keeps its parent, or the best plan recorded so far
         refine(worker, kind)
+        if data.has_tight_fleet and (row % job.cycle < 2
+                                     or uniform(&solution.stream) < ANNEALED_SHARE):
+            refine_periods(worker)

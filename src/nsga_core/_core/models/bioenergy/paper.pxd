@@ -19,6 +19,7 @@ cdef struct Reader:
     f64* used
     f64* output
     f64* peak
+    f64* largest  # capacity, by site; negative if it can have no size
     f64* room  # by market
 
 cdef isize period_genes(const Data* data) noexcept nogil

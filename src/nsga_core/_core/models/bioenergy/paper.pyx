@@ -2,7 +2,9 @@ from libc.string cimport memset
 
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.models.base cimport parts_from
-from nsga_core._core.models.bioenergy.data cimport Compiled, Data, link_number
+from nsga_core._core.models.bioenergy.data cimport (
+    Compiled, Data, Link, can_build, can_follow, can_make, link_number, link_of,
+)
 from nsga_core._core.models.bioenergy.plan cimport Plan, Stop
 from nsga_core._core.types cimport f64, i32, isize, u32, u8
 from nsga_core._core.workspace cimport Scratch, take, take_zeros
@@ -51,6 +53,7 @@ cdef void take_reader(Scratch* scratch, const Data* data, Reader* reader) noexce
     reader.used = <f64*>take(scratch, data.sites, sizeof(f64))
     reader.output = <f64*>take(scratch, data.sites, sizeof(f64))
     reader.peak = <f64*>take(scratch, data.sites, sizeof(f64))
+    reader.largest = <f64*>take(scratch, data.sites, sizeof(f64))
     reader.room = <f64*>take(scratch, data.markets, sizeof(f64))
 
 
@@ -69,7 +72,7 @@ cdef inline void read_permutation(const f64* genes, isize count, u8* seen, i32* 
 
 cdef inline void read_tours(const Data* data, const f64* genes, isize period, Reader* reader,
                             Plan* plan) noexcept nogil:
-    cdef isize vehicles = data.vehicles, centres = data.centres, i, vehicle, tour, cuts = 0
+    cdef isize vehicles = data.vehicles, centres = data.centres, i, vehicle, tour, last, cuts = 0
     cdef Arrays at = arrays_of(data)
     read_permutation(genes, vehicles, reader.seen, reader.order)
     while reader.order[cuts] != vehicles - 1:
@@ -95,8 +98,12 @@ cdef inline void read_tours(const Data* data, const f64* genes, isize period, Re
     for vehicle in range(vehicles):
         tour = period * vehicles + vehicle
         plan.site[tour] = <i32>clamp(genes[at.locating + vehicle], 0, data.sites - 1)
+        last = -1
         for i in range(reader.first[vehicle], reader.last[vehicle]):
-            plan.size[plan.site[tour]] = 0
+            if reader.largest[plan.site[tour]] < 0 or not can_follow(data, plan.site[tour], last,
+                                                                     reader.order[i]):
+                continue
+            plan.size[plan.site[tour]], last = 0, reader.order[i]
             plan.stops[plan.stop_count] = Stop(<i32>tour, reader.order[i], 0)
             plan.stop_count += 1
 
@@ -109,25 +116,30 @@ cdef inline void offer_biomass(const Data* data, isize period, isize start, Read
     cdef Stop* stop
     for site in range(data.sites):
         reader.biomass[site] = reader.used[site] = reader.output[site] = 0
+    for centre in range(data.centres):
+        if period:
+            reader.reserve[centre] = (min(reader.reserve[centre], data.max_storage[centre])
+                                      * (1 - data.stock_loss[centre]))
+        reader.reserve[centre] += data.available[centre * data.periods + period]
+        plan.gathered[centre * data.periods + period] = 0
     for i in range(start, plan.stop_count):
         stop = &plan.stops[i]
         site, centre = plan.site[stop.tour], stop.centre
         if i == start or stop.tour != plan.stops[i - 1].tour:
             room = data.vehicle_capacity[stop.tour % data.vehicles]
-        reader.reserve[centre] += data.available[centre * data.periods + period]
         if data.can_haul[centre * data.sites + site]:
             stop.tonnes = min(reader.reserve[centre], room)
         room -= stop.tonnes
         reader.biomass[site] += stop.tonnes
 
 
-cdef inline f64 could_make(const Data* data, const Reader* reader, isize site, isize product,
-                           f64 largest) noexcept nogil:
+cdef inline f64 could_make(const Data* data, const Reader* reader, isize site,
+                           isize product) noexcept nogil:
     return min((reader.biomass[site] - reader.used[site]) * data.conversion[product],
-               largest - reader.output[site])
+               reader.largest[site] - reader.output[site])
 
 
-cdef inline void deliver(const Data* data, isize period, isize product, f64 largest, Reader* reader,
+cdef inline void deliver(const Data* data, isize period, isize product, Reader* reader,
                          Plan* plan) noexcept nogil:
     """The live node of highest priority trades with its cheapest live partner, and so on."""
     cdef isize sites = data.sites, markets = data.markets, rank, node, site, market, pair, best
@@ -143,7 +155,7 @@ cdef inline void deliver(const Data* data, isize period, isize product, f64 larg
     while rank >= 0 and wanted > noise and trades:
         node, best = reader.order[sites + markets + rank], -1
         for site in range(node if node < sites else 0, node + 1 if node < sites else sites):
-            if could_make(data, reader, site, product, largest) <= noise:
+            if could_make(data, reader, site, product) <= noise:
                 continue
             for market in range(max(node - sites, 0),
                                 markets if node < sites else node - sites + 1):
@@ -163,7 +175,7 @@ cdef inline void deliver(const Data* data, isize period, isize product, f64 larg
             memset(plan.amounts + plan.link_count * data.periods, 0, data.periods * sizeof(f64))
             plan.link_count += 1
             reader.link_place[link] = <i32>plan.link_count
-        amount = min(wanted, reader.room[market], could_make(data, reader, site, product, largest))
+        amount = min(wanted, reader.room[market], could_make(data, reader, site, product))
         plan.amounts[(reader.link_place[link] - 1) * data.periods + period] += amount
         reader.used[site] += amount / data.conversion[product]
         reader.output[site] += amount
@@ -175,30 +187,60 @@ cdef inline void deliver(const Data* data, isize period, isize product, f64 larg
 cdef inline void gather_late(const Data* data, Plan* plan) noexcept nogil:
     """Turn the tonnes shipped, in `gathered`, into those gathered: after stock, and late."""
     cdef isize centre, at, first
-    cdef f64 stock, taken, owed, owed_now
+    cdef f64 stock, taken, owed, owed_now, kept
     for centre in range(data.centres):
         stock, owed, first = data.opening_stock[centre], 0, centre * data.periods
+        kept = 1 - data.stock_loss[centre]
         for at in range(first, first + data.periods):
             taken = min(stock, plan.gathered[at])
             plan.gathered[at] -= taken
-            stock -= taken
+            stock = (stock - taken) * kept
         for at in range(first + data.periods - 1, first - 1, -1):
             owed += plan.gathered[at]
             owed_now = min(owed, data.available[at])
             plan.gathered[at] = owed_now if owed > TOLERANCE * data.scale else 0
             owed -= plan.gathered[at]
+            owed = owed / kept if kept > 0 else 0
+
+
+cdef inline bint makes_all(const Data* data, const Plan* plan, isize site,
+                           isize size) noexcept nogil:
+    cdef isize i, period
+    cdef Link link
+    for i in range(plan.link_count):
+        link = link_of(data, plan.links[i])
+        for period in range(data.periods if link.site == site else 0):
+            if plan.amounts[i * data.periods + period] and not can_make(data, link.product, size,
+                                                                        period):
+                return False
+    return True
+
+
+cdef inline i32 cheapest_size(const Data* data, const Reader* reader, const Plan* plan,
+                              isize site) noexcept nogil:
+    """Of those that hold the output. One that can make its products goes before any other."""
+    cdef const f64* cost = data.plant_cost + site * data.sizes
+    cdef f64 needed = min(reader.peak[site] * (1 - TOLERANCE), reader.largest[site])
+    cdef isize size, best = -1
+    cdef bint suits, best_suits = False
+    for size in range(data.sizes):
+        if not can_build(data, site, size) or data.plant_capacity[size] < needed:
+            continue
+        suits = makes_all(data, plan, site, size)
+        if best < 0 or suits > best_suits or (suits == best_suits and cost[size] < cost[best]):
+            best, best_suits = size, suits
+    return <i32>best
 
 
 cdef void read_chromosome(const Data* data, const f64* genes, Reader* reader,
                           Plan* plan) noexcept nogil:
-    cdef isize nodes = data.sites + data.markets, period, i, site, size, start, best
-    cdef f64 largest = 0
-    cdef const f64* cost
+    cdef isize nodes = data.sites + data.markets, period, i, site, size, start
     cdef Stop* stop
-    for size in range(data.sizes):
-        largest = max(largest, data.plant_capacity[size])
     for site in range(data.sites):
-        plan.size[site], reader.peak[site] = -1, 0
+        plan.size[site], reader.peak[site], reader.largest[site] = -1, 0, -1
+        for size in range(data.sizes):
+            if can_build(data, site, size):
+                reader.largest[site] = max(reader.largest[site], data.plant_capacity[size])
     for i in range(data.centres):
         reader.reserve[i] = data.opening_stock[i]
     plan.stop_count = plan.link_count = 0
@@ -211,23 +253,18 @@ cdef void read_chromosome(const Data* data, const f64* genes, Reader* reader,
         for i in range(nodes):
             reader.order[nodes + reader.order[i]] = <i32>i
         for i in range(data.products):
-            deliver(data, period, i, largest, reader, plan)
+            deliver(data, period, i, reader, plan)
         for i in range(start, plan.stop_count):
             stop = &plan.stops[i]
             site = plan.site[stop.tour]
             stop.tonnes = min(stop.tonnes, reader.used[site])
             reader.used[site] -= stop.tonnes
             reader.peak[site] = max(reader.peak[site], reader.output[site])
-            reader.reserve[stop.centre] = min(reader.reserve[stop.centre] - stop.tonnes,
-                                              data.max_storage[stop.centre])
+            reader.reserve[stop.centre] -= stop.tonnes
             plan.gathered[stop.centre * data.periods + period] = stop.tonnes
     gather_late(data, plan)
     for i in range(plan.link_count):
         reader.link_place[plan.links[i]] = 0
     for site in range(data.sites):
-        best, cost = -1, data.plant_cost + site * data.sizes
-        for size in range(data.sizes if plan.size[site] >= 0 else 0):
-            if (data.plant_capacity[size] >= min(reader.peak[site] * (1 - TOLERANCE), largest)
-                    and (best < 0 or cost[size] < cost[best])):
-                best = size
-        plan.size[site] = <i32>best
+        if plan.size[site] >= 0 or data.existing[site]:
+            plan.size[site] = cheapest_size(data, reader, plan, site)

@@ -17,6 +17,7 @@ cdef struct Estimator:
     f64* outlet  # by site: the biomass whose products its markets can take
     f64* links  # by site: the cost of its cheapest link, for each product
     f64* making  # by size, for a tonne
+    f64* makeable  # by size: the biomass for the products that it can make
     f64* left  # by centre, and then by site
     i32* sizes  # room for two choices of plants
 

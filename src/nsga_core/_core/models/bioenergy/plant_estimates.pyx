@@ -1,7 +1,9 @@
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
-from nsga_core._core.models.bioenergy.data cimport Data, Link, haul_value, link_room
+from nsga_core._core.models.bioenergy.data cimport (
+    Data, Link, can_make, distance_value, haul_value, link_room,
+)
 from nsga_core._core.random cimport mix
 from nsga_core._core.sorting cimport number_items, row_of, sort_items
 from nsga_core._core.types cimport bits_of, f64, i32, isize, u64
@@ -19,14 +21,17 @@ cdef void take_estimator(Scratch* scratch, const Data* data, Estimator* estimato
     estimator.outlet = <f64*>take(scratch, data.sites, sizeof(f64))
     estimator.links = <f64*>take(scratch, data.sites, sizeof(f64))
     estimator.making = <f64*>take(scratch, data.sizes, sizeof(f64))
+    estimator.makeable = <f64*>take(scratch, data.sizes, sizeof(f64))
     estimator.left = <f64*>take(scratch, data.centres + data.sites, sizeof(f64))
     estimator.sizes = <i32*>take(scratch, 2 * data.sites, sizeof(i32))
 
 
 cdef inline void price_hauls(const Data* data, Estimator* estimator) noexcept nogil:
     cdef isize periods = data.periods, pairs = data.centres * data.sites, centre, site, i, at
-    cdef f64 total, steady, price, least
+    cdef f64 total, steady, price, least, rate = INFINITY
     estimator.most_costly = 0
+    for i in range(data.vehicles):
+        rate = min(rate, distance_value(data, estimator.price, i))
     for centre in range(data.centres):
         total, steady, price = data.opening_stock[centre], INFINITY, 0
         for i in range(periods):
@@ -41,9 +46,9 @@ cdef inline void price_hauls(const Data* data, Estimator* estimator) noexcept no
             estimator.unit[at] = INFINITY
             if least < INFINITY and total > 0:
                 estimator.unit[at] = price + HAUL_MARKUP * least + (
-                    data.tour_rate * data.to_site[at] * min(periods, data.centres)
+                    rate * data.to_site[at] * min(periods, data.centres)
                     / (data.centres * min(total, estimator.need + 1e-30)))
-                estimator.most_costly = max(estimator.most_costly, estimator.unit[at])
+                estimator.most_costly = max(estimator.most_costly, fabs(estimator.unit[at]))
     number_items(estimator.order, pairs)
     sort_items(estimator.unit, 1, 1, estimator.order, estimator.order + pairs, pairs)
 
@@ -66,12 +71,15 @@ cdef void prepare_estimates(const Data* data, Estimator* estimator, f64 price) n
                                                             period)
         estimator.links[site] = data.products * least if least < INFINITY else 0
     for size in range(data.sizes):
-        estimator.making[size] = 0
+        estimator.making[size] = estimator.makeable[size] = 0
         for product in range(data.products if estimator.need > 0 else 0):
             for period in range(periods):
                 estimator.making[size] += (
                     data.demand[product * periods + period] / estimator.need
                     * data.production_cost[(product * data.sizes + size) * periods + period])
+                if can_make(data, product, size, period):
+                    estimator.makeable[size] += (data.demand[product * periods + period]
+                                                 / data.conversion[product])
 
 
 cdef isize trial_slot(const Data* data, const Estimator* estimator,
@@ -85,17 +93,18 @@ cdef isize trial_slot(const Data* data, const Estimator* estimator,
 
 cdef f64 estimate(const Data* data, Estimator* estimator, const i32* sizes) noexcept nogil:
     cdef isize i, centre, site, pair, plants = 0
-    cdef f64 value = 0, wanted = estimator.need, tonnes
+    cdef f64 value = 0, wanted = estimator.need, tonnes, fixed
     cdef f64* room = estimator.left + data.centres
     for centre in range(data.centres):
         estimator.left[centre] = estimator.supply[centre]
     for site in range(data.sites):
         room[site] = 0
         if sizes[site] >= 0 and wanted > 0:
-            i, plants = site * data.sizes + sizes[site], plants + 1
-            value += data.plant_cost[i] + estimator.price * data.building_emissions[i]
-            value += estimator.links[site]
-            room[site] = min(estimator.outlet[site],
+            i = site * data.sizes + sizes[site]
+            fixed = data.plant_cost[i] + estimator.price * data.building_emissions[i]
+            plants += fixed >= 0 and not data.existing[site]  # the others may stand idle
+            value += fixed + estimator.links[site]
+            room[site] = min(estimator.outlet[site], estimator.makeable[sizes[site]],
                              data.plant_capacity[sizes[site]] / data.peak_demand * estimator.need)
     for i in range(data.centres * data.sites):
         pair = row_of(estimator.order[i])
@@ -110,4 +119,4 @@ cdef f64 estimate(const Data* data, Estimator* estimator, const i32* sizes) noex
             wanted -= tonnes
     value += wanted * SHORTAGE_MARKUP * estimator.most_costly
     value += estimator.frequency_penalty * estimator.trials[trial_slot(data, estimator, sizes)]
-    return value * max(plants - data.vehicles + 1, 1)  # each plant needs a vehicle
+    return value + fabs(value) * max(plants - data.vehicles, 0)  # each plant needs a vehicle

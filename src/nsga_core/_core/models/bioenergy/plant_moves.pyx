@@ -1,7 +1,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy
 
-from nsga_core._core.models.bioenergy.data cimport Data, Link, link_of
+from nsga_core._core.models.bioenergy.data cimport Data, Link, allowed_size, can_build, link_of
 from nsga_core._core.models.bioenergy.plan cimport Plan
 from nsga_core._core.models.bioenergy.plant_estimates cimport Estimator, estimate
 from nsga_core._core.random cimport Stream, below
@@ -36,10 +36,10 @@ cdef inline bint meets_peak(const Data* data, const i32* sizes) noexcept nogil:
 
 cdef isize some_site(const Data* data, const i32* sizes, Stream* stream,
                      bint is_open) noexcept nogil:
-    """-1 if there is none."""
+    """An open one, or a closed one that could open. -1 if there is none."""
     cdef isize site, seen = 0, chosen = -1
     for site in range(data.sites):
-        if (sizes[site] >= 0) == is_open:
+        if (sizes[site] >= 0) == is_open and allowed_size(data, site, 0) >= 0:
             seen += 1
             chosen = site if below(stream, seen) == 0 else chosen
     return chosen
@@ -47,19 +47,21 @@ cdef isize some_site(const Data* data, const i32* sizes, Stream* stream,
 
 cdef bint enlarge(const Data* data, i32* sizes, Stream* stream) noexcept nogil:
     """A larger size somewhere, or another plant. False if neither is possible."""
-    cdef isize site, size, seen = 0, plants = 0, chosen = -1
+    cdef isize site, size, seen = 0, plants = 0, usable = 0, chosen = -1
     for site in range(data.sites):
         plants += sizes[site] >= 0
+        usable += allowed_size(data, site, 0) >= 0
         for size in range(data.sizes if sizes[site] >= 0 else 0):
-            if data.plant_capacity[size] > data.plant_capacity[sizes[site]]:
+            if (data.plant_capacity[size] > data.plant_capacity[sizes[site]]
+                    and can_build(data, site, size)):
                 seen += 1
                 chosen = site * data.sizes + size if below(stream, seen) == 0 else chosen
-    if chosen >= 0 and (plants >= min(data.sites, data.vehicles) or below(stream, 2)):
+    if chosen >= 0 and (plants >= min(usable, data.vehicles) or below(stream, 2)):
         sizes[chosen // data.sizes] = <i32>(chosen % data.sizes)
-    elif plants < data.sites:
+    elif plants < usable:
         site = some_site(data, sizes, stream, False)
-        sizes[site] = below(stream, data.sizes)
-    return chosen >= 0 or plants < data.sites
+        sizes[site] = allowed_size(data, site, below(stream, data.sizes))
+    return chosen >= 0 or plants < usable
 
 
 cdef void cover_demand(const Data* data, i32* sizes, Stream* stream) noexcept nogil:
@@ -73,7 +75,7 @@ cdef inline void trim(const Data* data, i32* sizes, Stream* stream, isize spared
     cdef isize site = some_site(data, sizes, stream, True)
     if site < 0 or site == spared:
         return
-    cdef i32 old = sizes[site], new = below(stream, data.sizes + 1) - 1
+    cdef i32 old = sizes[site], new = allowed_size(data, site, below(stream, data.sizes + 1) - 1)
     sizes[site] = new
     if not meets_peak(data, sizes) or (
             new >= 0 and data.plant_capacity[new] > data.plant_capacity[old]):
@@ -101,6 +103,8 @@ cdef inline void change_plants(const Data* data, i32* sizes, Stream* stream) noe
             if kind == MOVE_AND_RESIZE:
                 sizes[other] = below(stream, data.sizes)
             site = other
+    for other in range(data.sites):
+        sizes[other] = allowed_size(data, other, sizes[other])
     cover_demand(data, sizes, stream)
     for _edit in range(below(stream, MOST_TRIMS)):
         trim(data, sizes, stream, site)
@@ -125,17 +129,18 @@ cdef void choose_plants(const Data* data, Estimator* estimator, i32* sizes, Stre
 
 
 cdef void fit_sizes(const Data* data, Plan* plan, f64 price) noexcept nogil:
-    """Give each plant the best size for its output as it is, and close those that have none."""
+    """Give each site the best size for its output as it is.
+
+    One without output has a plant only if that is existing, or earns a subsidy or credit.
+    """
     cdef isize periods = data.periods, site, size, i, period, at
     cdef f64* output = plan.tally
     cdef f64 peak, value, least
     cdef Link link
     for site in range(data.sites):
-        if plan.size[site] < 0:
-            continue
         for i in range((data.products + 1) * periods):
             output[i] = 0
-        for i in range(plan.link_count):
+        for i in range(plan.link_count if plan.size[site] >= 0 else 0):
             link = link_of(data, plan.links[i])
             for period in range(periods if link.site == site else 0):
                 output[period] += plan.amounts[i * periods + period]
@@ -146,10 +151,12 @@ cdef void fit_sizes(const Data* data, Plan* plan, f64 price) noexcept nogil:
         for size in range(data.sizes):
             at = site * data.sizes + size
             value = data.plant_cost[at] + price * data.building_emissions[at]
-            for i in range(data.products * periods):
+            for i in range(data.products * periods if peak else 0):
                 at = (i // periods * data.sizes + size) * periods + i % periods
                 value += output[periods + i] * data.production_cost[at]
+                if output[periods + i] and not data.can_make[at]:
+                    value = INFINITY
             if value < least and peak <= data.plant_capacity[size] * (1 + OUTPUT_TOLERANCE):
                 plan.size[site], least = <i32>size, value
-        if peak == 0:
+        if peak == 0 and least >= 0 and not data.existing[site]:
             plan.size[site] = -1

@@ -59,7 +59,7 @@ cdef inline bint or_opt(const Data* data, Route* route, f64 least) noexcept nogi
 
 
 cdef void shorten(const Data* data, Route* route, int passes) noexcept nogil:
-    if route.length < 2 or data.tour_rate == 0:
+    if route.length < 2 or not data.order_matters:
         return
     cdef f64 least = LEAST_SAVING * route_distance(data, route)
     while passes and two_opt(data, route, least) | or_opt(data, route, least):

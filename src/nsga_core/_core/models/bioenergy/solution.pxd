@@ -88,6 +88,7 @@ cdef struct Solution:
 
 cdef void take_solution(Scratch* scratch, const Data* data, Solution* solution) noexcept nogil
 cdef bint is_short(const Solution* solution) noexcept nogil
+cdef void note_basis(Solution* solution) noexcept nogil
 cdef void store(Solution* solution) noexcept nogil
 
 

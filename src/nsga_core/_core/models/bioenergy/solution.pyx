@@ -41,6 +41,13 @@ cdef bint is_short(const Solution* solution) noexcept nogil:
     return False
 
 
+cdef void note_basis(Solution* solution) noexcept nogil:
+    cdef isize row
+    solution.basis_size = solution.lp.rows
+    for row in range(solution.lp.rows):
+        solution.basis[row] = solution.lp.columns[solution.lp.basic[row]].key
+
+
 cdef void store(Solution* solution) noexcept nogil:
     """Write `plan`, without the stops and links that serve nothing."""
     cdef const Data* data = solution.data
@@ -52,9 +59,7 @@ cdef void store(Solution* solution) noexcept nogil:
         plan.size[i] = solution.size[i]
     for i in range(data.centres * data.periods):
         plan.gathered[i] = min(without_noise(flow(solution, <i32>i)), data.available[i])
-    solution.basis_size = solution.lp.rows
-    for i in range(solution.lp.rows):
-        solution.basis[i] = solution.lp.columns[solution.lp.basic[i]].key
+    note_basis(solution)
     plan.stop_count = plan.link_count = 0
     for tour in range(data.tours):
         route, before, total = &solution.routes[tour], -1, 0
@@ -64,7 +69,7 @@ cdef void store(Solution* solution) noexcept nogil:
         for i in range(route.length if total else 0):
             centre = route.centres[i]
             tonnes = flow(solution, visit_at(solution, period, route.site, centre).column)
-            if plan.stop_count < data.stop_slots and (tonnes or data.tour_rate * detour(
+            if plan.stop_count < data.stop_slots and (tonnes or data.order_matters and detour(
                     data, route.site, before, centre, node(route, i + 1)) < 0):
                 plan.stops[plan.stop_count] = Stop(<i32>tour, <i32>centre, without_noise(tonnes))
                 plan.stop_count, before = plan.stop_count + 1, centre

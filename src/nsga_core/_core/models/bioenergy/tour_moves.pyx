@@ -1,5 +1,7 @@
+from libc.math cimport INFINITY, fabs
+
 from nsga_core._core.deadline cimport is_expired
-from nsga_core._core.models.bioenergy.data cimport Data, haul_value
+from nsga_core._core.models.bioenergy.data cimport Data, distance_value, haul_value
 from nsga_core._core.models.bioenergy.drafts cimport Draft, edit
 from nsga_core._core.models.bioenergy.local_search cimport busy_vehicle
 from nsga_core._core.models.bioenergy.routes cimport (
@@ -25,7 +27,10 @@ cdef inline f64 tour_value(const Solution* solution, const Route* route, isize p
     """With a penalty on any overload."""
     cdef const Data* data = solution.data
     cdef isize place
-    cdef f64 value = data.tour_rate * route_distance(data, route), load = 0, tonnes
+    cdef f64 distance = route_distance(data, route), load = 0, tonnes
+    cdef f64 value = distance_value(data, price, vehicle) * distance
+    if distance >= data.no_road:
+        return INFINITY
     for place in range(route.length):
         tonnes = tonnes_at(solution, period, route.site, route.centres[place])
         value += tonnes * haul_value(data, price, period, vehicle, route.centres[place], route.site)
@@ -80,7 +85,7 @@ cdef void regroup(Solution* solution, Draft* draft, isize period, f64 price,
             trade_stops(solution, route, other)
         first = tour_value(solution, route, period, a, price)
         second = tour_value(solution, other, period, b, price)
-        if first + second < (values[a] + values[b]) * (1 - LEAST_SAVING):
+        if first + second + LEAST_SAVING * fabs(first + second) < values[a] + values[b]:
             copy_route(route, &routes[a])
             copy_route(other, &routes[b])
             values[a], values[b], failures = first, second, 0

@@ -1,8 +1,8 @@
 from libc.math cimport INFINITY
 
 from nsga_core._core.models.bioenergy.column_generation cimport Fleet
-from nsga_core._core.models.bioenergy.data cimport Data, haul_value
-from nsga_core._core.models.bioenergy.routes cimport Route, best_place, insert, remove_at
+from nsga_core._core.models.bioenergy.data cimport Data, distance_value, haul_value
+from nsga_core._core.models.bioenergy.routes cimport Route, best_place, insert, leg, node, remove_at
 from nsga_core._core.models.bioenergy.solution cimport (
     LOOSE, NONE, Solution, emission_price, tonnes_at, visit_at,
 )
@@ -26,9 +26,11 @@ cdef inline isize best_tour(const Solution* solution, const Fleet* fleet, isize 
             continue
         if not idle:
             best_place(data, route, centre, &added)
+        if 2 * added >= data.no_road:
+            continue
         excess = max(fleet.load[vehicle] + tonnes - data.vehicle_capacity[vehicle], 0.0)
         cost = tonnes * haul_value(data, price, period, vehicle, centre, site)
-        cost += data.tour_rate * added
+        cost += distance_value(data, price, vehicle) * added
         if excess < least_excess or (excess == least_excess and cost < least_cost):
             best, least_excess, least_cost = vehicle, excess, cost
     return best
@@ -115,6 +117,11 @@ cdef inline void serve_plant(Solution* solution, Fleet* fleet, isize period,
     fleet.wanted[site] = 0
 
 
+cdef inline bint is_bridge(const Data* data, const Route* route, isize place) noexcept nogil:
+    """Whether no road joins the stops before and after."""
+    return leg(data, route.site, node(route, place - 1), node(route, place + 1)) >= data.no_road
+
+
 cdef void assign_vehicles(Solution* solution, Fleet* fleet) noexcept nogil:
     """Afterwards the solution is good only for `store`."""
     cdef const Data* data = solution.data
@@ -133,7 +140,7 @@ cdef void assign_vehicles(Solution* solution, Fleet* fleet) noexcept nogil:
             for i in range(route.length - 1, -1, -1):
                 tonnes = tonnes_at(solution, period, route.site, route.centres[i])
                 fleet.load[vehicle] += tonnes
-                if tonnes == 0:
+                if tonnes == 0 and not is_bridge(data, route, i):
                     remove_at(route, i)
             if route.length:
                 fleet.tours[route.site] += 1

@@ -1,5 +1,8 @@
 """Small instances for the tests."""
 
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 
 from nsga_core.models.base.schema import numbered
@@ -66,6 +69,95 @@ def random_instance(seed, shape=None):
         loan_term=rng.choice([1, 2, 5]),
         max_raise=max_raise,
     )
+
+
+NO_FINANCING = dict.fromkeys(
+    (
+        *("bond_rate", "loan_rate", "share_price", "book_value", "return_on_book_value"),
+        *("loan_term", "max_bonds", "max_stock", "max_loans", "max_raise"),
+    )
+)
+#: For the worked instance: wood in the town, which stands for the first two years.
+OLD_MILL = {
+    "existing_plants": ("old mill",),
+    "existing_source": 1,
+    "existing_area": 0,
+    "existing_capacity": 30,
+    "existing_retires": 2,
+}
+
+
+def installed_by(built, capacity, lead_time, lifetime, existing=()):
+    """`existing` has the source, area, capacity and period of retirement of each such plant."""
+    installed = np.zeros(built.shape)
+    for (source, area, period), now in product(np.argwhere(built), range(built.shape[2])):
+        if 0 <= now - period - lead_time[source] < lifetime[source]:
+            installed[source, area, now] += capacity[source, area, period]
+    for source, area, size, retires in existing:
+        installed[int(source), int(area)] += size * (np.arange(built.shape[2]) < retires)
+    return installed
+
+
+def extended_instance(seed, shape=None):
+    """A random mix of all that the paper's model lacks, drawn around a plan as above."""
+    rng = np.random.default_rng([seed, 1])
+    sources, areas, periods = shape = shape or tuple(rng.integers((1, 1, 2), (4, 3, 6)))
+    base = random_instance(seed, shape)
+
+    def now_and_then(changed, plain):
+        return changed if rng.random() < 0.65 else plain
+
+    def signed(values):
+        return now_and_then(values * rng.choice([-1, 1, 1], np.shape(values)), values)
+
+    lead_time = now_and_then(rng.choice([0, 0, 1, 2], sources), base.lead_time)
+    lifetime = now_and_then(rng.choice([1, 2, 3, 8, np.inf], sources), base.lifetime)
+    cost = np.where(rng.random(shape) < now_and_then(0.2, 0), np.inf, base.plant_cost)
+    capacity = np.where(rng.random(shape) < now_and_then(0.1, 0), np.inf, base.capacity)
+    retirements = [*range(periods), np.inf]
+    existing = [
+        (rng.integers(sources), rng.integers(areas), rng.choice([3, 10.1]), rng.choice(retirements))
+        for _ in range(rng.integers(4))
+    ]
+    in_time = np.arange(periods) + lead_time[:, None, None] < periods
+    can_build = np.isfinite(cost + capacity) & (capacity > 0) & in_time
+    most = installed_by(can_build, capacity, lead_time, lifetime, existing)
+    built = can_build & (rng.random(shape) < 0.5)
+    energy = installed_by(built, capacity, lead_time, lifetime, existing)
+    energy *= rng.choice([0.5, 0.75, 1], shape)
+    used = (energy / base.efficiency[:, :, None]).sum(axis=1)
+    limits = np.outer([0.5, 0.25, 0.25], np.where(built, cost, 0).sum(axis=(0, 1)))
+    limits += rng.choice([0, 20, 100, np.inf], limits.shape)
+    columns = np.reshape(existing, (-1, 4)).T
+
+    changes = {
+        "lead_time": lead_time,
+        "lifetime": lifetime,
+        "plant_cost": cost,
+        "capacity": capacity,
+        "operating_cost": np.where(most > 0, signed(base.operating_cost), np.inf),
+        "generation_cost": np.where(most > 0, signed(base.generation_cost), np.inf),
+        "efficiency": np.where(most.any(axis=2), base.efficiency, np.inf),
+        "existing_plants": numbered("E", len(existing)),
+        "existing_source": columns[0],
+        "existing_area": columns[1],
+        "existing_capacity": columns[2],
+        "existing_retires": columns[3],
+        "existing_operating_cost": rng.choice([-1, 0, 2], len(existing)),
+        "demand": energy.sum(axis=0) * rng.choice([0.8, 1], (areas, periods)),
+        "availability": used + rng.choice([0, 5, np.inf], (sources, periods)),
+        "max_unsold": rng.choice([0, 0.1, np.inf]),
+        **dict(zip(("max_bonds", "max_stock", "max_loans"), limits, strict=True)),
+        **{
+            name: signed(getattr(base, name))
+            for name in ("emissions", "jobs", "price", "bond_rate")
+        },
+        "discount_rate": rng.choice([-0.02, 0, 0.1]),
+        "reinvestment_rate": rng.choice([-0.02, 0, 0.06]),
+    }
+    only_stock = {"max_bonds": 0, "max_loans": 0, "max_stock": None}
+    only_stock |= dict.fromkeys(("bond_rate", "loan_rate", "loan_term"))
+    return replace(base, **changes | [{}, {}, {}, only_stock, NO_FINANCING][rng.integers(5)])
 
 
 def worked_instance(**changes):

@@ -7,7 +7,14 @@ import pytest
 
 import nsga_core as nc
 from nsga_core.models.energy_portfolio.plan import Generation
-from tests.models.energy_portfolio.instances import random_instance, worked_instance, worked_plan
+from tests.models.energy_portfolio.instances import (
+    NO_FINANCING,
+    OLD_MILL,
+    extended_instance,
+    random_instance,
+    worked_instance,
+    worked_plan,
+)
 
 BROKEN_BY_DATA = {
     "period 'Y2': generation in 'farm' is 10, but must be at least 11": {
@@ -21,6 +28,9 @@ BROKEN_BY_DATA = {
     "period 'Y1': the money from loans is 200, above the limit of 100": {"max_loans": 100},
     "period 'Y3': the money raised so far in 'town' is 1,400, but must be at least 1,410": {
         "plant_cost": [[[1010]], [[400]]]
+    },
+    "period 'Y3': generation in 'farm', which max_unsold caps, is 30, above the limit of 15": {
+        "max_unsold": 0.5
     },
 }
 
@@ -70,6 +80,53 @@ def test_a_capacity_of_zero_forbids_a_plant():
     )
 
 
+@pytest.mark.parametrize("name", ["plant_cost", "capacity"])
+def test_a_null_forbids_a_plant_and_puts_no_huge_number_in_a_result(name):
+    values = getattr(worked_instance(), name).copy()
+    values[1, 1, 1] = np.inf
+    instance = worked_instance(**{name: values})
+    report = instance.check(worked_plan())
+    assert report.violations[0].endswith(f"'farm' cannot be built, since its {name} is null")
+    assert all(abs(value) < 1e4 for value in report.objectives.values())
+    assert np.isfinite([row["amount"] for row in instance._details(worked_plan())["costs"]]).all()
+
+
+def test_a_plant_generates_only_in_its_years_of_service():
+    assert worked_instance(lifetime=[2, 9]).check(worked_plan()).violations == [
+        "period 'Y3': generation from 'sun' in 'town' is 100, above the limit of 0"
+    ]
+    assert worked_instance(lead_time=[0, 1]).check(worked_plan()).violations == [
+        "period 'Y3': the 'wood' plant in 'town' cannot be built, "
+        "since its lead_time ends after the last period",
+        "period 'Y3': generation from 'wood' in 'town' is 20, above the limit of 0",
+        "period 'Y2': generation from 'wood' in 'farm' is 10, above the limit of 0",
+    ]
+
+
+def test_an_existing_plant_is_gone_in_the_period_in_which_it_retires():
+    plan = worked_plan()
+    del plan.plants[2]
+    assert worked_instance(**OLD_MILL | {"existing_retires": None}).check(plan).ok
+    assert worked_instance(**OLD_MILL).check(plan).violations == [
+        "period 'Y3': generation from 'wood' in 'town' is 20, above the limit of 0"
+    ]
+
+
+def test_an_instance_without_financing_has_no_money():
+    instance, plan = worked_instance(**NO_FINANCING), worked_plan()
+    assert list(instance.objectives) == ["project_npv", "emissions", "jobs"]
+    assert "has no terms for any capital" in instance.check(plan).violations[0]
+    plan.plants = [replace(plant, bonds=0, stock=0, loans=0) for plant in plan.plants]
+    financed = worked_instance().check(worked_plan()).objectives
+    assert instance.check(plan).ok
+    assert instance.check(plan).objectives.items() <= financed.items()
+
+
+def test_stock_that_cannot_be_issued_needs_no_price():
+    instance = worked_instance(max_stock=[600, 400, 0], share_price=[25, 25, 0])
+    assert instance.check(worked_plan()) == worked_instance().check(worked_plan())
+
+
 def test_repeated_generation_adds_up_but_a_repeated_plant_is_a_fault():
     instance, plan = worked_instance(), worked_plan()
     plan.generation[0].energy = 40
@@ -108,6 +165,31 @@ def test_an_unknown_name_is_reported_and_is_no_start():
             {"max_bonds": 200, "max_stock": 200, "max_loans": 200},
             "period 'Y1': the plants needed by then cost at least 640, but only 600",
         ),
+        (
+            {"lead_time": 1},
+            "period 'Y1': 'town' has a demand of 80, but no plant can be in service there",
+        ),
+        ({"plant_cost": [[[9], [np.inf]]]}, "period 'Y2': 'farm' has a demand of 10, but no plant"),
+        (
+            {"lifetime": 1, "demand": [[0, 0, 151], [0, 0, 0]]},
+            "period 'Y3': the demand of 'town', 151, exceeds the 150",
+        ),
+        (
+            {"operating_cost": [[[1, np.inf, 1]]]},
+            "'sun': operating_cost for 'town', 'Y2' is missing, but a plant can stand there",
+        ),
+        (
+            OLD_MILL | {"capacity": [[[200]], [[0]]], "efficiency": [[1], [np.inf]]},
+            "'wood': efficiency for 'town' is missing",
+        ),
+        (OLD_MILL | {"existing_area": 2}, "'old mill': area is not among the areas"),
+        ({"loan_term": None}, "loan_term is missing; give it, or a max_loans of 0"),
+        ({"share_price": [25, 0, 25]}, "'Y2': share_price must be at least 1e-06"),
+        ({"plant_cost": -1}, "plant_cost.* is negative"),
+        ({"bond_rate": -0.5}, "bond_rate: -0.5 is below -0.2"),
+        ({"discount_rate": -0.2, "loan_term": 900}, "discount_rate: -0.2 over 903 periods"),
+        ({"lifetime": 0}, "lifetime: 0 is below 1"),
+        ({"max_unsold": 5}, "max_unsold: 5 is above 1"),
         ({"tax_rate": 25}, "tax_rate: 25 is above 1"),
         ({"efficiency": 0}, "efficiency.* is below"),
         ({"max_raise": 0.9}, "max_raise: 0.9 is below 1"),
@@ -127,4 +209,5 @@ def test_money_may_not_compound_beyond_measure():
 
 def test_no_feasible_instance_is_refused():
     # Many of these have limits that their plan meets exactly.
-    assert all(np.isfinite(random_instance(seed).demand).all() for seed in range(40))
+    for make in (random_instance, extended_instance):
+        assert all(make(seed).why_infeasible() is None for seed in range(40))

@@ -10,18 +10,22 @@ from nsga_core._core.models.energy_portfolio.dispatch import solve_in_turn
 PERIODS = 3
 
 
-def compiled_from(usage, demand, availability):
-    """Only these three matter to a dispatch. An instance would refuse most shortfalls."""
+def compiled_from(usage, demand, availability, max_unsold=np.inf):
+    """Only these four matter to a dispatch. An instance would refuse most shortfalls."""
     cells, money = np.zeros((len(demand), *usage.shape)), np.zeros((len(demand), 3))
     return Compiled(
         usage=usage,
         demand=demand,
         availability=availability,
+        max_unsold=np.broadcast_to(max_unsold, demand.shape),
+        **dict.fromkeys(("lead_time", "lifetime"), np.ones(usage.shape)),
+        **dict.fromkeys(("existing", "plant_project_npv"), cells),
         **dict.fromkeys(("plant_cost", "capacity", "plant_npv", "energy_npv"), cells),
         **dict.fromkeys(("emissions", "jobs"), usage[0]),
         **dict.fromkeys(("money_npv", "money_cost", "money_limit"), money),
+        is_financed=True,
         max_raise=1,
-        sales_npv=0,
+        fixed_npv=0,
     )
 
 
@@ -95,6 +99,25 @@ def test_restarts_agree_with_highs(seed, supply):
         assert (of_demand < 1e-7).all()
         assert of_resource[used < availability - 1e-7] == pytest.approx(0, abs=1e-7)
         assert of_demand[supplied > demand + 1e-7] == pytest.approx(0, abs=1e-7)
+
+
+@pytest.mark.parametrize("share", [0, 0.2])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_cap_on_unsold_energy_agrees_with_highs(seed, share):
+    rng = np.random.default_rng(seed)
+    (usage, demands, limits), problems = draw(rng, *rng.integers(2, 7, 2), 3)
+    answers = solve_in_turn(compiled_from(usage, demands, limits, share * demands), problems)
+    areas, sources = usage.shape
+    supplies = np.repeat(np.eye(areas), sources, axis=1)
+    rows = np.vstack((np.tile(np.eye(sources), areas) * usage.ravel(), supplies, -supplies))
+    for (period, profit, installed), answer in zip(problems, answers, strict=True):
+        energy, _, total, shortfall = answer
+        demand = demands[period]
+        most = np.concatenate((limits[period].clip(max=1e6), (1 + share) * demand, -demand))
+        best = linprog(-profit.ravel(), rows, most, bounds=[(0, x) for x in installed.ravel()])
+        assert (energy.sum(axis=1) <= (1 + share) * demand + 1e-9).all()
+        assert best.success == (shortfall == 0)
+        assert shortfall or total == pytest.approx(-best.fun, abs=1e-6)
 
 
 def test_a_scarce_resource_goes_where_it_is_used_best():

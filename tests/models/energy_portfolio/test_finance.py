@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.models.energy_portfolio.instances import worked_instance, worked_plan
+from tests.models.energy_portfolio.instances import OLD_MILL, worked_instance, worked_plan
 
 BOND_COST = (1.04 * 1.04 - 1) * 0.75  # 8 % in two payments, after 25 % tax
 LOAN_COST = 0.21 * 0.75  # 20 % in two payments is 21 %
@@ -38,6 +38,7 @@ OBJECTIVES = {
     "emissions": 280 * 1 + 60 * 10,
     "jobs": 280 * 3 + 60 * 2,
     "cost_of_capital": (500 * BOND_COST + 1000 * STOCK_COST + 300 * LOAN_COST) / 1800,
+    "project_npv": (0.75 * np.array(BUSINESS) / 1.1 ** np.arange(1, 6)).sum(),
 }
 
 
@@ -48,7 +49,7 @@ def by_check(instance, plan):
 
 
 def by_evaluator(instance, plan):
-    task = instance._task(None, None)
+    task = instance._task(list(OBJECTIVES), None)
     members = task.evaluate(task.encode(plan))
     assert members.violation[0] == 0
     return dict(zip(task.objectives.names, members.F[0] * task.objectives.signs, strict=True))
@@ -101,6 +102,40 @@ def test_no_money_costs_nothing(score):
     assert score(worked_instance(plant_cost=0), plan)["cost_of_capital"] == 0
 
 
+@every_way
+def test_project_npv_ignores_the_financing(score):
+    instance = worked_instance(loan_rate=0.9, reinvestment_rate=0.3, max_raise=10)
+    plan = worked_plan()
+    plan.plants[0].stock = 9000
+    assert score(instance, plan)["project_npv"] == approx(OBJECTIVES["project_npv"])
+
+
+@every_way
+def test_a_plant_is_worth_its_remaining_life_at_the_end(score):
+    # The sun has served 3 of its 10 years, and the wood plants 2 and 1 of their 4.
+    residual = 0.75 * (1000 * 0.7 + 400 * 0.5 + 400 * 0.75) / 1.1**3
+    values = score(worked_instance(lifetime=[10, 4]), worked_plan())
+    for name in ("npv", "project_npv"):
+        assert values[name] == approx(OBJECTIVES[name] + residual)
+
+
+@every_way
+def test_a_plant_is_paid_for_before_its_lead_time_and_costs_nothing_once_retired(score):
+    # Built in the first year, it serves the second alone.
+    instance = worked_instance(lead_time=1, lifetime=1, demand=[[0, 100, 0], [0, 0, 0]])
+    plan = worked_plan()
+    plan.plants, plan.generation = plan.plants[:1], plan.generation[1:2]
+    expected = 0.75 * (-1000 / 1.1 + (1000 - 20 - 100) / 1.1**2)
+    assert score(instance, plan)["project_npv"] == approx(expected)
+
+
+@every_way
+def test_an_existing_plant_costs_its_operation_until_it_retires(score):
+    instance = worked_instance(**OLD_MILL, existing_operating_cost=8)
+    expected = OBJECTIVES["npv"] - 0.75 * (8 / 1.1 + 8 / 1.1**2)
+    assert score(instance, worked_plan())["npv"] == approx(expected)
+
+
 def test_the_cash_flow_runs_to_the_last_instalment():
     details = worked_instance()._details(worked_plan())
     flow = details["cash_flow"]
@@ -125,5 +160,5 @@ def test_the_mixes():
         ("Y1", "stock", 600, approx(6 / 13), approx(STOCK_COST)),
         ("Y1", "loans", 200, approx(2 / 13), approx(LOAN_COST)),
     ]
-    assert tuple(details["construction"][1].values()) == ("Y2", "farm", "wood", 50, 400)
-    assert list(instance._outline(plan).values()) == ["3", "sun 82%", "stock 56%"]
+    assert tuple(details["construction"][1].values()) == ("Y2", "farm", "wood", 50, 400, "Y2", "Y3")
+    assert list(instance._outline(plan).values()) == ["3", "6%", "sun 82%", "stock 56%"]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import nsga_core as nc
+from bench.tight.energy_portfolio import tight_capital
 from nsga_core.models import generate
 from tests.models.energy_portfolio.instances import random_instance, worked_instance, worked_plan
 from tests.models.energy_portfolio.optimum import optimum
@@ -57,6 +58,23 @@ def test_a_surplus_pays_for_a_period_without_money():
     assert result.F[0, 0] == pytest.approx(optimum(data, "npv"))
 
 
+@pytest.mark.parametrize(("kind", "seed"), [("small-surplus", 21), ("replacement", 23)])
+def test_tight_capital_is_spent_well(kind, seed):
+    # Descents alone stay far above these optima, which HiGHS takes seconds to prove.
+    least = {"small-surplus": 169_450_930, "replacement": 282_537_417}[kind]
+    data = tight_capital(kind, seed)
+    algorithm = nc.NSGA2(pop_size=4, offspring=8)
+    result = nc.optimize(data, algorithm, objectives=["emissions"], generations=3, seed=1)
+    assert data.check(result.plan(0)).ok
+    assert result.F[0, 0] == pytest.approx(least, rel=0.002)
+
+
+def test_annealing_does_not_depend_on_the_threads():
+    data, algorithm = tight_capital("large-surplus", 1), nc.NSGA2(pop_size=8, offspring=8)
+    one, three = (nc.optimize(data, algorithm, generations=2, seed=1, n_jobs=n) for n in (1, 3))
+    assert np.array_equal(one.F, three.F)
+
+
 def test_an_instance_with_no_plan_gives_an_infeasible_result():
     # The sun could supply all 280 only if all of it went to the town, where it is used best.
     data = worked_instance(demand=[[0, 0, 140], [0, 0, 140]])
@@ -68,7 +86,7 @@ def test_an_instance_with_no_plan_gives_an_infeasible_result():
 def test_a_starting_plan_is_not_lost():
     data, plan = worked_instance(), worked_plan()
     result = nc.optimize(data, initial=plan, evaluations=1, seed=1)
-    assert result.F[0] == pytest.approx(list(data.check(plan).objectives.values()), rel=1e-11)
+    assert result.F[0] == pytest.approx(list(data.check(plan).objectives.values())[:4], rel=1e-11)
     assert data.check(result.plan(0)).ok
 
 
@@ -137,7 +155,7 @@ def test_a_plot_groups_the_least_of_many_sources():
     data.draw(plan, figure)
     labels = [text.get_text() for text in figure.legends[0].texts]
     assert labels[10:] == ["others", "demand"]
-    assert len(figure.axes[0].collections[0].get_offsets()) == len(plan.plants)
+    assert sum(len(marks.get_offsets()) for marks in figure.axes[0].collections) == len(plan.plants)
 
 
 def test_no_demand_needs_no_plants():

@@ -1,9 +1,16 @@
 """Recompute a plan's objectives and constraints, with no code of the searches or the MILP."""
 
+import math
 from collections import Counter, defaultdict
 
 from nsga_core.models.base.report import Report
-from nsga_core.models.energy_portfolio.accounts import Accounts
+from nsga_core.models.energy_portfolio.accounts import (
+    ITEMS,
+    PROJECT_ITEMS,
+    Accounts,
+    service,
+    stated,
+)
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.plan import KINDS, PortfolioPlan
 
@@ -12,14 +19,18 @@ def check_plan(data: PortfolioData, plan: PortfolioPlan, report: Report) -> None
     accounts = Accounts(data, plan)
     _check_plants(data, accounts, report)
     _check_generation(data, accounts, report)
-    _check_money(data, plan, accounts, report)
-    flow = enumerate(accounts.cash_flow())
-    report.objectives = {
-        "npv": sum(accounts.present_value(sum(items.values()), period) for period, items in flow),
+    if data._is_financed:
+        _check_money(data, plan, accounts, report)
+    elif any(map(any, accounts.capital)):
+        report.fail("the plan raises money, but the instance has no terms for any capital")
+    values = {
+        "npv": sum(accounts.present_values(ITEMS)),
         "emissions": _weighted_energy(accounts, data.emissions.tolist()),
         "jobs": _weighted_energy(accounts, data.jobs.tolist()),
         "cost_of_capital": accounts.cost_of_capital(),
+        "project_npv": sum(accounts.present_values(PROJECT_ITEMS)),
     }
+    report.objectives = {name: values[name] for name in data.objectives}
 
 
 def _weighted_energy(accounts: Accounts, factors: list[float]) -> float:
@@ -37,30 +48,40 @@ def _check_plants(data: PortfolioData, accounts: Accounts, report: Report) -> No
     for place, count in Counter(accounts.plants).items():
         if count > 1:
             report.fail(f"{_plant(data, *place)} is built {count} times, but may be only once")
-        if data.capacity[place] == 0:
-            report.fail(f"{_plant(data, *place)} cannot be built, since its capacity is 0")
+        if obstacle := _obstacle(data, *place):
+            report.fail(f"{_plant(data, *place)} cannot be built, since {obstacle}")
+
+
+def _obstacle(data: PortfolioData, source: int, area: int, period: int) -> str | None:
+    for name, values in (("plant_cost", data.plant_cost), ("capacity", data.capacity)):
+        if values[source, area, period] == math.inf:
+            return f"its {name} is null"
+    if data.capacity[source, area, period] == 0:
+        return "its capacity is 0"
+    return None if service(data, source, period) else "its lead_time ends after the last period"
 
 
 def _check_generation(data: PortfolioData, accounts: Accounts, report: Report) -> None:
-    built: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for source, area, period in accounts.plants:
-        built[source, area].append(period)
-    supplied: dict[tuple[int, int], float] = defaultdict(float)
+    installed, supplied = accounts.installed(), accounts.supplied()
     used: dict[tuple[int, int], float] = defaultdict(float)
     for (source, area, period), energy in accounts.energy.items():
-        supplied[area, period] += energy
         used[source, period] += energy / float(data.efficiency[source, area])
-        standing = [earlier for earlier in built[source, area] if earlier <= period]
         report.at_most(
             f"period {data.periods[period]!r}: generation from {data.sources[source]!r} "
             f"in {data.areas[area]!r}",
             energy,
-            sum(float(data.capacity[source, area, earlier]) for earlier in standing),
+            installed[source, area, period],
         )
     for period, label in enumerate(data.periods):
         for area, name in enumerate(data.areas):
-            what = f"period {label!r}: generation in {name!r}"
-            report.at_least(what, supplied[area, period], float(data.demand[area, period]))
+            what, demand = (
+                f"period {label!r}: generation in {name!r}",
+                data.demand.item(area, period),
+            )
+            report.at_least(what, supplied[area, period], demand)
+            if data.max_unsold < math.inf:
+                most = demand * (1 + data.max_unsold)
+                report.at_most(f"{what}, which max_unsold caps,", supplied[area, period], most)
         for source, name in enumerate(data.sources):
             what = f"period {label!r}: the use of {name!r}"
             report.at_most(what, used[source, period], float(data.availability[source, period]))
@@ -73,7 +94,7 @@ def _check_money(
         report.at_most(
             f"{_plant(data, *place)}: the money raised",
             plant.bonds + plant.stock + plant.loans,
-            data.max_raise * float(data.plant_cost[place]),
+            data.max_raise * stated(data.plant_cost, *place),
         )
     limits = data.max_bonds, data.max_stock, data.max_loans
     for period, label in enumerate(data.periods):

@@ -6,6 +6,7 @@ import numpy as np
 
 from nsga_core._typing import Flags, Floats
 from nsga_core.models.energy_portfolio.data import PortfolioData
+from nsga_core.models.energy_portfolio.fleet import without_nulls
 from nsga_core.models.energy_portfolio.plan import KINDS, Generation, Plant, PortfolioPlan
 
 
@@ -30,11 +31,15 @@ class Decisions(NamedTuple):
             capital[period] += plant.bonds, plant.stock, plant.loans
         for row in plan.generation:
             energy[periods[row.period], areas[row.area], sources[row.source]] += row.energy
+        if not data._is_financed:
+            raised = (built * without_nulls(data.plant_cost.T)).sum(axis=2)
+            capital[:] = np.outer(raised.sum(axis=1), [1, 0, 0])
         return cls(built, energy, raised, capital)
 
     def plan(self, data: PortfolioData) -> PortfolioPlan:
         """An area's plants share its money by their cost, and each gets the period's mix."""
-        by_plant = _shares(self.built * data.plant_cost.T) * self.raised[:, :, None]
+        raised = self.raised * data._is_financed
+        by_plant = _shares(self.built * without_nulls(data.plant_cost.T)) * raised[:, :, None]
         money = by_plant[self.built][:, None] * _shares(self.capital)[self.built.nonzero()[0]]
         sources, areas, periods = data.sources, data.areas, data.periods
         plants = zip(np.argwhere(self.built).tolist(), money.tolist(), strict=True)

@@ -10,7 +10,7 @@ from nsga_core.models.energy_portfolio.decisions import Decisions
 from nsga_core.models.energy_portfolio.plan import PortfolioPlan
 from nsga_core.search.task import Objectives
 
-SCORES = ("npv", "emissions", "jobs", "cost_of_capital")
+SCORES = ("npv", "emissions", "jobs", "cost_of_capital", "project_npv")
 #: The genes of all archived plans together.
 ARCHIVE_GENES = 4_000_000
 

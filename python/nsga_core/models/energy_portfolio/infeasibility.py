@@ -8,6 +8,7 @@ from nsga_core._core.penalties import TOLERANCE
 from nsga_core._typing import Flags, Floats
 from nsga_core.models.base.report import number
 from nsga_core.models.energy_portfolio.data import PortfolioData
+from nsga_core.models.energy_portfolio.fleet import without_nulls
 
 
 def reasons(data: PortfolioData) -> Iterator[str]:
@@ -16,8 +17,15 @@ def reasons(data: PortfolioData) -> Iterator[str]:
 
 
 def _lack_of_energy(data: PortfolioData) -> Iterator[str]:
-    installed = data.capacity.cumsum(axis=2)
-    yields = data.availability[:, None] * data.efficiency[:, :, None]
+    installed = data._fleet.installed()
+    yields = data.availability[:, None] * without_nulls(data.efficiency, 1)[:, :, None]
+    for period, area in np.argwhere(
+        (_exceeds(data.demand, 0 * data.demand) & ~installed.any(axis=0)).T
+    ):
+        yield (
+            f"period {data.periods[period]!r}: {data.areas[area]!r} has a demand of "
+            f"{number(data.demand[area, period])}, but no plant can be in service there by then"
+        )
     in_area = np.minimum(installed, yields).sum(axis=0)
     for most, limit in (
         (installed.sum(axis=0), "that all plants built by then could generate"),
@@ -41,13 +49,15 @@ def _lack_of_energy(data: PortfolioData) -> Iterator[str]:
 
 
 def _lack_of_money(data: PortfolioData) -> Iterator[str]:
-    """An area with demand needs one plant at least, and enough at the best price by size."""
-    exists = data.capacity > 0
+    """Demand beyond the existing plants needs one more, and enough at the best price by size."""
+    capacity, plant_cost = data._fleet.capacity, without_nulls(data.plant_cost)
     one_plant, by_size = (
-        np.minimum.accumulate(np.where(exists, cost, 1e200).min(axis=0), axis=1)
-        for cost in (data.plant_cost, data.plant_cost / np.maximum(data.capacity, 1e-100))
+        np.minimum.accumulate(np.where(capacity > 0, cost, 1e200).min(axis=0), axis=1)
+        for cost in (plant_cost, plant_cost / np.maximum(capacity, 1e-100))
     )
-    least = np.where(data.demand > TOLERANCE, np.maximum(one_plant, by_size * data.demand), 0)
+    existing = data._fleet.existing.sum(axis=0)
+    cheapest = np.maximum(one_plant, by_size * (data.demand - existing))
+    least = np.where(_exceeds(data.demand, existing), cheapest, 0)
     needed = np.maximum.accumulate(least, axis=1).sum(axis=0)
     limit = (data.max_bonds + data.max_stock + data.max_loans).cumsum()
     for period in np.flatnonzero(_exceeds(needed, limit)):

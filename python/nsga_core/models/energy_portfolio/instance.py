@@ -28,6 +28,10 @@ class EnergyPortfolio(PortfolioData):
     _paper_sizes = published.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
 
+    def _default_objectives(self, preset: str) -> Sequence[str]:
+        """The paper's four, unless the instance has no financing."""
+        return [name for name in self.objectives if name != "project_npv" or not self._is_financed]
+
     def why_infeasible(self) -> str | None:
         return next(reasons(self), None)
 
@@ -41,7 +45,7 @@ class EnergyPortfolio(PortfolioData):
         return plan_details(self, plan)
 
     def _outline(self, plan: PortfolioPlan) -> dict[str, str]:
-        return plan_outline(plan)
+        return plan_outline(self, plan)
 
     def draw(self, plan: PortfolioPlan, figure: Any) -> None:
         draw_plan(self, plan, figure)

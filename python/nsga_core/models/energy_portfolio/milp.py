@@ -27,10 +27,10 @@ class PortfolioFormulation(Formulation):
         self._energy_unit = _unit(terms.demand if terms.demand.any() else terms.capacity)
         self._money_unit = _unit(terms.plant_cost)
         self.program = program = Program()
-        # Branching on how many plants stand settles far more than on whether one is built.
+        # Branching on how many are built so far settles far more than on whether one is built.
         exists = terms.capacity > 0
         most = exists.cumsum(axis=0)
-        self._standing = program.variables("standing", most.shape, high=most, whole=True)
+        self._count = program.variables("count", most.shape, high=most, whole=True)
         built = program.rows("built", most.shape, low=0, high=exists)
         self._add_by_plant(built, np.ones(most.shape))
         self._energy = program.variables("energy", terms.capacity.shape)
@@ -42,29 +42,36 @@ class PortfolioFormulation(Formulation):
 
     def _add_by_plant(self, rows: Positions, amounts: Floats) -> None:
         """To each row, its plant's amount if that is built."""
-        self.program.add(rows, self._standing, amounts)
-        self.program.add(rows[1:], self._standing[:-1], -amounts[1:])
+        self.program.add(rows, self._count, amounts)
+        self.program.add(rows[1:], self._count[:-1], -amounts[1:])
 
     def _limit_generation(self) -> None:
         program, terms, unit = self.program, self._terms, self._energy_unit
         demand = terms.demand / unit
-        program.add(program.rows("demand", demand.shape, low=demand)[:, :, None], self._energy)
+        most = demand + terms.max_unsold / unit
+        supply = program.rows("demand", demand.shape, low=demand, high=most)
+        program.add(supply[:, :, None], self._energy)
         period, source = np.nonzero(np.isfinite(terms.availability))
         limit = terms.availability[period, source] / unit
         rows = program.rows("availability", period.shape, high=limit)
         program.add(rows[:, None], self._energy[period, :, source], terms.usage.T[source])
 
-        capacity = program.rows("capacity", terms.capacity.shape, high=0)
+        capacity = program.rows("capacity", terms.capacity.shape, high=terms.existing / unit)
         program.add(capacity, self._energy)
-        # Towards its area's demand a plant counts with no more than that demand. This follows from
-        # the other rows for integer plants, but tightens the linear relaxation.
-        cover = program.rows("cover", demand.shape, low=demand)
+        # Towards the demand that existing plants leave, a new one counts with no more than that.
+        # This follows from the other rows for integer plants, but tightens the linear relaxation.
+        left = np.maximum(terms.demand - terms.existing.sum(axis=2), 0) / unit
+        cover = program.rows("cover", left.shape, low=left)
         for now, available in enumerate(terms.availability):
-            standing = self._standing[: now + 1]
-            usable = np.minimum(terms.capacity[: now + 1], available / terms.usage) / unit
-            useful = _by_count(np.minimum(usable, demand[now, :, None]))
-            program.add(capacity[now], standing, -_by_count(usable))
-            program.add(cover[now, :, None], standing, useful)
+            counts = self._count[: now + 1]
+            age = np.arange(now, -1, -1)[:, None, None] - terms.lead_time
+            serving = terms.capacity[: now + 1] * ((age >= 0) & (age < terms.lifetime))
+            usable = np.minimum(
+                np.minimum(serving, available / terms.usage) / unit, most[now, :, None]
+            )
+            useful = _by_count(np.minimum(usable, left[now, :, None]))
+            program.add(capacity[now], counts, -_by_count(usable))
+            program.add(cover[now, :, None], counts, useful)
 
     def _pay_for_plants(self) -> None:
         program, cost = self.program, self._terms.plant_cost / self._money_unit
@@ -88,20 +95,21 @@ class PortfolioFormulation(Formulation):
 
     def _state_objectives(self) -> None:
         program, terms = self.program, self._terms
-        npv = program.objective("npv")
-        npv.constant = terms.sales_npv
-        npv.add(self._standing, _by_count(terms.plant_npv))
-        npv.add(self._energy, terms.energy_npv * self._energy_unit)
-        npv.add(self._capital, terms.money_npv * self._money_unit)
+        for name, by_plant in (("npv", terms.plant_npv), ("project_npv", terms.plant_project_npv)):
+            npv = program.objective(name)
+            npv.constant = terms.fixed_npv
+            npv.add(self._count, _by_count(by_plant * (terms.capacity > 0)))
+            npv.add(self._energy, terms.energy_npv * self._energy_unit)
+        program.objective("npv").add(self._capital, terms.money_npv * self._money_unit)
         program.objective("emissions").add(self._energy, terms.emissions * self._energy_unit)
         program.objective("jobs").add(self._energy, terms.jobs * self._energy_unit)
         program.objective("cost_of_capital").add(self._capital, terms.money_cost)
         program.divisor("cost_of_capital").add(self._capital)
 
     def plan(self, x: Floats) -> PortfolioPlan:
-        terms, built = self._terms, np.diff(x[self._standing], axis=0, prepend=0) > 0.5
+        terms, built = self._terms, np.diff(x[self._count], axis=0, prepend=0) > 0.5
         energy, capital = (np.where(x[c] > 1e-10, x[c], 0) for c in (self._energy, self._capital))
-        energy = np.minimum(energy * self._energy_unit, (built * terms.capacity).cumsum(axis=0))
+        energy = np.minimum(energy * self._energy_unit, self._data._fleet.installed(built.T).T)
         raised = spent = (built * terms.plant_cost).sum(axis=2)
         if self._surplus is not None:
             raised = np.clip(x[self._raised] * self._money_unit, 0, terms.max_raise * spent)
@@ -110,7 +118,7 @@ class PortfolioFormulation(Formulation):
     def values(self, plan: PortfolioPlan) -> Floats:
         built, energy, raised, capital = Decisions.of(self._data, plan)
         x = np.zeros(self.program.size)
-        x[self._standing] = built.cumsum(axis=0)
+        x[self._count] = built.cumsum(axis=0)
         x[self._energy] = energy / self._energy_unit
         x[self._capital] = capital / self._money_unit
         if self._surplus is not None:
@@ -127,5 +135,5 @@ def _unit(amounts: Floats) -> float:
 
 
 def _by_count(by_plant: Floats) -> Floats:
-    """Coefficients on the numbers of plants standing, from those on the plants built."""
+    """Coefficients on the numbers of plants built so far, from those on single plants."""
     return -np.diff(by_plant, axis=0, append=0)

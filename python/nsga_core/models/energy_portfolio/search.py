@@ -20,11 +20,11 @@ from nsga_core.search.task import Objectives
 from nsga_core.search.variables import Real
 
 # These three go by the number of objectives.
-ARCHIVE_SIZES = {1: 1, 2: 400, 3: 1000, 4: 2000}
+ARCHIVE_SIZES = {1: 1, 2: 400, 3: 1000, 4: 2000, 5: 2000}
 # The share of children that keep a perturbation, which reaches the non-convex parts of a front, and
 # how much that may lose, in ranges. With many objectives, dominance alone removes few poor plans.
-RANDOM_STEP_SHARES = {1: 0.2, 2: 0.5, 3: 0.4, 4: 0.4}
-RANDOM_STEP_LOSSES = {1: math.inf, 2: math.inf, 3: 0.05, 4: 0.03}
+RANDOM_STEP_SHARES = {1: 0.2, 2: 0.5, 3: 0.4, 4: 0.4, 5: 0.4}
+RANDOM_STEP_LOSSES = {1: math.inf, 2: math.inf, 3: 0.05, 4: 0.03, 5: 0.03}
 # A generation's offspring have about this many genes, within the bounds on their number.
 OFFSPRING_GENES, MIN_OFFSPRING, MAX_OFFSPRING = 200_000, 4, 200
 MIN_POPULATION, MAX_POPULATION, FIRST_POPULATION = 12, 200, 8
@@ -32,6 +32,10 @@ CROSSOVER_RATE = 0.05
 # The share of children that descend from the best plan in one objective, and optimise that alone.
 EXTREME_SHARE, SINGLE_OBJECTIVE_EXTREME_SHARE = 0.06, 0.5
 PERTURBATIONS_PER_AREA = 1
+# Where capital is tight, a generation anneals this many children with a target, and without.
+ANNEALED_EXTREMES, ANNEALED_OTHERS, SINGLE_OBJECTIVE_ANNEALED_EXTREMES = 3, 1, 8
+# The moves for each possible plant. A large instance gets fewer, since each is slower, or none.
+MOVES_PER_PLANT, MIN_MOVES_PER_PLANT, MAX_MOVES_TIMES_CELLS = 500, 100, 15_000_000
 # Under a time limit, a child's improvement is cut short to leave time for about this many.
 MIN_CHILDREN = 30
 TIE_WEIGHT = 1e-7
@@ -40,20 +44,23 @@ MIN_MAGNITUDE = 1e-30
 
 # The key of the best genome in each objective. Stored checkpoints have it under this name.
 _EXTREMES_KEY = "champions"
-_SIGNS = np.array([-1.0, 1.0, -1.0, 1.0])
+_SIGNS = np.array([-1.0, 1.0, -1.0, 1.0, -1.0])
 
 
 class DefaultSearch(PortfolioTask):
     def __init__(self, instance: PortfolioData, objectives: Objectives, preset: str) -> None:
         super().__init__(instance, objectives, preset)
         terms = coefficients_of(instance)
-        self.space = _space(terms, genome.layout(self.compiled))
+        self.space = _space(instance, genome.layout(self.compiled))
         self.archive_size = self._genomes_within(
             ARCHIVE_GENES, ARCHIVE_SIZES[len(objectives)], MIN_POPULATION
         )
         self._offspring = self._genomes_within(OFFSPRING_GENES, MAX_OFFSPRING, MIN_OFFSPRING)
         self._chosen = np.array([name in objectives.names for name in SCORES], np.uint8)
+        # Stored checkpoints have an extreme point for each of the paper's objectives, and no other.
+        self._extreme_count = len(SCORES) - ("project_npv" not in objectives.names)
         self._magnitudes = self._rough_magnitudes(terms)
+        self._annealing_moves = _annealing_moves(terms)
 
     def algorithm(self) -> Algorithm:
         return NSGA2(
@@ -77,9 +84,10 @@ class DefaultSearch(PortfolioTask):
             return genomes
         pace, extremes = context.pace(), context.memory.get(_EXTREMES_KEY)
         targets = self._draw_targets(len(genomes), context, is_first=extremes is None)
-        ranges = self._magnitudes
+        ranges, moves = self._magnitudes, np.zeros(len(genomes), np.int32)
         if extremes is not None:
-            extremes = extremes.reshape(len(SCORES), -1)
+            moves[self._annealed_rows(targets)] = self._annealing_moves
+            extremes = extremes.reshape(self._extreme_count, -1)
             genomes[targets >= 0] = extremes[targets[targets >= 0]]
             ranges = self._ranges(extremes)
         finished = improvement.improve(
@@ -88,6 +96,7 @@ class DefaultSearch(PortfolioTask):
             genomes,
             context.random.seed(),
             targets=targets,
+            annealing_moves=moves,
             ranges=ranges,
             chosen=self._chosen,
             random_step_share=RANDOM_STEP_SHARES[len(self.objectives)],
@@ -116,15 +125,19 @@ class DefaultSearch(PortfolioTask):
         )
         return targets
 
+    def _annealed_rows(self, targets: Indices) -> list[int]:
+        count = ANNEALED_EXTREMES if len(self._columns) > 1 else SINGLE_OBJECTIVE_ANNEALED_EXTREMES
+        with_target, without = np.flatnonzero(targets >= 0), np.flatnonzero(targets < 0)
+        return [*with_target[:count], *without[:ANNEALED_OTHERS]]
+
     def _best_of(self, genomes: Floats, extremes: Floats | None, ranges: Floats) -> Floats:
         """For each objective its best genome. The others break ties, and then the newer wins."""
         pool = genomes if extremes is None else np.concatenate((genomes, extremes))
         scores = self._scores(pool)
         losses = scores[:, :-1] * _SIGNS / ranges
         overall = (losses * self._chosen).sum(axis=1)
-        return pool[
-            [np.lexsort((loss + TIE_WEIGHT * overall, scores[:, -1]))[0] for loss in losses.T]
-        ]
+        tied = losses.T[: self._extreme_count] + TIE_WEIGHT * overall
+        return pool[[np.lexsort((loss, scores[:, -1]))[0] for loss in tied]]
 
     def _ranges(self, extremes: Floats) -> Floats:
         """Each objective's range between the extreme points, by which weights are measured."""
@@ -135,24 +148,29 @@ class DefaultSearch(PortfolioTask):
     def _rough_magnitudes(self, terms: Coefficients) -> Floats:
         demand = terms.demand.sum() or terms.capacity.mean()
         plants = np.abs(terms.plant_npv[0]).mean() * len(self.instance.areas)
-        magnitudes = np.array(
-            [
-                plants + np.abs(terms.energy_npv).mean() * demand,
-                terms.emissions.mean() * demand,
-                terms.jobs.mean() * demand,
-                terms.money_cost.mean(),
-            ]
-        )
+        npv = plants + np.abs(terms.energy_npv).mean() * demand
+        emissions, jobs = (np.abs(each).mean() * demand for each in (terms.emissions, terms.jobs))
+        magnitudes = np.array([npv, emissions, jobs, np.abs(terms.money_cost).mean(), npv])
         return np.where(magnitudes > MIN_MAGNITUDE, magnitudes, 1)
 
     def _encode(self, plan: PortfolioPlan) -> Floats:
         return evaluation.encode(self.compiled, *Decisions.of(self.instance, plan))
 
 
-def _space(terms: Coefficients, parts: dict[str, slice]) -> Space:
+def _annealing_moves(terms: Coefficients) -> int:
+    """0 unless the limits on capital can rule out some set of plants."""
+    can_build = terms.capacity > 0
+    if ((terms.plant_cost * can_build).sum(axis=(1, 2)) <= terms.money_limit.sum(axis=1)).all():
+        return 0
+    plants = int(can_build.sum())
+    moves = min(MOVES_PER_PLANT * plants, MAX_MOVES_TIMES_CELLS // can_build.size)
+    return moves if moves >= MIN_MOVES_PER_PLANT * plants else 0
+
+
+def _space(data: PortfolioData, parts: dict[str, slice]) -> Space:
     width = max(part.stop for part in parts.values())
     low, high = np.zeros(width), np.ones(width)
-    most = np.maximum(terms.capacity.cumsum(axis=0).ravel(), 1)
+    most = np.maximum(data._fleet.installed().T.ravel(), 1)
     low[parts["energy"]], high[parts["energy"]] = -most, most
-    high[parts["raised"]] = terms.max_raise
+    high[parts["raised"]] = data.max_raise
     return Space(Real(low, high))

@@ -12,6 +12,7 @@ def improve(
     seed: int,
     *,
     targets: Indices,
+    annealing_moves: Indices,
     ranges: Floats,
     chosen: NDArray[np.uint8],
     random_step_share: float,

@@ -90,14 +90,15 @@ cdef f64 load_period(Dispatch* dispatch, isize period, const f64* profit,
             node[arc.second].rest += installed[a]
             dispatch.open_arcs[count] = <i32>a
             count += 1
-    # The bounds on arcs to the root are finite, yet out of any optimum's reach.
+    # Arcs to the root have finite bounds, which only a cap on unsold energy brings within reach.
     for n in range(data.sources):
         node[n].need = min(data.availability[period * data.sources + n], 2 * node[n].rest + 1)
         dispatch.arcs[data.sites + n].upper = 2 * node[n].need + 1
     for n in range(data.sources, dispatch.nodes):
         node[n].need = data.demand[period * data.areas + n - data.sources]
         total += node[n].need
-        dispatch.arcs[data.sites + n].upper = 2 * node[n].rest + 1
+        dispatch.arcs[data.sites + n].upper = min(
+            2 * node[n].rest + 1, data.max_unsold[period * data.areas + n - data.sources])
         dispatch.arcs[data.sites + data.areas + n].upper = 2 * node[n].need + 1
     for a in range(data.sites, data.sites + dispatch.nodes + data.areas):
         dispatch.open_arcs[count] = <i32>a

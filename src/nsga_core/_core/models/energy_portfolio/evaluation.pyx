@@ -2,7 +2,7 @@
 from nsga_core._core.maths cimport without_noise
 from nsga_core._core.models.base cimport require_width
 from nsga_core._core.models.energy_portfolio.data cimport (
-    COST_OF_CAPITAL, EMISSIONS, JOBS, KINDS, NPV, OBJECTIVES, Compiled, Data,
+    COST_OF_CAPITAL, EMISSIONS, JOBS, KINDS, NPV, OBJECTIVES, PROJECT_NPV, Compiled, Data,
 )
 from nsga_core._core.models.energy_portfolio.genome cimport genome_size, read_genome, write_genome
 from nsga_core._core.models.energy_portfolio.paper cimport chromosome_size, read_chromosome
@@ -17,8 +17,8 @@ import numpy as np
 cdef f64 score_generation(const Data* data, Plan* plan, f64* scores) noexcept nogil:
     """Adds to the scores, and returns the violation."""
     cdef f64* used = plan.buffer
-    cdef isize period, area, source, cell = 0
-    cdef f64 energy, supplied, npv = 0, emissions = 0, jobs = 0, violation = 0
+    cdef isize period, area, source, row, cell = 0
+    cdef f64 energy, supplied, npv = 0, project_npv = 0, emissions = 0, jobs = 0, violation = 0
     for period in range(data.periods):
         for source in range(data.sources):
             used[source] = 0
@@ -29,13 +29,18 @@ cdef f64 score_generation(const Data* data, Plan* plan, f64* scores) noexcept no
                 supplied += energy
                 used[source] += energy * data.usage[area * data.sources + source]
                 npv += plan.built[cell] * data.plant_npv[cell] + energy * data.energy_npv[cell]
+                project_npv += (plan.built[cell] * data.plant_project_npv[cell]
+                                + energy * data.energy_npv[cell])
                 emissions += energy * data.emissions[source]
                 jobs += energy * data.jobs[source]
                 cell += 1
-            violation += shortfall(supplied, data.demand[period * data.areas + area])
+            row = period * data.areas + area
+            violation += shortfall(supplied, data.demand[row])
+            violation += excess(supplied, data.demand[row] + data.max_unsold[row])
         for source in range(data.sources):
             violation += excess(used[source], data.availability[period * data.sources + source])
     scores[NPV] += npv
+    scores[PROJECT_NPV] += project_npv
     scores[EMISSIONS], scores[JOBS] = emissions, jobs
     return violation
 
@@ -83,9 +88,9 @@ cdef class Reader:
 
 
 def evaluate(Compiled compiled not None, const f64[:, ::1] genomes not None, bint paper):
-    """For each genome: npv, emissions, jobs, cost of capital and violation."""
+    """For each genome: npv, emissions, jobs, cost of capital, project npv and violation."""
     cdef Reader reader = Reader(compiled, genomes.shape[1], paper)
-    result = np.empty((genomes.shape[0], OBJECTIVES + 1))
+    result = np.zeros((genomes.shape[0], OBJECTIVES + 1))
     cdef f64[:, ::1] out = result
     cdef f64* scores
     cdef isize row, column
@@ -93,9 +98,10 @@ def evaluate(Compiled compiled not None, const f64[:, ::1] genomes not None, bin
         for row in range(genomes.shape[0]):
             reader.read(&genomes[row, 0])
             scores = &out[row, 0]
-            scores[NPV] = reader.data.sales_npv
+            scores[NPV] = scores[PROJECT_NPV] = reader.data.fixed_npv
             scores[OBJECTIVES] = score_generation(reader.data, &reader.plan, scores)
-            scores[OBJECTIVES] += score_money(reader.data, &reader.plan, scores)
+            if reader.data.is_financed:
+                scores[OBJECTIVES] += score_money(reader.data, &reader.plan, scores)
             for column in range(OBJECTIVES):
                 scores[column] = without_noise(scores[column])
     return result

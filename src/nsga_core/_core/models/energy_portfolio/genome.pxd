@@ -3,8 +3,9 @@
 #   raised    by period and area   the money raised, as a multiple of what is spent there
 #   mix       by period and kind   the kind's weight in the period's money
 #   weights   by objective         those under which the plan was found; only the search reads them
+# The two kinds of npv share one weight gene.
 from nsga_core._core.maths cimport clamp
-from nsga_core._core.models.energy_portfolio.data cimport KINDS, OBJECTIVES, Data
+from nsga_core._core.models.energy_portfolio.data cimport KINDS, PROJECT_NPV, Data
 from nsga_core._core.models.energy_portfolio.plan cimport Plan
 from nsga_core._core.types cimport f64, isize
 
@@ -27,7 +28,7 @@ cdef inline isize first_weight_gene(const Data* data) noexcept nogil:
 
 
 cdef inline isize genome_size(const Data* data) noexcept nogil:
-    return first_weight_gene(data) + OBJECTIVES
+    return first_weight_gene(data) + PROJECT_NPV
 
 
 cdef inline bint builds(const Data* data, const f64* genome, isize cell) noexcept nogil:

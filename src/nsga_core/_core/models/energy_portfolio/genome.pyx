@@ -4,7 +4,7 @@ from libc.math cimport fabs
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.models.base cimport parts_from
 from nsga_core._core.models.energy_portfolio.data cimport KINDS, Compiled, Data
-from nsga_core._core.models.energy_portfolio.plan cimport Plan, sum_spending
+from nsga_core._core.models.energy_portfolio.plan cimport Plan, new_capacity, sum_spending
 from nsga_core._core.types cimport f64, isize
 
 # Stands for no energy where a plant is built, since a comparison misses the sign of zero.
@@ -22,9 +22,10 @@ cdef void read_genome(const Data* data, const f64* genome, Plan* plan) noexcept 
         for site in range(data.sites):
             cell = period * data.sites + site
             plan.built[cell] = builds(data, genome, cell)
-            installed[site] += plan.built[cell] * data.capacity[cell]
+            installed[site] = new_capacity(data, plan.built, period, site, installed[site])
             energy = fabs(genome[cell])
-            plan.energy[cell] = min(energy, installed[site]) if energy > IDLE_GENE else 0
+            plan.energy[cell] = (min(energy, data.existing[cell] + installed[site])
+                                 if energy > IDLE_GENE else 0)
     sum_spending(data, plan.built, plan.spent)
     for period in range(data.periods):
         total = 0

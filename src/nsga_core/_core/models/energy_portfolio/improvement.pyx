@@ -18,6 +18,7 @@
 #   repair         adding plants until demand is met
 #   local_search   dropping, building and replacing plants, with bounds on the gain
 #   perturbation   random changes, and iterated local search
+#   annealing      simulated annealing through infeasible plans, where capital is tight
 #   dispatch       the best generation in one period, by a dual simplex method
 #   financing      the best financing of given plants
 from libc.math cimport fabs
@@ -26,8 +27,9 @@ from libc.string cimport memcpy, memset
 from nsga_core._core.deadline cimport is_past
 from nsga_core._core.maths cimport clamp, exp_of, log_of
 from nsga_core._core.models.base cimport require_width
+from nsga_core._core.models.energy_portfolio.annealing cimport anneal
 from nsga_core._core.models.energy_portfolio.data cimport (
-    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, OBJECTIVES, Compiled, Data,
+    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, OBJECTIVES, PROJECT_NPV, Compiled, Data,
 )
 from nsga_core._core.models.energy_portfolio.financing cimport (
     Financing, fund_at_ratio, fund_by_weight, load_spending, ratio_of, store_funding,
@@ -81,6 +83,7 @@ cdef struct Job:
     const Data* data
     f64* genomes
     const i32* targets
+    const i32* annealing_moves
     u8* finished
     const f64* ranges
     const u8* chosen
@@ -106,13 +109,13 @@ cdef struct Worker:
 
 
 cdef void draw_weights(const Job* job, Stream* stream, i32 target, f64 step,
-                       f64* genes) noexcept nogil:
+                       f64* stored, f64* genes) noexcept nogil:
     """Weights on the objectives' ranges: for the target alone, near the parent's, or new."""
     cdef f64 tie_weight = exp_of(MAX_LOG_TIE_WEIGHT - LOG_TIE_WEIGHT_RANGE * uniform(stream))
     cdef f64 largest = 0, draw
     cdef isize k
     for k in range(OBJECTIVES):
-        genes[k] = clamp(genes[k], 0, 1) * job.chosen[k]
+        genes[k] = clamp(stored[NPV if k == PROJECT_NPV else k], 0, 1) * job.chosen[k]
         largest = max(largest, genes[k])
     cdef bint is_new = largest < MIN_WEIGHT or uniform(stream) < NEW_WEIGHTS_PER_STEP * step
     largest = 0
@@ -129,9 +132,15 @@ cdef void draw_weights(const Job* job, Stream* stream, i32 target, f64 step,
         largest = max(largest, genes[k])
     for k in range(OBJECTIVES):
         genes[k] = max(genes[k] / largest, MIN_WEIGHT)
+    memcpy(stored, genes, PROJECT_NPV * sizeof(f64))
+    stored[NPV] = max(genes[NPV], genes[PROJECT_NPV])
+    # Unless it is chosen, npv breaks no ties for project_npv, since it can favour idle plants.
+    if job.chosen[PROJECT_NPV] and not job.chosen[NPV]:
+        genes[NPV] = 0
 
 
-cdef bint choose_plants(Worker* worker, bint is_random_step, isize perturbations) noexcept nogil:
+cdef bint choose_plants(Worker* worker, bint is_random_step, isize perturbations,
+                        isize annealing_moves) noexcept nogil:
     """False if demand cannot be met."""
     cdef Search* search = &worker.search
     if not meet_demand(search, 0):
@@ -140,7 +149,10 @@ cdef bint choose_plants(Worker* worker, bint is_random_step, isize perturbations
     if is_random_step:
         random_step(search, worker.job.random_step_loss)
         return True
-    local_search(search)
+    if annealing_moves:
+        anneal(search, annealing_moves)
+    else:
+        local_search(search)
     if perturbations:
         set_money_weights(search, worker.weights)
         iterated_local_search(search, perturbations)
@@ -185,6 +197,7 @@ cdef void interpolate_generation(Worker* worker, isize varied) noexcept nogil:
     cdef f64 level, share
     cdef isize cell
     memcpy(weights, worker.weights, sizeof(weights))
+    weights[NPV], weights[PROJECT_NPV] = weights[NPV] + weights[PROJECT_NPV], 0  # alike in energy
     store_output(search, low)
     weights[varied] *= exp_of(LOG_WEIGHT_SPREAD * (2 * uniform(&search.stream) - 1))
     set_generation_weights(search, weights)
@@ -192,7 +205,8 @@ cdef void interpolate_generation(Worker* worker, isize varied) noexcept nogil:
     store_output(search, high)
     if high.totals[varied] < low.totals[varied]:
         low, high = high, low
-    if not is_solved or high.totals[varied] <= low.totals[varied] * (1 + LEVEL_TOLERANCE):
+    if not is_solved or (high.totals[varied] - low.totals[varied]
+                         <= LEVEL_TOLERANCE * fabs(low.totals[varied])):
         memcpy(worker.plan.energy, worker.low.energy, search.data.cells * sizeof(f64))
         return
     level = low.totals[varied] + uniform(&search.stream) * (
@@ -223,7 +237,8 @@ cdef void interpolate_generation(Worker* worker, isize varied) noexcept nogil:
 cdef void choose_generation(Worker* worker, bint interpolates) noexcept nogil:
     cdef Search* search = &worker.search
     cdef const u8* chosen = worker.job.chosen
-    cdef bint has_trade_off = chosen[NPV] + chosen[EMISSIONS] + chosen[JOBS] > 1
+    cdef bint has_trade_off = ((chosen[NPV] | chosen[PROJECT_NPV]) + chosen[EMISSIONS]
+                               + chosen[JOBS] > 1)
     if interpolates and has_trade_off and not must_stop(search):
         interpolate_generation(worker, JOBS if chosen[JOBS] else EMISSIONS)
     else:
@@ -257,24 +272,28 @@ cdef void improve_child(Worker* worker, isize row) noexcept nogil:
     cdef Search* search = &worker.search
     cdef Stream* stream = &search.stream
     cdef f64* genome = job.genomes + row * genome_size(data)
-    cdef f64* genes = genome + first_weight_gene(data)
+    cdef f64 genes[OBJECTIVES]
     cdef i32 target = job.targets[row]
     cdef isize k, cell, plants = 0
     search.stream = stream_from(mix(job.seed + row))
     for cell in range(data.cells):
         search.current.built[cell] = builds(data, genome, cell)
         plants += search.current.built[cell]
-    cdef bint is_random_step = plants and uniform(stream) < job.random_step_share
-    draw_weights(job, stream, target, SMALL_WEIGHT_STEP if is_random_step else WEIGHT_STEP, genes)
+    cdef isize moves = job.annealing_moves[row]
+    cdef bint is_random_step = plants and not moves and uniform(stream) < job.random_step_share
+    draw_weights(job, stream, target, SMALL_WEIGHT_STEP if is_random_step else WEIGHT_STEP,
+                 genome + first_weight_gene(data), genes)
     for k in range(OBJECTIVES):
-        worker.weights[k] = genes[k] / job.ranges[k] * (1 if k == NPV or k == JOBS else -1)
+        worker.weights[k] = genes[k] / job.ranges[k] * (
+            -1 if k == EMISSIONS or k == COST_OF_CAPITAL else 1)
     load_plants(search)
     set_generation_weights(search, worker.weights)
     cdef isize perturbations = (job.perturbations if target >= 0
                                 else below(stream, PERTURB_ONE_IN) == 0)
-    cdef bint is_met = choose_plants(worker, is_random_step, perturbations)
+    cdef bint is_met = choose_plants(worker, is_random_step, perturbations, moves)
     choose_generation(worker, is_met and target < 0 and below(stream, VERTEX_GENERATION_ONE_IN))
-    if is_met and target < 0:
+    if is_met and (target < 0 or is_random_step):
+        set_money_weights(search, worker.weights)  # since the ratio has moved with the plants
         drop_idle_plants(search, worker.plan.energy)
     memcpy(worker.plan.built, search.current.built, data.cells * sizeof(u8))
     choose_financing(worker, target < 0 and below(stream, VERTEX_FINANCING_ONE_IN))
@@ -307,25 +326,27 @@ cdef int work(Team* team, Scratch* scratch) noexcept nogil:
 
 
 def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1] genomes not None,
-            u64 seed, *, const i32[::1] targets not None, const f64[::1] ranges not None,
+            u64 seed, *, const i32[::1] targets not None,
+            const i32[::1] annealing_moves not None, const f64[::1] ranges not None,
             const u8[::1] chosen not None, f64 random_step_share, f64 random_step_loss,
             isize perturbations, f64 seconds, f64 child_seconds, int threads):
     """Improve genomes in place, and tell which were reached in time. The first always is.
 
     A child whose target is an objective optimises that alone, with that many perturbations. With a
-    target of -1 it optimises a weighted sum.
+    target of -1 it optimises a weighted sum. One with annealing moves makes those in place of its
+    first descent.
     """
     cdef isize count = genomes.shape[0]
     require_width(genomes.shape[1], genome_size(&compiled.data))
-    if not count or targets.shape[0] != count:
-        raise ValueError("expected at least one genome, and a target for each")
+    if not count or targets.shape[0] != count or annealing_moves.shape[0] != count:
+        raise ValueError("expected at least one genome, and a target and moves for each")
     if ranges.shape[0] != OBJECTIVES or chosen.shape[0] != OBJECTIVES:
         raise ValueError("expected a range and a flag for each objective")
     finished = np.zeros(count, np.uint8)
     cdef u8[::1] flags = finished
-    cdef Job job = Job(&compiled.data, &genomes[0, 0], &targets[0], &flags[0], &ranges[0],
-                       &chosen[0], random_step_share, random_step_loss, perturbations, seed,
-                       now() + seconds, child_seconds)
+    cdef Job job = Job(&compiled.data, &genomes[0, 0], &targets[0], &annealing_moves[0], &flags[0],
+                       &ranges[0], &chosen[0], random_step_share, random_step_loss, perturbations,
+                       seed, now() + seconds, child_seconds)
     cdef int status
     with nogil:
         status = run_team(&workspace.scratch, work, &job, count, threads)

@@ -10,7 +10,7 @@ from nsga_core._core.models.energy_portfolio.solution cimport (
     save_solution, set_plant,
 )
 from nsga_core._core.models.energy_portfolio.weighted_sum cimport (
-    IMPOSSIBLE, money_gain, new_plant_value, total_value,
+    IMPOSSIBLE, money_gain, new_plant_value, plant_value, total_value,
 )
 from nsga_core._core.random cimport below
 from nsga_core._core.solvers.status cimport OPTIMAL, SolverStatus
@@ -28,17 +28,29 @@ cdef f64 IDLE_TOLERANCE = 1e-13
 cdef struct Plant:
     isize site
     isize period
+    isize start  # of its service
+    isize end
     f64 capacity
     f64 cost
 
 
 cdef inline Plant plant_at(const Data* data, isize period, isize site) noexcept nogil:
-    cdef isize cell = period * data.sites + site
-    return Plant(site, period, data.capacity[cell], data.plant_cost[cell])
+    cdef isize cell = period * data.sites + site, start = period + data.lead_time[site]
+    return Plant(site, period, start, min(start + data.lifetime[site], data.periods),
+                 data.capacity[cell], data.plant_cost[cell])
 
 
 cdef inline Plant no_plant(const Data* data) noexcept nogil:
-    return Plant(0, data.periods, 0, 0)
+    return Plant(0, data.periods, data.periods, data.periods, 0, 0)
+
+
+cdef inline f64 capacity_in(Plant plant, isize period) noexcept nogil:
+    return plant.capacity if plant.start <= period < plant.end else 0
+
+
+cdef inline bint changes_capacity(Plant old, Plant new, isize period) noexcept nogil:
+    cdef f64 less = capacity_in(old, period), more = capacity_in(new, period)
+    return less != more or (less > 0 and old.site != new.site)
 
 
 cdef inline f64 area_value(const Search* search, isize period, isize area, isize old_source,
@@ -47,11 +59,12 @@ cdef inline f64 area_value(const Search* search, isize period, isize area, isize
     cdef const Data* data = search.data
     cdef const Merit* merit = search.merit + period * data.sources
     cdef f64 demand = data.demand[period * data.areas + area], unmet = demand, value = 0, energy
+    cdef f64 max_unsold = data.max_unsold[period * data.areas + area]
     cdef isize place
     for place in range(data.sources):
         energy = (merit[place].installed - less * (merit[place].source == old_source)
                   + more * (merit[place].source == new_source))
-        energy = min(energy, merit[place].most)
+        energy = min(energy, merit[place].most, unmet + max_unsold)
         if merit[place].margin <= 0:
             if unmet <= 0:
                 break
@@ -94,7 +107,7 @@ cdef void bound_drop(Search* search, isize area, Plant old) noexcept nogil:
     for period in range(search.data.periods):
         bounds = search.bounds + period
         bounds.without = Change(0, True)
-        if period >= old.period:
+        if old.start <= period < old.end:
             bounds.without = Change(
                 area_value(search, period, area, source, old.capacity, -1, 0) - bounds.value,
                 False)
@@ -106,9 +119,9 @@ cdef void bound_replacement(Search* search, isize area, Plant old, Plant new) no
     cdef bint is_here = new.site // data.sources == area
     cdef PeriodBounds* bounds
     cdef f64 less, margin
-    for period in range(new.period, data.periods):
+    for period in range(new.start, data.periods):
         bounds = search.bounds + period
-        less = old.capacity if period >= old.period else 0
+        less = capacity_in(old, period)
         bounds.replaced = Change(0, new.site == old.site and less == new.capacity)
         if not is_here:
             margin = site_margin(data, search.current.price + period * search.dispatch.nodes,
@@ -129,10 +142,8 @@ cdef f64 exact_gain(Search* search, isize period, Plant old, Plant new,
     cdef i32* basis = search.trial_basis + period * nodes
     cdef f64* installed = search.current.installed + period * search.data.sites
     cdef f64 at_old = installed[old.site], at_new = installed[new.site]
-    if period >= old.period:
-        installed[old.site] = max(at_old - old.capacity, 0.0)
-    if period >= new.period:
-        installed[new.site] += new.capacity
+    installed[old.site] = max(at_old - capacity_in(old, period), 0.0)
+    installed[new.site] += capacity_in(new, period)
     if follows and memcmp(start, start - nodes, nodes * sizeof(i32)) == 0:
         start = basis - nodes
     memcpy(basis, start, nodes * sizeof(i32))
@@ -147,15 +158,15 @@ cdef f64 exact_gain(Search* search, isize period, Plant old, Plant new,
 cdef bint make_if_gaining(Search* search, Plant old, Plant new, f64 gain) noexcept nogil:
     """Make the bounds behind `gain` exact for as long as it lasts, and then the move."""
     cdef const Data* data = search.data
-    cdef isize period, first = min(old.period, new.period), end = data.periods
+    cdef isize period, first = min(old.start, new.start)
     cdef isize tried = -2, nodes = search.dispatch.nodes
     cdef Change* change
     cdef f64 exact
-    if old.site == new.site and old.capacity == new.capacity:
-        end = max(old.period, new.period)
-    for period in range(first, end):
+    for period in range(first, data.periods):
+        if not changes_capacity(old, new, period):
+            continue
         change = &search.bounds[period].without
-        if period >= new.period:
+        if new.start <= period < new.end:
             change = &search.bounds[period].replaced
         if change.is_exact:
             memcpy(search.trial_basis + period * nodes, search.current.basis + period * nodes,
@@ -170,10 +181,11 @@ cdef bint make_if_gaining(Search* search, Plant old, Plant new, f64 gain) noexce
         set_plant(search, old.period * data.sites + old.site, False)
     if new.capacity:
         set_plant(search, new.period * data.sites + new.site, True)
-    for period in range(first, end):
-        memcpy(search.current.basis + period * nodes, search.trial_basis + period * nodes,
-               nodes * sizeof(i32))
-        dispatch_period(search, period)
+    for period in range(first, data.periods):
+        if changes_capacity(old, new, period):
+            memcpy(search.current.basis + period * nodes, search.trial_basis + period * nodes,
+                   nodes * sizeof(i32))
+            dispatch_period(search, period)
     return True
 
 
@@ -181,35 +193,56 @@ cdef inline f64 drop_gain(const Search* search, Plant old) noexcept nogil:
     """Apart from generation."""
     if not old.capacity:
         return 0
-    return (money_gain(search, old.period, -old.cost) - search.npv_weight
-            * search.data.plant_npv[old.period * search.data.sites + old.site])
+    return (money_gain(search, old.period, -old.cost)
+            - plant_value(search, old.period * search.data.sites + old.site))
+
+
+cdef inline void sum_bounds(Search* search, isize start) noexcept nogil:
+    """`replaced` is known from `start` on."""
+    cdef PeriodBounds* bounds = search.bounds
+    cdef isize period, last = search.data.periods - 1
+    cdef f64 earlier = 0, later = 0, remaining = 0
+    for period in range(last + 1):
+        bounds[period].earlier = earlier
+        earlier += bounds[period].without.gain
+    for period in range(last, start - 1, -1):
+        later += bounds[period].without.gain
+        remaining += bounds[period].replaced.gain
+        bounds[period].later, bounds[period].remaining = later, remaining
+
+
+cdef inline f64 generation_bound(const Search* search, Plant new) noexcept nogil:
+    """No sum is taken from another here, since either may hold an IMPOSSIBLE."""
+    cdef const PeriodBounds* bounds = search.bounds
+    cdef isize period
+    if new.end == search.data.periods:
+        return bounds[new.start].earlier + bounds[new.start].remaining
+    cdef f64 total = bounds[new.start].earlier + bounds[new.end].later
+    for period in range(new.start, new.end):
+        total += bounds[period].replaced.gain
+    return total
 
 
 cdef bint try_starts(Search* search, Plant old, isize site, isize first, isize end,
                      const f64* new_value) noexcept nogil:
     """Replace `old` by a plant at `site`, built in the best period from `first` to before `end`."""
     cdef const Data* data = search.data
-    cdef PeriodBounds* bounds = search.bounds
-    cdef f64 saving = drop_gain(search, old), total, gain, best_gain
+    cdef f64 saving = drop_gain(search, old), gain, best_gain
     cdef isize period, best, cell
     for _ in range(2 * data.periods + 1):
-        total = 0
-        for period in range(data.periods - 1, first - 1, -1):
-            total += bounds[period].replaced.gain
-            bounds[period].later = total
-        total, best, best_gain = 0, -1, search.min_gain
-        for period in range(end):
-            if period >= first and new_value[period] > IMPOSSIBLE:
-                gain = saving + new_value[period]
-                if period == old.period:  # the two plants share the period's money
-                    cell = period * data.sites
-                    gain = (money_gain(search, period, data.plant_cost[cell + site] - old.cost)
-                            + search.npv_weight
-                            * (data.plant_npv[cell + site] - data.plant_npv[cell + old.site]))
-                gain += total + bounds[period].later
-                if gain > best_gain:
-                    best, best_gain = period, gain
-            total += bounds[period].without.gain
+        sum_bounds(search, first + data.lead_time[site])
+        best, best_gain = -1, search.min_gain
+        for period in range(first, end):
+            if new_value[period] <= IMPOSSIBLE:
+                continue
+            gain = saving + new_value[period]
+            if period == old.period:  # the two plants share the period's money
+                cell = period * data.sites
+                gain = (money_gain(search, period, data.plant_cost[cell + site] - old.cost)
+                        + plant_value(search, cell + site) - plant_value(search, cell + old.site))
+            gain += generation_bound(search, plant_at(data, period, site))
+            if gain > best_gain:
+                best, best_gain = period, gain
         if best < 0:
             break
         if make_if_gaining(search, old, plant_at(data, best, site), best_gain):
@@ -240,7 +273,7 @@ cdef bint try_replacing(Search* search, isize area, Plant old) noexcept nogil:
     cdef isize turn, period, source, site, first = below(&search.stream, data.sources)
     cdef f64 gain = drop_gain(search, old)
     bound_drop(search, area, old)
-    for period in range(old.period, data.periods):
+    for period in range(old.start, old.end):
         gain += search.bounds[period].without.gain
     if gain > search.min_gain and make_if_gaining(search, old, no_plant(data), gain):
         return True
@@ -311,12 +344,14 @@ cdef void drop_if_idle(Search* search, const f64* energy, Plant old) noexcept no
     cdef const Data* data = search.data
     cdef isize period, cell, best = -1
     cdef f64 saving = drop_gain(search, old), gain, best_gain = search.min_gain
-    for period in range(old.period, data.periods):
-        cell = period * data.sites + old.site
-        if period > old.period and data.capacity[cell] >= old.capacity:
-            gain = saving + new_plant_value(search, period, old.site)
+    cdef Plant new
+    for period in range(old.start, old.end):
+        new = plant_at(data, period - data.lead_time[old.site], old.site)
+        if period > old.start and new.capacity >= old.capacity:
+            gain = saving + new_plant_value(search, new.period, old.site)
             if gain > best_gain:
-                best, best_gain = cell, gain
+                best, best_gain = new.period * data.sites + old.site, gain
+        cell = period * data.sites + old.site
         if energy[cell] > (search.current.installed[cell] - old.capacity) * (1 + IDLE_TOLERANCE):
             break
     else:

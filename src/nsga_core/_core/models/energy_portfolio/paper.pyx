@@ -1,19 +1,21 @@
 # The decoder of the paper's chromosome. The paper does not say how it meets its constraints, so the
 # repairs are ours. Its operators are the general UniformMask and RowFlip.
+from libc.string cimport memset
+
 from nsga_core._core.maths cimport clamp
 from nsga_core._core.models.base cimport parts_from
 from nsga_core._core.models.energy_portfolio.data cimport KINDS, Compiled, Data
 from nsga_core._core.models.energy_portfolio.genome cimport split_money
-from nsga_core._core.models.energy_portfolio.plan cimport Plan, sum_spending
+from nsga_core._core.models.energy_portfolio.plan cimport Plan, new_capacity, sum_spending
 from nsga_core._core.types cimport f64, isize
 
 cdef f64 CAPACITY_TOLERANCE = 1e-12  # relative, so that rounding error builds no plant
 
 
 cdef inline void read_generation(const Data* data, const f64* genes, isize period,
-                                 const f64* installed, f64* energy) noexcept nogil:
+                                 const f64* installed, const f64* capacity,
+                                 f64* energy) noexcept nogil:
     """A gene is a share of the area's demand or of its largest plant, whichever is more."""
-    cdef const f64* capacity = data.capacity + period * data.sites
     cdef isize area, source, site
     cdef f64 most, share
     for area in range(data.areas):
@@ -26,10 +28,23 @@ cdef inline void read_generation(const Data* data, const f64* genes, isize perio
             energy[site] = min(share * most, installed[site] + capacity[site])
 
 
+cdef inline void cap_generation(const Data* data, isize period, f64* energy) noexcept nogil:
+    """Scale each area down to its demand and what may go unsold."""
+    cdef isize area, site
+    cdef f64 supplied, most
+    for area in range(data.areas):
+        supplied = 0
+        most = data.demand[period * data.areas + area] + data.max_unsold[period * data.areas + area]
+        for site in range(area * data.sources, (area + 1) * data.sources):
+            supplied += energy[site]
+        if supplied > most:
+            for site in range(area * data.sources, (area + 1) * data.sources):
+                energy[site] *= most / supplied
+
+
 cdef inline void repair_generation(const Data* data, isize period, const f64* installed,
-                                   f64* energy, f64* spare) noexcept nogil:
+                                   const f64* capacity, f64* energy, f64* spare) noexcept nogil:
     """Scale each source down to what is available, then make up for shortfalls."""
-    cdef const f64* capacity = data.capacity + period * data.sites
     cdef isize area, source, site
     cdef f64 used, available, unmet, room
     cdef int may_build
@@ -98,21 +113,29 @@ cdef inline void repair_capital(const f64* limit, f64* capital) noexcept nogil:
 
 cdef void read_chromosome(const Data* data, const f64* genes, f64* spare,
                           Plan* plan) noexcept nogil:
-    """A plant is built where generation exceeds the installed capacity."""
-    cdef f64* installed = plan.buffer
+    """Where generation exceeds the installed capacity, a plant is built its lead time before."""
+    cdef f64* new = plan.buffer  # the capacity of the new plants in service
+    cdef f64* installed = new + data.sites
+    cdef f64* capacity = installed + data.sites  # of the plant that could enter service now
     cdef f64* energy
     cdef isize period, site, cell
-    for site in range(data.sites):
-        installed[site] = 0
+    memset(plan.built, 0, data.cells)
+    memset(new, 0, data.sites * sizeof(f64))
     for period in range(data.periods):
-        energy = plan.energy + period * data.sites
-        read_generation(data, genes, period, installed, energy)
-        repair_generation(data, period, installed, energy, spare)
         for site in range(data.sites):
-            cell = period * data.sites + site
-            plan.built[cell] = (energy[site] > installed[site] * (1 + CAPACITY_TOLERANCE)
-                                and data.capacity[cell] > 0)
-            installed[site] += plan.built[cell] * data.capacity[cell]
+            cell = (period - data.lead_time[site]) * data.sites + site
+            capacity[site] = data.capacity[cell] if cell >= 0 else 0
+            new[site] = new_capacity(data, plan.built, period, site, new[site])
+            installed[site] = data.existing[period * data.sites + site] + new[site]
+        energy = plan.energy + period * data.sites
+        read_generation(data, genes, period, installed, capacity, energy)
+        cap_generation(data, period, energy)
+        repair_generation(data, period, installed, capacity, energy, spare)
+        for site in range(data.sites):
+            if capacity[site] > 0 and energy[site] > installed[site] * (1 + CAPACITY_TOLERANCE):
+                plan.built[(period - data.lead_time[site]) * data.sites + site] = True
+                new[site] += capacity[site]
+    for period in range(data.periods):
         read_money(data, genes + first_money_gene(data), period, plan)
         repair_capital(data.money_limit + period * KINDS, plan.capital + period * KINDS)
     sum_spending(data, plan.built, plan.spent)

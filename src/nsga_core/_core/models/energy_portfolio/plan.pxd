@@ -12,7 +12,7 @@ cdef struct Plan:
     f64* spent  # by period and area
     f64* raised  # by period and area
     f64* capital  # by period and kind
-    f64* buffer  # by site, for the decoders and the scoring
+    f64* buffer  # three numbers for each site, for the decoders and the scoring
 
 
 cdef inline void take_plan(Scratch* scratch, const Data* data, Plan* plan) noexcept nogil:
@@ -22,7 +22,24 @@ cdef inline void take_plan(Scratch* scratch, const Data* data, Plan* plan) noexc
     plan.spent = <f64*>take(scratch, data.periods * data.areas, sizeof(f64))
     plan.raised = <f64*>take(scratch, data.periods * data.areas, sizeof(f64))
     plan.capital = <f64*>take(scratch, data.periods * KINDS, sizeof(f64))
-    plan.buffer = <f64*>take(scratch, data.sites, sizeof(f64))
+    plan.buffer = <f64*>take(scratch, 3 * data.sites, sizeof(f64))
+
+
+cdef inline f64 new_capacity(const Data* data, const u8* built, isize period, isize site,
+                             f64 before) noexcept nogil:
+    """Of a site's new plants that are in service, given that of the period before."""
+    cdef isize newest = (period - data.lead_time[site]) * data.sites + site
+    cdef isize cell = newest - data.lifetime[site] * data.sites
+    if newest < 0:
+        return 0
+    if cell < 0 or not built[cell]:
+        return before + built[newest] * data.capacity[newest]
+    # One retires. Subtracting it would leave rounding error where no plant stands.
+    cdef f64 total = 0
+    while cell < newest:
+        cell += data.sites
+        total += built[cell] * data.capacity[cell]
+    return total
 
 
 cdef inline void sum_spending(const Data* data, const u8* built, f64* spent) noexcept nogil:

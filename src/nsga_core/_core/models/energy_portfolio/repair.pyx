@@ -19,14 +19,16 @@ cdef isize best_addition(Search* search, isize period, isize area) noexcept nogi
     """The area's cell that removes most of the period's shortfall for its cost, roughly, or -1."""
     cdef const Data* data = search.data
     cdef const f64* price = search.current.price + period * search.dispatch.nodes
-    cdef isize site, cell, best = -1
+    cdef isize site, cell, retired, best = -1
     cdef f64 reduction, score, best_score = 0
     for site in range(area * data.sources, (area + 1) * data.sources):
         cell = period * data.sites + site
         reduction = site_margin(data, price, site, search.profit[cell])
-        while cell >= 0 and not can_build(search, cell):
+        cell -= data.lead_time[site] * data.sites
+        retired = max(cell - data.lifetime[site] * data.sites, -1)
+        while cell > retired and not can_build(search, cell):
             cell -= data.sites
-        if cell < 0 or reduction < SHORTFALL_MARGIN or site == search.tabu_site:
+        if cell <= retired or reduction < SHORTFALL_MARGIN or site == search.tabu_site:
             continue
         reduction = min(reduction / search.dispatch.penalty * data.capacity[cell],
                         search.current.period[period].shortfall)

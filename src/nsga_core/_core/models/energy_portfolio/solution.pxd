@@ -5,7 +5,7 @@ from nsga_core._core.models.energy_portfolio.dispatch cimport Dispatch
 from nsga_core._core.models.energy_portfolio.financing cimport CapitalOrder, Financing
 from nsga_core._core.random cimport Stream
 from nsga_core._core.solvers.status cimport SolverStatus
-from nsga_core._core.types cimport f64, i32, isize, u8
+from nsga_core._core.types cimport f64, i32, isize, u8, u64
 from nsga_core._core.workspace cimport Scratch
 
 cdef struct Period:
@@ -16,7 +16,7 @@ cdef struct Period:
 # Plants, with the best generation for them.
 cdef struct Solution:
     u8* built  # by cell, as are the next two
-    f64* installed  # the capacity built so far
+    f64* installed  # the capacity in service
     f64* energy
     i32* basis  # by period and node of the dispatch, as is the next
     f64* price
@@ -32,7 +32,9 @@ cdef struct PeriodBounds:
     f64 value  # of the area's generation, less the price of its resources
     Change without  # if the old plant is dropped
     Change replaced  # if the new plant is built too
-    f64 later  # the sum of `replaced` from here on
+    f64 earlier  # the sum of `without` before this period
+    f64 later  # the sum of `without` from here on
+    f64 remaining  # the sum of `replaced` from here on
 
 # A source in the merit order of one period of that area.
 cdef struct Merit:
@@ -40,6 +42,15 @@ cdef struct Merit:
     f64 margin
     f64 installed
     f64 most  # that its resource allows
+
+# The money of a set of plants that the annealing has met.
+cdef struct KnownMoney:
+    u64 key
+    f64 value
+    f64 unfunded
+
+cdef enum:
+    KNOWN_MONEY = 8192  # entries of a direct-mapped cache
 
 cdef struct Search:
     const Data* data
@@ -52,6 +63,7 @@ cdef struct Search:
     Solution saved
     # The weighted sum, as the value of each decision.
     f64 npv_weight
+    f64 project_weight
     f64 cost_weight  # of money's cost above `ratio`
     f64 ratio
     f64* profit  # by cell, in units of the period's `profit_unit`
@@ -70,6 +82,7 @@ cdef struct Search:
     f64* new_value  # by source and period: of a new plant in the area, with its money
     f64* other_value  # the same by period, for a site in another area
     i32* trial_basis  # like a solution's
+    KnownMoney* known_money
 
 cdef void take_search(Scratch* scratch, const Data* data, f64 end, Search* search) noexcept nogil
 cdef void save_solution(Search* search) noexcept nogil

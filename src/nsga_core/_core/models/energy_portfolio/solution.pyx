@@ -7,6 +7,7 @@ from nsga_core._core.models.energy_portfolio.dispatch cimport (
     Dispatch, slack_basis, solve_dispatch, take_dispatch,
 )
 from nsga_core._core.models.energy_portfolio.financing cimport CapitalOrder, take_financing
+from nsga_core._core.models.energy_portfolio.plan cimport new_capacity
 from nsga_core._core.solvers.status cimport OPTIMAL, SolverStatus
 from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch, take
@@ -40,6 +41,7 @@ cdef void take_search(Scratch* scratch, const Data* data, f64 end, Search* searc
     search.other_value = <f64*>take(scratch, data.periods, sizeof(f64))
     search.trial_basis = <i32*>take(scratch, data.periods * (data.sources + data.areas),
                                     sizeof(i32))
+    search.known_money = <KnownMoney*>take(scratch, KNOWN_MONEY, sizeof(KnownMoney))
 
 
 cdef void save_solution(Search* search) noexcept nogil:
@@ -61,8 +63,8 @@ cdef void sum_installed(Search* search, isize site) noexcept nogil:
     cdef f64 total = 0
     for period in range(data.periods):
         cell = period * data.sites + site
-        total += search.current.built[cell] * data.capacity[cell]
-        search.current.installed[cell] = total
+        total = new_capacity(data, search.current.built, period, site, total)
+        search.current.installed[cell] = data.existing[cell] + total
 
 
 cdef void sum_spent(Search* search, isize period) noexcept nogil:

@@ -14,6 +14,10 @@ cdef void set_generation_weights(Search* search, const f64* weights) noexcept no
 # once demand is met, and before any move or perturbation.
 cdef void set_money_weights(Search* search, const f64* weights) noexcept nogil
 
+# Of the best financing. It is exact, whereas `money_gain` sees each period alone and so overlooks a
+# surplus. `unfunded` is the spending that no money within the limits covers.
+cdef f64 money_value(Search* search, f64* unfunded) noexcept nogil
+
 cdef f64 total_value(Search* search) noexcept nogil
 
 
@@ -30,9 +34,14 @@ cdef inline f64 money_gain(const Search* search, isize period, f64 more) noexcep
             * (overdraft(order, spent + more) - overdraft(order, spent)))
 
 
+cdef inline f64 plant_value(const Search* search, isize cell) noexcept nogil:
+    """Apart from its generation and its money."""
+    return (search.npv_weight * search.data.plant_npv[cell]
+            + search.project_weight * search.data.plant_project_npv[cell])
+
+
 cdef inline f64 new_plant_value(const Search* search, isize period, isize site) noexcept nogil:
     cdef isize cell = period * search.data.sites + site
     if not can_build(search, cell) or site == search.tabu_site:
         return IMPOSSIBLE
-    return (search.npv_weight * search.data.plant_npv[cell]
-            + money_gain(search, period, search.data.plant_cost[cell]))
+    return plant_value(search, cell) + money_gain(search, period, search.data.plant_cost[cell])

@@ -2,7 +2,7 @@
 from libc.math cimport fabs
 
 from nsga_core._core.models.energy_portfolio.data cimport (
-    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, Data,
+    COST_OF_CAPITAL, EMISSIONS, JOBS, NPV, PROJECT_NPV, Data,
 )
 from nsga_core._core.models.energy_portfolio.financing cimport (
     CapitalOrder, Financing, capital_value, fund, fund_by_weight, load_spending, rank_capital,
@@ -26,13 +26,13 @@ cdef void set_generation_weights(Search* search, const f64* weights) noexcept no
     cdef const Data* data = search.data
     cdef isize period, area, source, site
     cdef f64* profit
-    cdef f64 unit, scale
+    cdef f64 unit, scale, cash_weight = weights[NPV] + weights[PROJECT_NPV]
     for period in range(data.periods):
         profit, unit = search.profit + period * data.sites, MIN_PROFIT_UNIT
         for area in range(data.areas):
             for source in range(data.sources):
                 site = area * data.sources + source
-                profit[site] = (weights[NPV] * data.energy_npv[period * data.sites + site]
+                profit[site] = (cash_weight * data.energy_npv[period * data.sites + site]
                                 + weights[EMISSIONS] * data.emissions[source]
                                 + weights[JOBS] * data.jobs[source])
                 unit = max(unit, fabs(profit[site]))
@@ -42,58 +42,70 @@ cdef void set_generation_weights(Search* search, const f64* weights) noexcept no
                 1 + <i32>(mix(site + 1) >> 33) * (1.0 / 2147483648.0))
 
 
-cdef f64 money_value(Search* search) noexcept nogil:
-    """Exact, whereas moves see each period's money alone and so overlook a surplus."""
+cdef f64 money_value(Search* search, f64* unfunded) noexcept nogil:
     cdef Financing* financing = &search.financing
     cdef const CapitalOrder* order
     cdef isize period
-    cdef f64 spent, value = 0, unfunded = 0
+    cdef f64 spent, value = 0
+    unfunded[0] = 0
     if search.data.max_raise > 1:
         load_spending(financing, search.current.built)
         fund(financing, search.npv_weight, search.cost_weight, search.ratio)
         value = search.npv_weight * financing.best.npv - search.cost_weight * (
             financing.best.cost - search.ratio * financing.best.total)
         if financing.best.unfunded > FUNDING_TOLERANCE * financing.best.total:
-            unfunded = financing.best.unfunded
+            unfunded[0] = financing.best.unfunded
     else:
         for period in range(search.data.periods):
             order, spent = search.orders + period, search.current.period[period].spent
             value += capital_value(order, spent, 1)
-            unfunded += overdraft(order, spent)
-    return value - search.unfunded_penalty * unfunded
+            unfunded[0] += overdraft(order, spent)
+    return value
 
 
 cdef f64 plants_value(const Search* search) noexcept nogil:
     cdef isize cell
     cdef f64 total = 0
     for cell in range(search.data.cells):
-        total += search.current.built[cell] * search.data.plant_npv[cell]
-    return search.npv_weight * total
+        if search.current.built[cell]:
+            total += plant_value(search, cell)
+    return total
 
 
 cdef f64 total_value(Search* search) noexcept nogil:
     cdef isize period
-    cdef f64 total = plants_value(search) + money_value(search)
+    cdef f64 unfunded = 0
+    cdef f64 total = plants_value(search) + money_value(search, &unfunded)
+    total -= search.unfunded_penalty * unfunded
     for period in range(search.data.periods):
         total += search.current.period[period].value
     return total
 
 
+cdef f64 mean_cost(const Data* data) noexcept nogil:
+    cdef isize cell, count = 0
+    cdef f64 total = 0
+    for cell in range(data.cells):
+        if data.capacity[cell] > 0:
+            total, count = total + data.plant_cost[cell], count + 1
+    return total / count if total > MIN_SPENDING else 1
+
+
 cdef void set_money_weights(Search* search, const f64* weights) noexcept nogil:
     cdef Financing* financing = &search.financing
-    search.npv_weight = weights[NPV]
+    search.npv_weight, search.project_weight = weights[NPV], weights[PROJECT_NPV]
     cdef f64 size = 1 + fabs(plants_value(search)), spent = MIN_SPENDING
     cdef const Period* own
     cdef isize period
     load_spending(financing, search.current.built)
     fund_by_weight(financing, weights[NPV], -weights[COST_OF_CAPITAL])
-    search.ratio, search.cost_weight = ratio_of(&financing.best), 0
-    if financing.best.total > 0:
-        search.cost_weight = -weights[COST_OF_CAPITAL] / financing.best.total
+    # Where no money is raised yet, any plant would set the ratio by itself.
+    cdef f64 total = financing.best.total if financing.best.total > 0 else mean_cost(search.data)
+    search.ratio, search.cost_weight = ratio_of(&financing.best), -weights[COST_OF_CAPITAL] / total
     rank_capital(search.data, weights[NPV], search.cost_weight, search.ratio, search.orders)
     for period in range(search.data.periods):
         own = search.current.period + period
         size += fabs(own.value) + fabs(capital_value(search.orders + period, own.spent, 1))
         spent += own.spent
     search.min_gain = GAIN_TOLERANCE * size
-    search.unfunded_penalty = search.overdraft_penalty = PENALTY_FACTOR * size / spent
+    search.unfunded_penalty = search.overdraft_penalty = PENALTY_FACTOR * size / max(spent, total)

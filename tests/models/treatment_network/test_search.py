@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -167,3 +168,20 @@ def test_the_layout_names_the_genes_that_the_decoder_reads(preset):
     assert mill_to_oven(second_weight=0, second_share=1 / 3) == pytest.approx(6)
     with pytest.raises(ValueError, match="a genome has 9 genes, not 8"):
         task.evaluate(np.zeros((1, 8)))
+
+
+def test_the_best_profit_under_tight_capacities_and_budget():
+    sizes = {"sources": 12, "centres": 5, "treatment_centres": 21, "types": 2}
+    base = nc.models.generate("treatment-network", seed=3, **sizes)
+    amount, classes = base.amount_by_centre[:, 0], base._class_of
+    needed = 2 * base.share[classes, None] * amount.sum(axis=0)
+    instance = replace(
+        base,
+        amount=amount,
+        amount_by_centre=None,
+        capacity=np.ceil(needed * base.capacity / (base._in_class @ base.capacity)[classes]),
+        budget=np.ceil(0.45 * base.treatment_building_cost.sum()),
+    )
+    proven = 1_900_585.4  # by the MILP, which takes too long to repeat here
+    best = nc.optimize(instance, generations=20, seed=1).F[:, 0].max()
+    assert 0.998 * proven <= best <= proven + 1e-3

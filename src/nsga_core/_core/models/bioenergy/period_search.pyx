@@ -20,6 +20,7 @@ cdef enum:
     # Runs of repair, each twice as long as the last.
     REPAIR_RUNS = 2
     PERSISTENT_RUNS = 4
+    MOST_COPIES = 12  # earlier periods whose tours a repair tries first
     ENOUGH_MOVES = 6000  # after these, `improve_periods` starts on no further period
     ODDS_OF_SECOND_MOVE = 3  # one draw in so many
 
@@ -183,7 +184,7 @@ cdef SolverStatus repair_periods(Solution* solution, Draft* draft, Draft* saved,
     cdef isize first = below(&solution.stream, periods)
     for step in range(periods if solution.plant_count else 0):
         period = (first + step) % periods
-        for back in range(1, periods):
+        for back in range(1, min(periods, MOST_COPIES + 1)):
             source = (period + periods - back) % periods
             if status == OPTIMAL and unmet_in(solution, period) and not unmet_in(solution, source):
                 status = try_copy(solution, draft, saved, period, source, price)

@@ -10,9 +10,10 @@ import nsga_core as nc
 from nsga_core.models.bioenergy import milp_tours
 from nsga_core.models.bioenergy.plan import Link
 from tests.exact.knapsacks import solve_here
+from tests.models.agreement import agreeing_reports
 from tests.models.bioenergy.instances import extended_instance, valley
 from tests.models.bioenergy.test_check import COSTS, EMISSIONS, PLAN
-from tests.models.test_agreement import PRESETS, some_genomes
+from tests.models.test_agreement import PRESETS
 
 NULL = np.inf
 COST = sum(COSTS.values())
@@ -30,25 +31,10 @@ def optima(instance):
 @pytest.mark.parametrize("most_sets", [milp_tours.MOST_SETS, -1], ids=["sets", "arcs"])
 def test_evaluator_check_and_milp_agree(most_sets, monkeypatch):
     monkeypatch.setattr(milp_tours, "MOST_SETS", most_sets)
-    feasible = dict.fromkeys(PRESETS, 0)
-    for seed in range(12):
-        instance = extended_instance(seed + most_sets + 1)
-        milp = instance._formulate(list(instance.objectives))
-        matrix = milp.program._matrix()
-        for preset in PRESETS:
-            task, genomes = some_genomes(instance, preset, seed)
-            for genome, violation in zip(genomes, task.evaluate(genomes).violation, strict=True):
-                report = instance.check(plan := task.plan(genome))
-                assert not report.misstatements
-                assert report.feasible == (violation == 0), report.violations
-                if report.feasible:
-                    feasible[preset] += 1
-                    x = milp.values(plan)
-                    assert matrix.violation(x) < 1e-7
-                    by_milp = {name: milp.program._value(name, x) for name in instance.objectives}
-                    assert by_milp == pytest.approx(report.objectives, rel=1e-8, abs=1e-6)
-                    assert instance.check(milp.plan(x)).feasible
-    assert min(feasible.values()) > 20
+    instances = [extended_instance(seed + most_sets + 1) for seed in range(12)]
+    for preset in PRESETS:
+        reports = [x for n, each in enumerate(instances) for x in agreeing_reports(each, preset, n)]
+        assert sum(report.feasible for report in reports) > 20
 
 
 @pytest.mark.parametrize("seed", range(6))

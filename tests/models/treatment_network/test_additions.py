@@ -7,7 +7,8 @@ import pytest
 
 import nsga_core as nc
 from tests.exact.knapsacks import solve_here
-from tests.models.test_agreement import PRESETS, some_genomes
+from tests.models.agreement import agreeing_reports
+from tests.models.test_agreement import PRESETS
 from tests.models.treatment_network.instances import extended_instance, worked, worked_plan
 
 
@@ -20,26 +21,13 @@ def changed(*changes, **settings):
 
 
 def test_evaluator_check_and_milp_agree():
-    feasible = dict.fromkeys(PRESETS, 0)
-    for seed in range(20):
-        instance = extended_instance(seed)
-        milp = instance._formulate(list(instance.objectives))
-        matrix = milp.program._matrix()
-        for preset in PRESETS:
-            task, genomes = some_genomes(instance, preset, seed)
-            for genome, violation in zip(genomes, task.evaluate(genomes).violation, strict=True):
-                report = instance.check(plan := task.plan(genome))
-                assert not report.misstatements
-                assert report.feasible == (violation == 0), report.violations
-                assert not re.search("no such route|cannot serve|existing", str(report.violations))
-                if report.feasible:
-                    feasible[preset] += 1
-                    x = milp.values(plan)
-                    assert matrix.violation(x) < 1e-7
-                    by_milp = {name: milp.program._value(name, x) for name in instance.objectives}
-                    assert by_milp == pytest.approx(report.objectives, rel=1e-8, abs=1e-6)
-                    assert instance.check(milp.plan(x)).feasible
-    assert min(feasible.values()) > 20
+    instances = [extended_instance(seed) for seed in range(20)]
+    for preset in PRESETS:
+        reports = [x for n, each in enumerate(instances) for x in agreeing_reports(each, preset, n)]
+        assert sum(report.feasible for report in reports) > 20
+        # No genome decodes to a plan that uses a null, or lacks an existing centre.
+        violations = str([report.violations for report in reports])
+        assert not re.search("no such route|cannot serve|existing", violations)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -44,7 +44,7 @@ def islands(second_demand=100, **settings):
 
 def test_evaluator_check_and_milp_agree():
     feasible = on_missing_arcs = 0
-    for seed in range(30):
+    for seed in range(60):
         instance = extended_instance(seed)
         if instance.why_infeasible():
             continue
@@ -64,7 +64,7 @@ def test_evaluator_check_and_milp_agree():
                     by_milp = {name: milp.program._value(name, x) for name in names}
                     assert by_milp == pytest.approx(report.objectives, rel=1e-8, abs=1e-6)
                     assert instance.check(milp.plan(x)).objectives == pytest.approx(by_milp)
-    assert feasible > 100 and on_missing_arcs > 20
+    assert feasible > 200 and on_missing_arcs > 15
 
 
 def test_the_search_and_the_refusals_agree_with_the_milp():

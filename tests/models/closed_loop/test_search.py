@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,7 @@ from nsga_core._core.models.closed_loop import crossover, evaluation, genome, im
 from nsga_core._core.models.closed_loop.paper import draw_flows, reset_periods
 from nsga_core.analysis.plots import render
 from nsga_core.models.closed_loop.data import OBJECTIVES
+from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS
 from nsga_core.models.closed_loop.paper import PaperSearch
 from nsga_core.search.archiving import archived_by_volume
 from nsga_core.search.population import Members
@@ -24,6 +27,45 @@ def test_each_objective_alone_reaches_its_optimum(seed):
         found = nc.optimize(instance, objectives=[name], generations=4, seed=1)
         exact = solve_here(instance, objectives=[name])
         assert found.F[0, 0] == pytest.approx(exact.F[0, 0], abs=1e-6)
+
+
+def regional_instance():
+    """Three of twelve facilities may open in each layer, and transport follows distance."""
+    sizes = {f"{kind}s": 12 for kind in KINDS}
+    base, rng = (
+        nc.models.generate("closed-loop", seed=6, periods=1, **sizes),
+        np.random.default_rng(6),
+    )
+    at = {kind: rng.normal(rng.choice([0, 100, 300, 700], 12), 20) for kind in KINDS}
+    changes = {f"max_open_{kind}s": 3 for kind in FACILITIES}
+    for link, (origin, destination) in LINKS.items():
+        changes[f"{link}_impact"] = np.abs(at[origin][:, None] - at[destination]).round()
+    return replace(base, **changes)
+
+
+def test_binding_limits_reach_the_optimum():
+    """Without the iterated search, each of these runs ends 1.8 % above it."""
+    instance = regional_instance()
+    exact = solve_here(instance, objectives=["impact"])
+    assert exact.proven.all()
+    for seed in range(3):
+        found = nc.optimize(instance, objectives=["impact"], generations=3, seed=seed)
+        assert found.F[0, 0] == pytest.approx(exact.F[0, 0], rel=1e-7)
+
+
+def test_walks_survive_a_checkpoint_and_ignore_threads(tmp_path):
+    instance = replace(generated(4), max_open_plants=2, max_open_collection_centres=2)
+    options = {"objectives": ["cost", "impact"], "generations": 2, "seed": 1}
+    whole = nc.Optimizer(instance, **options)
+    while not whole.done:
+        whole.step()
+    options |= {"checkpoint": tmp_path / "run.npz", "n_jobs": 2}
+    nc.optimize(instance, callback=lambda run: run.generations == 1, **options)
+    resumed = nc.Optimizer(instance, **options)
+    resumed.step()
+    walks, again = (run._run.evolution.context.memory["walks"] for run in (whole, resumed))
+    assert walks.any() and np.array_equal(walks, again)
+    assert np.array_equal(resumed.result().F, whole.result().F)
 
 
 def test_convex_combinations_fill_the_front_between_two_plants():
@@ -89,6 +131,7 @@ def test_arrays_of_the_wrong_shape_are_refused():
     workspace, random = context.workspace, context.random
     narrow, first = np.zeros((2, 3)), np.zeros(1, np.int32)
     options = {"scores": [0], "signs": [1], "seconds_left": 1, "seconds": 1, "threads": 1}
+    options["walks"] = None
     options["pool_arrays"] = np.zeros((1, 4, 2)), np.zeros((1, 3, 4)), np.zeros(2)
     for call in (
         lambda: crossover.exchange_periods(random, compiled, narrow, first),
@@ -99,6 +142,9 @@ def test_arrays_of_the_wrong_shape_are_refused():
         with pytest.raises(ValueError, match="genes, not 3"):
             call()
     with pytest.raises(ValueError, match="the solution pool's arrays"):
+        improvement.improve(workspace, compiled, task.start(2, context), random, **options)
+    options["walks"] = np.zeros((1, 1, 1))
+    with pytest.raises(ValueError, match="the walks must"):
         improvement.improve(workspace, compiled, task.start(2, context), random, **options)
     with pytest.raises(ValueError, match="flows for 1 periods and 11 arcs"):
         evaluation.encode(compiled, True, narrow)

@@ -11,6 +11,7 @@ from nsga_core._core.models.closed_loop import (
     evaluation,
     genome,
     improvement,
+    iterated_search,
     solution_pool,
 )
 from nsga_core._core.models.closed_loop.data import Compiled
@@ -19,6 +20,7 @@ from nsga_core.models.base.report import Report
 from nsga_core.models.closed_loop.check import check_names
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.encoding import LoopTask
+from nsga_core.models.closed_loop.network import FACILITIES
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.search.algorithms import NSGA2, Algorithm
 from nsga_core.search.operators import Crossover, Step
@@ -59,6 +61,8 @@ class DefaultSearch(LoopTask):
         pool_size = self._genomes_within(GENES_KEPT, POOL_SIZES[case], LEAST_KEPT)
         shapes = solution_pool.shapes(self.compiled, len(objectives), pool_size)
         self._pool_shapes = dict(zip(_POOL_KEYS, shapes, strict=True))
+        is_limited = any(instance._most_open(k) < len(instance._names(k)) for k in FACILITIES)
+        self._has_walks = is_limited and not {"cost", "impact"}.isdisjoint(objectives.names)
 
     def algorithm(self) -> Algorithm:
         size = min(max(self.archive_size // 2, 4), 100)
@@ -90,6 +94,7 @@ class DefaultSearch(LoopTask):
             scores=self._columns,
             signs=self._signs,
             pool_arrays=self._pool_arrays(context),
+            walks=self._walks(context),
             seconds_left=pace.deadline - monotonic(),
             seconds=pace.seconds / LEAST_GENERATIONS,
             threads=pace.jobs,
@@ -101,6 +106,14 @@ class DefaultSearch(LoopTask):
         if any(np.shape(memory.get(key, 0)) != shape for key, shape in shapes.items()):
             memory |= {key: np.zeros(shape) for key, shape in shapes.items()}
         return [memory[key] for key in shapes]
+
+    def _walks(self, context: Context) -> Floats | None:
+        if not self._has_walks:
+            return None
+        shape = iterated_search.walks_shape(self.compiled)
+        if np.shape(context.memory.get("walks", 0)) != shape:
+            context.memory["walks"] = np.zeros(shape)
+        return context.memory["walks"]
 
     def _check_start(self, plan: LoopPlan, report: Report) -> None:
         check_names(self.instance, plan, report)

@@ -14,6 +14,7 @@ def improve(
     scores: Sequence[int],
     signs: Floats,
     pool_arrays: Sequence[Floats],
+    walks: Floats | None,
     seconds_left: float,
     seconds: float,
     threads: int,

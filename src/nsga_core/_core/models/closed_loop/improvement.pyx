@@ -19,11 +19,13 @@
 # offspring         assembles genomes from the pool
 # subproblems       fills the pool; threads share out the periods
 # solution          one period's openings and flows, and a thread's state
-# construction      first openings: slope scaling, perturbation and repair
+# construction      first openings: slope scaling, random flips and repair
 # local_search      the descent over openings
+# iterated_search   long walks toward the least cost and impact, where openings are limited
+# perturbation      their steps
 # move_estimates    ranks one layer's moves
 # intake            all flows for given openings, by way of the collection centres' intake
-# linear_program    the same exactly, at the end of a descent
+# linear_program    the same exactly, where arcs are missing or openings are limited
 # subnetworks       one subnetwork's flows, by column generation
 # prices            marginal costs at the facilities, from the flows' duals
 from nsga_core._core.models.base cimport require_width
@@ -37,6 +39,8 @@ from nsga_core._core.types cimport f64, isize, now
 from nsga_core._core.workspace cimport Scratch, Workspace
 
 import numpy as np
+
+from nsga_core._core.models.closed_loop.iterated_search import walks_shape
 
 cdef enum:
     # A generation's weight vectors besides one for each objective: with local search, and without.
@@ -65,11 +69,12 @@ cdef bint has_empty_period(const Pool* pool) noexcept:
 
 
 def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1] genomes not None,
-            Random random not None, *, scores, signs, pool_arrays, f64 seconds_left, f64 seconds,
-            int threads):
+            Random random not None, *, scores, signs, pool_arrays, f64[:, :, ::1] walks,
+            f64 seconds_left, f64 seconds, int threads):
     """Add to the pool and remake the genomes from it. Returns how many there was time for.
 
     `scores` and `signs` give the objectives. Each step may take `seconds` of the `seconds_left`.
+    Without `walks` there is no iterated search.
     """
     cdef const Data* data = &compiled.data
     cdef Scratch* scratch = &workspace.scratch
@@ -78,12 +83,15 @@ def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1
     require_width(genomes.shape[1], genome_size(data))
     if not genomes.shape[0]:
         return 0
+    if walks is not None and np.shape(walks) != walks_shape(compiled):
+        raise ValueError(f"the walks must have the shape {walks_shape(compiled)}")
+    cdef f64* first_walk = NULL if walks is None else &walks[0, 0, 0]
     open_pool(&pool, data, scores, signs, pool_arrays)
     cdef isize m = pool.objectives, searched = m + SEARCHED_WEIGHTS
 
     if has_empty_period(&pool):
         starts = np.eye(m, genome_size(data), weights_start(data))
-        solve_subproblems(scratch, &pool, starts, m, random.seed(),
+        solve_subproblems(scratch, &pool, starts, m, NULL, random.seed(),
                           end_of_step(FIRST_FILL_STEPS * seconds, end), threads)
 
     rows = np.arange(searched + (FLOW_ONLY_WEIGHTS if m > 1 else 0))
@@ -93,7 +101,7 @@ def improve(Workspace workspace not None, Compiled compiled not None, f64[:, ::1
     if COST in scores:
         cost_weights = starts[:m, weights_start(data) + scores.index(COST)]
         starts[searched - COST_WEIGHTS:searched] = starts[cost_weights.argmax()]
-    solve_subproblems(scratch, &pool, starts[:made], searched, random.seed(),
+    solve_subproblems(scratch, &pool, starts[:made], searched, first_walk, random.seed(),
                       end_of_step(seconds, end), threads)
 
     cdef isize extremes = min(m, genomes.shape[0] // 2) if m > 1 else genomes.shape[0]

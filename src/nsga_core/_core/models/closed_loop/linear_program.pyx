@@ -162,15 +162,15 @@ cdef bint solve_period(Period* p, Deadline* deadline) noexcept nogil:
     return True
 
 
-cdef void adopt_intake(Search* search, const Period* p) noexcept nogil:
+cdef bint adopt_intake(Search* search, const Period* p, f64 change) noexcept nogil:
     cdef Solution* s = &search.solution
     cdef isize i, f
     cdef int net
-    cdef f64 share, change = search.tolerance
+    cdef f64 share
     for net in range(SUBNETWORKS):
         change -= search.value[net]
     if change + p.lp.value * p.demand >= 0:
-        return
+        return False
     for i in range(count_of(s.data, COLLECTION)):
         f = s.data.first[COLLECTION] + i
         share = p.lp.columns[p.column_of[f]].x if s.is_open[f] else 0
@@ -181,21 +181,28 @@ cdef void adopt_intake(Search* search, const Period* p) noexcept nogil:
         change += s.nets[net].value
     if change < 0:
         accept_flows(search)
+    return change < 0
 
 
-cdef void optimise_flows(Search* search, f64 end) noexcept nogil:
+cdef bint gains_by_best_flows(Search* search, f64 change, f64 end) noexcept nogil:
     cdef Solution* s = &search.solution
     cdef Deadline deadline = deadline_at(search.deadline.scratch, end)
     cdef Scratch scratch  # its own, since the search and the program need more buffers than one has
     cdef Period period
+    cdef bint gains = False
     if not need_of(s.data, s.period, COLLECTION) > 0 or is_past(&search.deadline, end):
-        return  # without returns, the one subnetwork is exact
-    restore_all(search)
+        return False  # without returns, the one subnetwork is exact
     open_scratch(&scratch)
     take_period(&scratch, s, &period)
     if scratch.failed:
         deadline.status = NO_MEMORY
     elif solve_period(&period, &deadline):
-        adopt_intake(search, &period)
+        gains = adopt_intake(search, &period, change)
     search.deadline.status = deadline.status
     close_scratch(&scratch)
+    return gains
+
+
+cdef void optimise_flows(Search* search, f64 end) noexcept nogil:
+    restore_all(search)
+    gains_by_best_flows(search, search.tolerance, end)

@@ -5,14 +5,15 @@ from nsga_core._core.models.closed_loop.data cimport (
     COLLECTION, DISPOSAL, DISTRIBUTOR, FACILITY_KINDS, PLANT, REPAIR, Data, count_of,
 )
 from nsga_core._core.models.closed_loop.intake cimport (
-    accept_flows, collect_by_prices, renew_intake_prices, restore, restore_all, solve_downstream,
+    accept_flows, collect_by_prices, optimise_intake, renew_intake_prices, restore, restore_all,
+    solve_downstream,
 )
-from nsga_core._core.models.closed_loop.linear_program cimport optimise_flows
+from nsga_core._core.models.closed_loop.linear_program cimport gains_by_best_flows, optimise_flows
 from nsga_core._core.models.closed_loop.move_estimates cimport move_key, propose_moves
 from nsga_core._core.models.closed_loop.prices cimport price_repaired, price_supply
 from nsga_core._core.models.closed_loop.solution cimport (
-    FAILED_MOVES, PENALTY_FACTOR, SUBNETWORKS, Move, Search, Solution, is_always_open, is_free,
-    set_penalty, spare_capacity, subnetwork_of, uses_missing_arcs, write_block,
+    FAILED_MOVES, PENALTY_FACTOR, SUBNETWORKS, Failure, Move, Search, Solution, is_always_open,
+    is_free, set_penalty, spare_capacity, subnetwork_of, uses_missing_arcs, write_block,
 )
 from nsga_core._core.models.closed_loop.subnetworks cimport connect, solve_subnetwork
 from nsga_core._core.random cimport below
@@ -36,11 +37,11 @@ cdef bint is_allowed(const Solution* s, int kind, Move move) noexcept nogil:
             and spare >= 0 and opened <= s.data.most_open[kind])
 
 
-cdef bint try_move(Search* search, int kind, Move move) noexcept nogil:
+cdef bint try_move(Search* search, int kind, Move move, f64 end) noexcept nogil:
     cdef Solution* s = &search.solution
     cdef int net = subnetwork_of(kind)
     cdef u64 key = move_key(move.closes, move.opens)
-    cdef f64 change = search.tolerance
+    cdef f64 least, change = search.tolerance
     if move.closes >= 0:
         s.is_open[move.closes] = False
         change -= s.fixed[move.closes]
@@ -48,28 +49,34 @@ cdef bint try_move(Search* search, int kind, Move move) noexcept nogil:
         s.is_open[move.opens] = True
         change += s.fixed[move.opens]
         connect(s, kind, move.opens)
+    cdef f64 fixed = change
     if kind != COLLECTION:
         solve_subnetwork(s, net)
-        search.is_stale[net] = not change + s.nets[net].value - search.value[net] < 0
-        if not search.is_stale[net]:
+        change += s.nets[net].value - search.value[net]
+        search.is_stale[net] = not change < 0
+        if change < 0:
             search.value[net] = s.nets[net].value
             return True
-    elif change + collect_by_prices(search) < 0:
-        if change + solve_downstream(search, 1) < 0:
+    else:
+        least = change + collect_by_prices(search)
+        change = change + solve_downstream(search, 1) if least < 0 else least
+        if change < 0:
             accept_flows(search)
+            return True
+        if least < 0 and change < search.near_miss and gains_by_best_flows(search, fixed, end):
             return True
     if move.closes >= 0:
         s.is_open[move.closes] = True
     if move.opens >= 0:
         s.is_open[move.opens] = False
-    search.failed[key % FAILED_MOVES] = key
+    search.failures[key % FAILED_MOVES] = Failure(key, search.descents,
+                                                  max(change - move.estimate, 0.0))
     return False
 
 
-cdef bint improve_layer(Search* search, int kind, isize* trials, f64 end) noexcept nogil:
+cdef void price_layer(Search* search, int kind) noexcept nogil:
     cdef Solution* s = &search.solution
     cdef isize i
-    cdef bint gained = False
     memcpy(s.intake, search.intake, count_of(s.data, COLLECTION) * sizeof(f64))
     if kind == COLLECTION:
         renew_intake_prices(search)
@@ -80,32 +87,49 @@ cdef bint improve_layer(Search* search, int kind, isize* trials, f64 end) noexce
         price_supply(s, <int>i)
     if kind == REPAIR:
         price_repaired(s)
+
+
+cdef bint improve_layer(Search* search, int kind, isize failures_left, isize* trials,
+                        f64 end) noexcept nogil:
+    cdef Solution* s = &search.solution
+    cdef isize i
+    cdef bint gained = False
+    price_layer(search, kind)
     propose_moves(search, kind)
-    cdef isize failures_left = MOST_FAILURES
     for i in range(search.move_count):
         if not failures_left or trials[0] <= 0 or is_past(&search.deadline, end):
             break
         if is_allowed(s, kind, search.moves[i]):
             trials[0] -= 1
-            if try_move(search, kind, search.moves[i]):
+            if try_move(search, kind, search.moves[i], end):
                 gained = True
             else:
                 failures_left -= 1
     return gained
 
 
-cdef void descend(Search* search, f64 end) noexcept nogil:
+cdef bint improve_layers(Search* search, int layers, isize failures, f64 end) noexcept nogil:
     cdef const Data* data = search.solution.data
     cdef int kind = below(&search.stream, FACILITY_KINDS), unchanged = 0
     cdef isize trials = TRIALS_PER_FACILITY * data.facilities
-    memset(search.failed, 0, FAILED_MOVES * sizeof(u64))
+    cdef bint moved = False
+    search.descents += 1
     while unchanged < FACILITY_KINDS and trials > 0 and not is_past(&search.deadline, end):
         kind, unchanged = (kind + 1) % FACILITY_KINDS, unchanged + 1
-        if count_of(data, kind) and not is_always_open(data, kind) and improve_layer(
-                search, kind, &trials, end):
-            unchanged = 0
-    optimise_flows(search, end)
+        if (layers >> kind & 1 and count_of(data, kind) and not is_always_open(data, kind)
+                and improve_layer(search, kind, failures, &trials, end)):
+            unchanged, moved = 0, True
     memset(search.is_locked, 0, data.facilities)
+    return moved
+
+
+cdef void descend(Search* search, f64 end) noexcept nogil:
+    memset(search.failures, 0, FAILED_MOVES * sizeof(Failure))
+    cdef bint moved = improve_layers(search, ALL_LAYERS, MOST_FAILURES, end)
+    if search.solution.data.is_missing:  # the line search stalls where a penalty sets in
+        optimise_flows(search, end)
+    elif moved:
+        optimise_intake(search, end)
 
 
 cdef bint avoid_missing_arcs(Search* search, f64 end) noexcept nogil:

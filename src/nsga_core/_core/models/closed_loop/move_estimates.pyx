@@ -5,10 +5,12 @@ from nsga_core._core.models.closed_loop.data cimport (
     COLLECTION, CUSTOMER, DISTRIBUTOR, PLANT, SUPPLIER, Data, Link, count_of, ratio_of,
 )
 from nsga_core._core.models.closed_loop.solution cimport (
-    FAILED_MOVES, MOST_MOVES, Clients, Move, Search, Solution, Subnetwork, is_free,
+    FAILED_MOVES, MOST_MOVES, Clients, Failure, Move, Search, Solution, Subnetwork, is_free,
     spare_capacity, subnetwork_of,
 )
 from nsga_core._core.types cimport f64, i32, isize, u64
+
+cdef f64 ERROR_KEPT = 0.8  # the share of an estimate's last error that is expected again
 
 
 cdef void list_clients(Search* search, int kind) noexcept nogil:
@@ -106,23 +108,46 @@ cdef f64 best_saving(Search* search, int kind, isize opens, isize closes,
     return total
 
 
-cdef inline bint is_promising(const Search* search, isize closes, isize opens,
-                              f64 change) noexcept nogil:
-    if search.move_count == MOST_MOVES and change >= search.moves[MOST_MOVES - 1].change:
-        return False
+cdef inline f64 corrected(const Search* search, isize closes, isize opens,
+                          f64 estimate) noexcept nogil:
     cdef u64 key = move_key(closes, opens)
-    return change < -search.tolerance and search.failed[key % FAILED_MOVES] != key
+    cdef const Failure* failure = &search.failures[key % FAILED_MOVES]
+    if failure.key != key:
+        return estimate
+    return INFINITY if failure.descent == search.descents else (
+        estimate + ERROR_KEPT * failure.error)
 
 
-cdef void propose(Search* search, isize closes, isize opens, f64 change) noexcept nogil:
-    if not is_promising(search, closes, opens, change):
+cdef inline bint is_promising(const Search* search, isize closes, isize opens,
+                              f64 estimate) noexcept nogil:
+    cdef f64 to_beat = (search.moves[MOST_MOVES - 1].change if search.move_count == MOST_MOVES
+                        else -search.tolerance)
+    return estimate < to_beat and corrected(search, closes, opens, estimate) < to_beat
+
+
+cdef void propose(Search* search, isize closes, isize opens, f64 estimate) noexcept nogil:
+    if not is_promising(search, closes, opens, estimate):
         return
+    cdef f64 change = corrected(search, closes, opens, estimate)
     cdef isize place = min(search.move_count, <isize>MOST_MOVES - 1)
     search.move_count = place + 1
     while place and search.moves[place - 1].change > change:
         search.moves[place] = search.moves[place - 1]
         place -= 1
-    search.moves[place] = Move(<i32>closes, <i32>opens, change)
+    search.moves[place] = Move(<i32>closes, <i32>opens, estimate, change)
+
+
+cdef isize best_to_close(Search* search, int kind) noexcept nogil:
+    cdef Solution* s = &search.solution
+    cdef isize f, opened, best = -1
+    cdef f64 spare = spare_capacity(s, kind, &opened)
+    list_clients(search, kind)
+    assign_clients(search, kind, opened)
+    for f in range(s.data.first[kind], s.data.first[kind + 1]):
+        if s.is_open[f] and is_free(search, f) and s.capacity[f] <= spare and (
+                best < 0 or search.merit[f] < search.merit[best]):
+            best = f
+    return best
 
 
 cdef void propose_moves(Search* search, int kind) noexcept nogil:

@@ -56,7 +56,14 @@ cdef struct Solution:
 cdef struct Move:
     i32 closes  # -1 for none
     i32 opens
-    f64 change
+    f64 estimate  # of the change in value
+    f64 change  # the same, corrected by an earlier failure
+
+# A move that was tried in vain.
+cdef struct Failure:
+    u64 key
+    isize descent
+    f64 error  # by how much its estimate was too low
 
 # The places on the far side of a layer's own link, and their two least unit costs.
 cdef struct Clients:
@@ -78,10 +85,14 @@ cdef struct Search:
     bint is_stale[SUBNETWORKS]
     f64* intake
     f64 tolerance
+    f64 near_miss  # a trial that loses less is judged again with the best flows
     Clients clients
     Move moves[MOST_MOVES]
     isize move_count
-    u64* failed  # a hash table of the moves that this descent has tried in vain
+    Failure* failures  # a hash table
+    isize descents
+    u8* kept_open  # these two are the solution that an iterated search goes back to
+    f64* kept_intake
     u8* is_locked  # these four are by facility
     f64* merit  # the priority in repair, or the estimated change on closing
     f64* extra  # scratch

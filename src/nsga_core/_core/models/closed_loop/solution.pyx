@@ -8,7 +8,7 @@ from nsga_core._core.models.closed_loop.data cimport (
 )
 from nsga_core._core.models.closed_loop.genome cimport amounts_start, arcs_start, block_size
 from nsga_core._core.solvers.flows cimport forget_basis, take_flows
-from nsga_core._core.types cimport f64, i32, isize, u8, u64
+from nsga_core._core.types cimport f64, i32, isize, u8
 from nsga_core._core.workspace cimport Scratch, take, take_zeros
 
 cdef enum:
@@ -77,7 +77,9 @@ cdef void take_search(Scratch* scratch, const Data* data, f64 end, Search* searc
     take_solution(scratch, data, &search.solution)
     search.deadline = deadline_at(scratch, end)
     search.intake = <f64*>take(scratch, count_of(data, COLLECTION), sizeof(f64))
-    search.failed = <u64*>take(scratch, FAILED_MOVES, sizeof(u64))
+    search.failures = <Failure*>take(scratch, FAILED_MOVES, sizeof(Failure))
+    search.kept_open = <u8*>take(scratch, data.facilities, 1)
+    search.kept_intake = <f64*>take(scratch, count_of(data, COLLECTION), sizeof(f64))
     search.is_locked = <u8*>take_zeros(scratch, data.facilities, 1)
     search.merit = <f64*>take(scratch, data.facilities, sizeof(f64))
     search.extra = <f64*>take(scratch, data.facilities, sizeof(f64))

@@ -123,6 +123,16 @@ cdef void set_supplies(Solution* s, int number) noexcept nogil:
     supply[0] = -total
 
 
+cdef void block_closed_arcs(const Solution* s, Subnetwork* net) noexcept nogil:
+    """They can carry nothing in any case, but would draw degenerate pivots."""
+    cdef const Data* data = s.data
+    cdef isize a, origin
+    for a in range(net.first_transport, net.flows.arcs):
+        origin = data.outlet[net.arc[a]]
+        net.flows.capacity[a] = INFINITY if s.is_open[data.inlet[net.arc[a]]] and (
+            origin >= data.places or s.is_open[origin]) else 0
+
+
 cdef void solve_subnetwork(Solution* s, int number, bint holds_intake=False) noexcept nogil:
     cdef const Data* data = s.data
     cdef Subnetwork* net = &s.nets[number]
@@ -134,6 +144,7 @@ cdef void solve_subnetwork(Solution* s, int number, bint holds_intake=False) noe
     if flows.arcs > net.first_transport + ARCS_PER_NODE * flows.nodes:
         drop_arcs(net, s.largest_cost)
     set_supplies(s, number)
+    block_closed_arcs(s, net)
     for k in range(FACILITY_KINDS):
         for f in range(data.first[k], data.first[k + 1] if subnetwork_of(k) == number else 0):
             a = s.arc_offset[k] + f

@@ -5,7 +5,10 @@ from nsga_core._core.models.closed_loop.construction cimport open_by_slope_scali
 from nsga_core._core.models.closed_loop.data cimport SCORES, Data
 from nsga_core._core.models.closed_loop.evaluation cimport totals_size
 from nsga_core._core.models.closed_loop.genome cimport (
-    block_size, block_start, genome_size, read_weights,
+    block_size, block_start, genome_size, read_weights, weights_start,
+)
+from nsga_core._core.models.closed_loop.iterated_search cimport (
+    WALKS, continue_walk, try_other_periods, walk_size,
 )
 from nsga_core._core.models.closed_loop.local_search cimport (
     avoid_missing_arcs, descend, write_solution,
@@ -22,6 +25,7 @@ from nsga_core._core.workspace cimport Scratch, raise_for, release, take
 cdef enum:
     MOST_FLIPS = 3  # in a perturbation
     FLOW_TIME_SHARES = 3  # subproblems without local search get one such share of the time
+    DESCENT_TIME_SHARES = 4  # and where there are walks, the other subproblems one of the rest
 
 # Cumulative probabilities of where a descent starts. The rest is for perturbed openings.
 cdef f64 FROM_SLOPE_SCALING = 0.2, FROM_OTHER_PERIOD = 0.3, FROM_OWN_OPENINGS = 0.6
@@ -31,6 +35,7 @@ cdef struct Job:
     const f64* genomes
     isize rows
     isize searched
+    f64* walks
     u64 seed
     f64 end
     int threads
@@ -120,6 +125,27 @@ cdef void search_openings(const Job* job, Worker* worker, isize period, f64 end)
         offer_solution(pool, worker)
 
 
+cdef void walk_to_extremes(const Job* job, Worker* worker, isize period, f64 end) noexcept nogil:
+    """The other scores do not depend on arcs, so for them one layer's choice binds no other."""
+    cdef Pool* pool = job.pool
+    cdef const Data* data = pool.data
+    cdef const f64* genome
+    cdef f64* walk
+    cdef f64 stop
+    cdef isize row, k, walks_left = 0
+    for k in range(pool.objectives):
+        walks_left += pool.score[k] < WALKS
+    for row in range(min(pool.objectives, job.rows)):
+        genome = job.genomes + row * genome_size(data)
+        for k in range(pool.objectives):
+            if pool.score[k] < WALKS and genome[weights_start(data) + k] == 1:
+                stop, walks_left = end_of_share(end, walks_left), walks_left - 1
+                walk = job.walks + (period * WALKS + pool.score[k]) * walk_size(data)
+                use_weights(&worker.search, pool, genome)
+                try_other_periods(&worker.search, pool, genome, worker.block, worker.totals, end)
+                continue_walk(&worker.search, pool, genome, walk, worker.block, worker.totals, stop)
+
+
 cdef int solve_periods(Team* team, Scratch* scratch) noexcept nogil:
     cdef const Job* job = <Job*>team.job
     cdef int mark = scratch.used
@@ -139,14 +165,18 @@ cdef int solve_periods(Team* team, Scratch* scratch) noexcept nogil:
         search.stream = stream_from(job.seed + mix(period))
         begin_period(&search.solution, period)
         find_flows(job, &worker, period, end_of_share(end, FLOW_TIME_SHARES))
-        search_openings(job, &worker, period, end)
+        if job.walks:
+            search_openings(job, &worker, period, end_of_share(end, DESCENT_TIME_SHARES))
+            walk_to_extremes(job, &worker, period, end)
+        else:
+            search_openings(job, &worker, period, end)
     return release(scratch, mark, search.deadline.status)
 
 
 cdef int solve_subproblems(Scratch* scratch, Pool* pool, const f64[:, ::1] genomes, isize searched,
-                           u64 seed, f64 end, int threads) except -1:
+                           f64* walks, u64 seed, f64 end, int threads) except -1:
     cdef isize rows = genomes.shape[0]
-    cdef Job job = Job(pool, &genomes[0, 0], rows, min(searched, rows), seed, end, threads)
+    cdef Job job = Job(pool, &genomes[0, 0], rows, min(searched, rows), walks, seed, end, threads)
     cdef int status
     with nogil:
         normalise(pool)

@@ -1,0 +1,3 @@
+from nsga_core._core.models.closed_loop.data import Compiled
+
+def walks_shape(compiled: Compiled) -> tuple[int, ...]: ...

@@ -20,8 +20,8 @@ from nsga_core._core.random cimport below, uniform
 from nsga_core._core.types cimport f64, isize
 
 cdef enum:
-    FACILITIES_PER_ITERATION = 4  # these two give the iterations in a generation
-    MOST_ITERATIONS = 40
+    FACILITIES_PER_ITERATION = 2  # these two give the iterations in a generation
+    MOST_ITERATIONS = 80
     FAILURES = 2  # in a layer's turn
     MOST_OTHER_PERIODS = 6
 

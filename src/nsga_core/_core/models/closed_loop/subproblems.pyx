@@ -126,24 +126,28 @@ cdef void search_openings(const Job* job, Worker* worker, isize period, f64 end)
 
 
 cdef void walk_to_extremes(const Job* job, Worker* worker, isize period, f64 end) noexcept nogil:
-    """The other scores do not depend on arcs, so for them one layer's choice binds no other."""
+    """For cost and impact only: no other score depends on arcs, which are what ties the layers.
+
+    A walk resumes from its best openings, so the two take turns, each with all of the time.
+    """
     cdef Pool* pool = job.pool
     cdef const Data* data = pool.data
+    cdef const f64* chosen = NULL
     cdef const f64* genome
-    cdef f64* walk
-    cdef f64 stop
-    cdef isize row, k, walks_left = 0
-    for k in range(pool.objectives):
-        walks_left += pool.score[k] < WALKS
+    cdef isize row, k, score = 0, due = (<isize>pool.generation + period) % WALKS
     for row in range(min(pool.objectives, job.rows)):
         genome = job.genomes + row * genome_size(data)
         for k in range(pool.objectives):
             if pool.score[k] < WALKS and genome[weights_start(data) + k] == 1:
-                stop, walks_left = end_of_share(end, walks_left), walks_left - 1
-                walk = job.walks + (period * WALKS + pool.score[k]) * walk_size(data)
                 use_weights(&worker.search, pool, genome)
                 try_other_periods(&worker.search, pool, genome, worker.block, worker.totals, end)
-                continue_walk(&worker.search, pool, genome, walk, worker.block, worker.totals, stop)
+                if not chosen or pool.score[k] == due:
+                    chosen, score = genome, pool.score[k]
+    if chosen:
+        use_weights(&worker.search, pool, chosen)
+        continue_walk(&worker.search, pool, chosen,
+                      job.walks + (period * WALKS + score) * walk_size(data), worker.block,
+                      worker.totals, end)
 
 
 cdef int solve_periods(Team* team, Scratch* scratch) noexcept nogil:

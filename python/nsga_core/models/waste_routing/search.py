@@ -7,8 +7,10 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.models.waste_routing import crossover, genome, improvement
+from nsga_core._core.models.waste_routing.capacitated.improvement import applies_to
 from nsga_core._core.models.waste_routing.data import Compiled
 from nsga_core._typing import Floats
+from nsga_core.models.waste_routing import chains
 from nsga_core.models.waste_routing.annealing import (
     FINAL_TEMPERATURE,
     AnnealedSearch,
@@ -60,6 +62,7 @@ class DefaultSearch(AnnealedSearch, RoutingTask):
         routes = (instance.demand.sum(axis=0) / np.maximum(instance.capacity, 1e-300)).max()
         self._parts = max(1, round(min(n / PART_CUSTOMERS, max(routes / PART_ROUTES, n / 4000))))
         self._has_depot_choice = len(instance.depots) > 1 and bool(instance.depot_cost.any())
+        self._has_chains = "cost" in objectives.names and applies_to(self.compiled)
 
     def algorithm(self) -> Algorithm:
         return self._nsga2(_RouteExchange(self.compiled))
@@ -67,14 +70,29 @@ class DefaultSearch(AnnealedSearch, RoutingTask):
     def start(self, count: int, context: Context) -> Floats:
         genomes = np.empty((count, self.space.size))
         improvement.build(self.compiled, genomes, context.random.seed())
+        if self._has_chains:
+            chains.restart(context)
         return genomes
 
     def improve(self, genomes: Floats, context: Context) -> Floats:
-        if not len(genomes):
-            return genomes
+        seconds, cheap = generation_seconds(context.pace()), self._cost_children(len(genomes))
+        others = genomes
+        if self._has_chains and cheap and self._can_start(genomes[:cheap], context):
+            share, size = cheap / len(genomes), len(self.instance.customers)
+            chains.advance(
+                self.compiled, genomes[:cheap], context, self._moves, seconds * share, size
+            )
+            others, cheap, seconds = genomes[cheap:], 0, seconds * (1 - share)
+        if len(others):
+            self._anneal(others, context, cheap, seconds)
+        return genomes
+
+    def _can_start(self, genomes: Floats, context: Context) -> bool:
+        return chains.have_started(context) or not self.evaluate(genomes).violation.any()
+
+    def _anneal(self, genomes: Floats, context: Context, cheap: int, seconds: float) -> None:
         pace = context.pace()
-        progress, seconds = pace.progress(), generation_seconds(pace)
-        share = 0.0
+        progress, share = pace.progress(), 0.0
         if self._has_depot_choice:
             share = DEPOT_SHARE if progress < DEPOT_PHASE else DEPOT_SHARE / 4
         to_locate = seconds * max(share, DEPOT_SHARE / 2 if self.instance.sites else 0.01)
@@ -84,7 +102,7 @@ class DefaultSearch(AnnealedSearch, RoutingTask):
             genomes,
             context.random.seed(),
             parts=self._parts,
-            cost_children=self._cost_children(len(genomes)),
+            cost_children=cheap,
             bounded=self._bounded,
             temperature=improvement.temperature_at(progress, *self._temperature_range(pace)),
             final_temperature=FINAL_TEMPERATURE,
@@ -95,7 +113,6 @@ class DefaultSearch(AnnealedSearch, RoutingTask):
             seconds=seconds,
             threads=pace.jobs,
         )
-        return genomes
 
     def _encode(self, plan: RoutingPlan) -> Floats:
         genes, n = np.zeros(self.space.size), len(self.instance.customers)

@@ -32,6 +32,7 @@ cdef struct Data:
     const f64* points  # three coordinates for each node, or NULL
     bint on_sphere
     bint is_manhattan
+    bint is_euclidean  # the arcs are straight lines in the plane, stored or not
     int rounding
     f64 scale
     const f64* distances  # a matrix, or NULL

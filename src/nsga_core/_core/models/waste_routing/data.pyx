@@ -27,6 +27,7 @@ cdef class Compiled(CompiledInstance):
         data.points = self.hold(points, 3 * data.nodes)
         data.on_sphere, data.rounding, data.scale = on_sphere, rounding, scale
         data.is_manhattan = is_manhattan
+        data.is_euclidean = distances is None and times is None and not (on_sphere or is_manhattan)
         if distances is None and data.nodes <= (
                 SPHERE_MATRIX_NODES if on_sphere else PLANAR_MATRIX_NODES):
             distances = measure_all(self)

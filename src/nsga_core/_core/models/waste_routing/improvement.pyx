@@ -17,6 +17,7 @@
 #   sites         which sites to open, and for which type
 #   depots        which depots to open
 #   parts         the decomposition of a large plan
+#   capacitated/  a faster search for the least cost of a plain CVRP, with a map of its own
 #   collection/   the search for the further rules of waste collection, with a map of its own
 from libc.string cimport memcpy, memset
 

@@ -9,6 +9,7 @@ from nsga_core.embed import get_include
 from nsga_core.kernels import (
     constraint_violation,
     crowding_distance,
+    hypervolume_subset,
     is_nondominated,
     nondominated_rank,
     penalize,
@@ -24,12 +25,15 @@ from nsga_core.search.algorithms import (
     GoalProgramming,
     WeightedSum,
 )
+from nsga_core.search.auto.algorithm import Auto
+from nsga_core.search.baselines import MOEAD, SMSEMOA, SPEA2
+from nsga_core.search.linear import LinearConstraints
 from nsga_core.search.optimize import optimize
 from nsga_core.search.optimizer import Optimizer
 from nsga_core.search.problem import Problem
 from nsga_core.search.replicate import replicate
 from nsga_core.search.result import EvaluationError, Interrupted, Result
-from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real
+from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real, Shares, Subset
 
 if TYPE_CHECKING:
     from nsga_core import results
@@ -52,10 +56,14 @@ _LATER = {
 }
 
 __all__ = [
+    "MOEAD",
     "NRGA",
     "NSGA2",
     "NSGA3",
     "RNSGA2",
+    "SMSEMOA",
+    "SPEA2",
+    "Auto",
     "Binary",
     "Choice",
     "EvaluationError",
@@ -65,17 +73,21 @@ __all__ = [
     "InputWarning",
     "Integer",
     "Interrupted",
+    "LinearConstraints",
     "Optimizer",
     "Permutation",
     "Problem",
     "Real",
     "Result",
+    "Shares",
+    "Subset",
     "WeightedSum",
     "analysis",
     "certify",
     "constraint_violation",
     "crowding_distance",
     "get_include",
+    "hypervolume_subset",
     "is_nondominated",
     "kernels",
     "load",

@@ -3,6 +3,8 @@ import pytest
 
 import nsga_core as nc
 from bench.shapes import points
+from nsga_core._core import survival
+from nsga_core._core.workspace import Workspace
 from nsga_core.search.population import Members
 from tests import oracles
 
@@ -78,3 +80,17 @@ def test_the_archive_matches_the_definition(shape, m, capacity):
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(nc.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("shape", ["front", "cloud", "ties"])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_population_of_two_objectives_keeps_what_the_definition_keeps(shape, seed):
+    rng = np.random.default_rng(seed)
+    x, noise = rng.random((2, 60))
+    x = np.round(x, 2) if shape == "ties" else x
+    F, keep = np.column_stack((x, 1 - x + noise * (0.03 if shape == "front" else 1))), 8 + 6 * seed
+    rows, rank, _ = survival.select(Workspace(), F, np.zeros(60), keep, True, True)
+    assert rank.tolist() == np.array(oracles.ranks(F))[rows].tolist() == sorted(rank)
+    expected = oracles.survivors(F.tolist(), keep, True)
+    # Of a front's two extreme points, either may be the last to stay.
+    assert len(set(rows) - set(expected)) <= (np.count_nonzero(rank == rank[-1]) == 1)

@@ -14,3 +14,20 @@ def order(
 def weight_mapping(
     workspace: Workspace, random: Random, genes: Genes, children: Floats, chosen: Indices
 ) -> None: ...
+def differential(
+    workspace: Workspace,
+    random: Random,
+    genes: Genes,
+    scale: float,
+    rate: float,
+    children: Floats,
+    chosen: Indices,
+) -> None: ...
+def resample(
+    workspace: Workspace,
+    random: Random,
+    genes: Genes,
+    rate: float,
+    children: Floats,
+    chosen: Indices,
+) -> None: ...

@@ -23,6 +23,7 @@ from nsga_core.embed._standing import survivors
 from nsga_core.kernels._pareto import CrowdingRule, prunes
 
 __all__ = ["NSGA2", "PM", "SBX", "DuplicateElimination", "RankAndCrowding", "TournamentSelection"]
+from nsga_core.search.cache import keys_of
 
 
 def _variables(pop: Any) -> Any:
@@ -30,9 +31,7 @@ def _variables(pop: Any) -> Any:
 
 
 def _keys(pop: Any) -> list[bytes]:
-    X = _variables(pop).astype(np.float64).reshape(len(pop), -1) + 0.0  # turns -0.0 into 0.0
-    keys: list[bytes] = X.view(f"V{X[0].nbytes}").ravel().tolist()
-    return keys
+    return keys_of(_variables(pop).astype(np.float64).reshape(len(pop), -1))
 
 
 def _violations(problem: Any, pop: Any) -> Any:

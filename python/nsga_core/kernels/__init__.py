@@ -8,12 +8,14 @@ from nsga_core.kernels._pareto import (
     select_survivors,
 )
 from nsga_core.kernels._penalties import constraint_violation, penalize
+from nsga_core.kernels._subsets import hypervolume_subset
 
 __all__ = [
     "constraint_violation",
     "crowding_distance",
     "decode_keys",
     "decode_priorities",
+    "hypervolume_subset",
     "is_nondominated",
     "nondominated_rank",
     "penalize",

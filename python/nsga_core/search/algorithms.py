@@ -20,7 +20,7 @@ from nsga_core.search.constraints import ConstraintRule
 from nsga_core.search.objectives import Objectives
 from nsga_core.search.operators import Operator
 from nsga_core.search.population import finite, spans
-from nsga_core.search.selection import SELECTIONS
+from nsga_core.search.selection import SELECTIONS, Selection
 from nsga_core.search.survival import ByCrowding, ByDirection, ByPreference, ByScalar, Survival
 
 AnyOperator: TypeAlias = Operator | Callable[..., Any] | Sequence[Operator | Callable[..., Any]]
@@ -76,6 +76,10 @@ class Algorithm:
     def _own_defaults(self, objectives: Objectives) -> dict[str, Any]:
         """Options that belong to the method, and so go before the problem's defaults."""
         return {}
+
+    def _own_selection(self, objectives: Objectives, pop_size: int) -> Selection | None:
+        """How the method draws parents if `selection` does not say."""
+        return None
 
     def __repr__(self) -> str:
         given = [

@@ -23,7 +23,7 @@ def moved_inside(space: Space, genomes: Floats) -> Floats | None:
     """A copy with each real value that is on a bound just inside it, or None if there is none."""
     moved = genomes.copy()
     for block in (block for block in space.blocks if not block.variable._is_integer):
-        low, high, values = block.variable.low, block.variable.high, moved[:, block.columns]
+        (low, high), values = block.variable._gene_bounds, moved[:, block.columns]
         margin = (high - low) * _MARGIN
         inner_low = np.maximum(low + margin, np.nextafter(low, high))
         inner_high = np.minimum(high - margin, np.nextafter(high, low))

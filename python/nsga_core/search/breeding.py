@@ -16,7 +16,7 @@ from nsga_core.search.adaptive import AdaptiveRate
 from nsga_core.search.algorithms import Algorithm
 from nsga_core.search.constraints import ConstraintRule, FeasibilityFirst
 from nsga_core.search.operators import Crossover, Mutation, OneOf, Operator, Step
-from nsga_core.search.population import Context, Standing
+from nsga_core.search.population import Context, Members, Standing
 from nsga_core.search.task import Task
 
 _FALLBACKS: dict[str, Any] = {
@@ -53,7 +53,8 @@ class Breeder:
         if callable(chosen):
             self._select = selection.from_python(chosen)
         else:
-            self._select = task.selection() if chosen is None else selection.SELECTIONS[chosen]
+            own_selection = algorithm._own_selection(task.objectives, self.pop_size)
+            self._select = selection.SELECTIONS.get(chosen or "", own_selection or task.selection())
         self._crossovers = _bind(task, context, Crossover, algorithm.crossover, usual.crossover)
         self._mutations = _bind(task, context, Mutation, algorithm.mutation, usual.mutation)
 
@@ -68,8 +69,11 @@ class Breeder:
             seeds = self.sieve.keep_new(seeds[:0], seeds, count)
         return stack(seeds, self._fill(self._fresh, seeds, count - len(seeds)))
 
-    def children(self, genomes: Floats, standing: Standing, most: int) -> Floats:
+    def children(self, population: Members, standing: Standing, most: int) -> Floats:
         """The next generation, which is empty only if nothing new can be found."""
+        return self._bred(population.genomes, standing, self.offspring, most)
+
+    def _bred(self, genomes: Floats, standing: Standing, count: int, most: int = 2**31) -> Floats:
         rate = self._crossover_rate
         if isinstance(rate, AdaptiveRate):
             rate = rate._next(standing, self._context)
@@ -79,10 +83,21 @@ class Breeder:
             count = 2 * pairs + mutants
             breed = partial(self._by_share, genomes, standing, pairs, mutants)
         else:
-            count, breed = self.offspring, partial(self._by_chance, genomes, standing, rate)
+            breed = partial(self._by_chance, genomes, standing, rate)
         count = count if count < most else most
         found = self._fill(breed, genomes, count)
         return found if len(found) else self._fill(self._fresh, genomes, count)
+
+    def fitness(
+        self, parents: Members, children: Members, evaluated: Members
+    ) -> tuple[Floats, Floats]:
+        """The objectives and the violation to rank both on. Some children may be from a cache."""
+        F, violation = stack(parents.F, children.F), stack(parents.violation, children.violation)
+        return self.constraints._fitness(F, violation, self._context)
+
+    def follow(self, parents: Members, children: Members, rows: Indices, kept: Members) -> None:
+        """Note that those rows of the two are the next population."""
+        self.sieve.follow(parents.genomes, children.genomes, rows, kept.genomes)
 
     def _fill(self, make: Callable[[int], Floats], known: Floats, count: int) -> Floats:
         if count == 0:
@@ -145,7 +160,7 @@ def _bind(task: Task, context: Context, kind: type, given: Any, usual: Any) -> l
     bound = []
     for block in blocks:
         candidates = (x.get(block.name) if isinstance(x, Mapping) else x for x in (given, usual))
-        fallback = operators.usual_operators(block.variable)[kind is Mutation]
+        fallback = operators.usual_operators(block.variable, task.space.size)[kind is Mutation]
         operator = _as_operator(kind, next((x for x in candidates if x is not None), fallback))
         if reason := operator._misfit(block.variable):
             target = repr(block.name) if block.name else type(block.variable).__name__

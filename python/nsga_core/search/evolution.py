@@ -8,10 +8,13 @@ from time import monotonic
 import numpy as np
 
 from nsga_core._core.random import Random
-from nsga_core._core.rows import stack
 from nsga_core._core.sieve import Sieve
 from nsga_core._typing import Floats
 from nsga_core.search.algorithms import Algorithm
+from nsga_core.search.auto.algorithm import Auto
+from nsga_core.search.auto.best_points import BestPoints
+from nsga_core.search.auto.breeding import AutoBreeder
+from nsga_core.search.auto.choices import choose
 from nsga_core.search.breeding import Breeder
 from nsga_core.search.budget import Budget, Pace
 from nsga_core.search.constraints import FeasibilityFirst
@@ -43,7 +46,15 @@ class Evolution:
         self.context = Context(random, self._pace)
         self.started = monotonic()
         self._jobs = jobs
-        self._breeder = Breeder(task, algorithm, self.context)
+        #: What `Auto` chose, in words.
+        self.choices: dict[str, str] = {}
+        self._best_points: BestPoints | None = None
+        if isinstance(algorithm, Auto):
+            algorithm = design = choose(algorithm, task, budget)
+            self._breeder: Breeder = AutoBreeder(task, design, self.context)
+            self._best_points, self.choices = BestPoints(design.points, task), design.words
+        else:
+            self._breeder = Breeder(task, algorithm, self.context)
         self._stages = algorithm._stages(task.objectives, self._breeder.pop_size)
         # Under a penalty, the population may well drop the best feasible points.
         penalises = not isinstance(self._breeder.constraints, FeasibilityFirst)
@@ -73,7 +84,7 @@ class Evolution:
         state, limit = self.state, self.budget.evaluations
         most = 2**31 if limit is None else limit - state.evaluations
         if state.standing is not None and (self.in_last_stage or not self._stage_is_over()):
-            children = self._breeder.children(state.population.genomes, state.standing, most)
+            children = self._breeder.children(state.population, state.standing, most)
             if len(children) or self.in_last_stage:
                 return children
         if state.standing is not None:
@@ -106,20 +117,22 @@ class Evolution:
             self._jobs,
         )
 
-    def absorb(self, children: Members) -> None:
+    def absorb(self, children: Members, evaluated: Members) -> None:
+        """`evaluated` are those of the children that came from no cache."""
         state, task, context = self.state, self.task, self.context
         parents, archive = state.population, state.archive
-        if self._archive_size and not self._stage.is_scalar:
+        if self._best_points is not None:
+            archive = self._best_points.archived(archive, children)
+        elif self._archive_size and not self._stage.is_scalar:
             archive = task.archived(archive, children, self._archive_size)
         if task.distinct_objectives:
             old, new = (np.column_stack((x.F, x.violation)) for x in (parents, children))
             children = children.take(Sieve(context.workspace).find_new(old, new, len(new)))
-        F, violation = stack(parents.F, children.F), stack(parents.violation, children.violation)
-        fitness, excess = self._breeder.constraints._fitness(F, violation, context)
-        keep = min(self._breeder.pop_size, len(F))
+        fitness, excess = self._breeder.fitness(parents, children, evaluated)
+        keep = min(self._breeder.pop_size, len(fitness))
         rows, standing = self._survive(fitness, excess, keep, context)
         survivors = parents.picked(children, rows)
-        self._breeder.sieve.follow(parents.genomes, children.genomes, rows, survivors.genomes)
+        self._breeder.follow(parents, children, rows, survivors)
         state.population, state.standing, state.archive = survivors, standing, archive
         state.generation += 1
 
@@ -130,6 +143,13 @@ class Evolution:
             leader = state.population.take(np.arange(min(len(state.population), 1), dtype=np.int32))
             found = state.winners.joined(leader)
             return state.archive.archived(found, len(state.archive) + len(found))
-        if len(state.archive):
+        if len(state.archive) and self._best_points is None:
             return state.archive
         return first_front(state.population if len(state.population) else state.winners)
+
+    def best(self, news: Members) -> Members:
+        """The result: the front, with candidates that are evaluated but not yet absorbed."""
+        if self._best_points is not None:
+            return self._best_points.chosen(self.state.archive.joined(self.front()).joined(news))
+        front = self.front()
+        return front.archived(news, len(front) + len(news)) if len(news) else front

@@ -8,16 +8,18 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from nsga_core._core import crossover, mutation
+from nsga_core._core import combinatorial, crossover, mutation
 from nsga_core._core.genes import Spread
 from nsga_core._errors import InputError, require_count, require_number
 from nsga_core._typing import Floats, Indices
 from nsga_core.search.population import Context
 from nsga_core.search.space import Block
-from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real, Variable
+from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real, Subset, Variable
 
 #: Changes the chosen pairs or rows of a matrix of genomes.
 Step: TypeAlias = Callable[[Floats, Indices], None]
+
+_FULL_LINE_GENES, _NO_LINE_GENES = 30, 100
 
 
 class Operator(ABC):
@@ -31,7 +33,7 @@ class Operator(ABC):
         """Why the operator cannot be used on a variable, if it cannot."""
         if not isinstance(variable, self._kinds):
             return f"it works on {' and '.join(kind.__name__ for kind in self._kinds)}"
-        if self._moves_values and (np.ptp(variable.low) or np.ptp(variable.high)):
+        if self._moves_values and np.ptp(variable._gene_bounds, axis=1).any():
             return "it moves values between places, whose bounds must then be the same"
         return None
 
@@ -62,6 +64,65 @@ class SBX(Crossover):
 
     def _bind(self, block: Block, context: Context) -> Step:
         return partial(crossover.sbx, context.random, block.genes, Spread(self.eta), self.line)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DifferentialEvolution(Crossover):
+    """Each parent moves by `scale` times the difference of two others (Storn and Price 1997).
+
+    Each gene takes part with probability `rate`, and one always does. A `rate` of 1 follows
+    variables that must change together; a low one suits those that are independent.
+    """
+
+    scale: float = 0.5
+    rate: float = 1.0
+    _kinds = (Real, Integer)
+
+    def __post_init__(self) -> None:
+        require_number("scale", self.scale, 0, 2)
+        require_number("rate", self.rate, 0, 1)
+
+    def _bind(self, block: Block, context: Context) -> Step:
+        tools = context.workspace, context.random, block.genes
+        return partial(crossover.differential, *tools, self.scale, self.rate)
+
+
+@dataclass(frozen=True)
+class Resampling(Crossover):
+    """Genes are drawn afresh, with probability `rate`, from the parents' normal distribution."""
+
+    rate: float
+
+    def _bind(self, block: Block, context: Context) -> Step:
+        tools = context.workspace, context.random, block.genes
+        return partial(crossover.resample, *tools, self.rate)
+
+
+@dataclass(frozen=True)
+class Borrowing(Crossover):
+    """Each permutation takes one edge, or else one position, from the other."""
+
+    by_edge: bool
+
+    def _bind(self, block: Block, context: Context) -> Step:
+        tools = context.workspace, context.random, block.genes
+        return partial(combinatorial.borrow, *tools, self.by_edge)
+
+
+@dataclass(frozen=True)
+class ItemDeal(Crossover):
+    """Two subsets keep their common items, and the others are dealt out afresh."""
+
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(combinatorial.deal_items, context.workspace, context.random, block.genes)
+
+
+@dataclass(frozen=True)
+class ItemExchange(Mutation):
+    """A subset gives up one item for another."""
+
+    def _bind(self, block: Block, context: Context) -> Step:
+        return partial(combinatorial.replace_item, context.random, block.genes, block.share / 2)
 
 
 @dataclass(frozen=True)
@@ -199,7 +260,7 @@ class RowFlip(Mutation):
     def _misfit(self, variable: Variable) -> str | None:
         if variable.size % self.columns:
             return f"{variable.size} values do not fill rows of {self.columns}"
-        bounds = np.stack([variable.low, variable.high]).reshape(2, -1, self.columns)
+        bounds = np.stack(variable._gene_bounds).reshape(2, -1, self.columns)
         return None if (bounds == bounds[:, ::-1]).all() else "the rows' bounds differ"
 
     def _bind(self, block: Block, context: Context) -> Step:
@@ -263,14 +324,19 @@ class PythonMutation(Mutation):
             _store(genomes, chosen, block, "the mutation's result", values)
 
 
-def usual_operators(variable: Variable) -> tuple[Operator, Operator]:
-    """The default crossover and mutation for a kind of variable."""
+def usual_operators(variable: Variable, genes: int) -> tuple[Operator, Operator]:
+    """The default crossover and mutation for a kind of variable, among that many genes in all."""
     if isinstance(variable, Permutation):
         return Order(), OneOf((Reversal(), Insertion(), Swap()))
     if isinstance(variable, Binary):
         return UniformMask(), BitFlip()
     if isinstance(variable, Choice):
         return UniformMask(), RandomReset()
-    if isinstance(variable, Integer):
+    if isinstance(variable, Subset):
+        return ItemDeal(), ItemExchange()
+    if variable._is_integer:
         return SBX(), Polynomial()
-    return SBX(line=0.2), Polynomial(fine=0.3)
+    # A step along a line keeps a child near its parent in every gene, and so wins on convergence
+    # while it mixes nothing. With many genes that soon leaves a population of near copies.
+    fading = min(max((_NO_LINE_GENES - genes) / (_NO_LINE_GENES - _FULL_LINE_GENES), 0), 1)
+    return SBX(line=0.2 * fading), Polynomial(fine=0.3 * fading)

@@ -60,7 +60,7 @@ class Optimizer:
             if isinstance(task, ProblemTask) and len(task.objectives) >= _MANY_OBJECTIVES:
                 note(
                     f"the default algorithm, NSGA2, converges badly on {len(task.objectives)} "
-                    "objectives; pass nsga_core.NSGA3()"
+                    "objectives; pass nsga_core.Auto(), or nsga_core.NSGA3()"
                 )
         if not isinstance(algorithm, Algorithm):
             raise InputError(f"algorithm must be one like nsga_core.NSGA2(), not {algorithm!r}")

@@ -1,7 +1,7 @@
 """A population is a few contiguous arrays."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Members:
     genomes: Floats
     F: Floats
     violation: Floats
+    #: G and H, in a batch that has just been evaluated. They are not handed on.
+    constraints: tuple[Floats, Floats] | None = None
 
     @staticmethod
     def empty(genes: int, objectives: int) -> "Members":
@@ -37,7 +39,7 @@ class Members:
         )
 
     def arrays(self, name: str) -> dict[str, Floats]:
-        return {f"{name}.{part.name}": getattr(self, part.name) for part in fields(self)}
+        return {f"{name}.{part}": getattr(self, part) for part in ("genomes", "F", "violation")}
 
     def __len__(self) -> int:
         return len(self.violation)

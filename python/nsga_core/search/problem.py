@@ -7,6 +7,7 @@ from typing import Any, Literal
 from nsga_core._errors import InputError, require_choice, require_count, require_number
 from nsga_core.kernels._penalties import EQUALITY_TOLERANCE
 from nsga_core.search.call_queue import Policy
+from nsga_core.search.linear import LinearConstraints, Region
 from nsga_core.search.noise import OwnNoise
 from nsga_core.search.objectives import Objectives
 from nsga_core.search.outputs import Outputs
@@ -28,6 +29,7 @@ class Definition:
     name: str | None
     #: Whether the user chose the name, and so vouches that it stands for one function.
     is_named: bool
+    region: Region | None = None
 
     @property
     def given_name(self) -> str | None:
@@ -43,6 +45,7 @@ class Problem:
     It may instead return a dict or a DataFrame by those names, with any extra outputs beside
     them. With `batch=False` it takes one candidate. It may be None for ask and tell.
 
+    linear: LinearConstraints, or a list of them, which every candidate meets.
     repair: takes a batch and returns it repaired.
     on_error: "skip" ranks last, and counts, a candidate on which the function fails.
     timeout: seconds after which a call is killed and has failed. It then runs in a worker.
@@ -59,6 +62,7 @@ class Problem:
         constraints: int | Sequence[str] = 0,
         equalities: int | Sequence[str] = 0,
         tolerance: float = EQUALITY_TOLERANCE,
+        linear: LinearConstraints | Sequence[LinearConstraints] | None = None,
         batch: bool = True,
         repair: Callable[[Any], Any] | None = None,
         on_error: Literal["raise", "skip"] = "raise",
@@ -71,10 +75,10 @@ class Problem:
                 raise InputError(f"{label} must be callable, not {value!r}")
         if timeout is not None and not require_number("timeout", timeout):
             raise InputError("timeout must be above zero, or None for no limit")
-        parsed = Objectives.parse(objectives)
+        parsed, space = Objectives.parse(objectives), Space(variables)
         self._definition = Definition(
             function,
-            Space(variables),
+            space,
             parsed,
             _outputs(parsed, isinstance(objectives, Mapping), constraints, equalities),
             require_number("tolerance", tolerance),
@@ -87,6 +91,9 @@ class Problem:
             ),
             name or name_of(function),
             bool(name),
+            None
+            if linear is None or (isinstance(linear, Sequence) and not linear)
+            else Region(linear, space),
         )
 
 

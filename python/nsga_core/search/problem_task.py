@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from nsga_core._core import penalties
+from nsga_core._core.linear_repair import LinearRepair
 from nsga_core._core.rows import signed_copy
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats
@@ -54,6 +55,10 @@ class ProblemTask(Task):
         self.may_fail = definition.policy.skips
         self._signs = self.objectives.signs
         self._has_constraints = len(self.outputs.names) > 1
+        self._has_repairs = self.space.needs_repair or any(
+            part is not None for part in (definition.repair, definition.region)
+        )
+        self._repairer: LinearRepair | None = None
         self._function = Function(
             definition.function or _no_function,
             definition.is_batched,
@@ -69,10 +74,23 @@ class ProblemTask(Task):
     def encode(self, initial: Any) -> Floats:
         return self.space.encode("initial", initial)
 
-    def improve(self, genomes: Floats, context: Context | None) -> Floats:
-        if self.definition.repair is None or not len(genomes):
+    def improve(self, genomes: Floats, context: Context) -> Floats:
+        if not (self._has_repairs and len(genomes)):
             return genomes
-        return where_defined(partial(self._repair, self.definition.repair), self.space, genomes)
+        self.space.repair(genomes)
+        self._enter_region(genomes, context)
+        if (repair := self.definition.repair) is not None:
+            genomes = where_defined(partial(self._repair, repair), self.space, genomes)
+            self._enter_region(genomes, context)
+        return genomes
+
+    def _enter_region(self, genomes: Floats, context: Context) -> None:
+        if (region := self.definition.region) is not None:
+            self._repairer = self._repairer or region.repairer()
+            region.repair(self._repairer, genomes, context)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_repairer": None}
 
     def _repair(self, repair: Callable[[Any], Any], genomes: Floats) -> Floats:
         repaired = self.space.encode("the repair's result", repair(self.space.decode(genomes)))
@@ -157,6 +175,7 @@ class ProblemTask(Task):
             G, H = named.get("G", absent), named.get("H", absent)
             penalties.violations(G, H, self.definition.tolerance, violation)
             np.minimum(violation, _LARGEST, out=violation)
+            return Members(genomes, F, violation, (G, H))
         return Members(genomes, F, violation)
 
     def close(self) -> None:
@@ -177,6 +196,7 @@ class ProblemTask(Task):
             "variables": variables,
             "objectives": [list(pair) for pair in self.objectives.senses.items()],
             "constraints": self.constraints,
+            "linear constraints": region.digest() if (region := self.definition.region) else None,
         }
 
     def confirm(self, members: Members) -> bool:

@@ -65,6 +65,11 @@ class Result(Points):
     #: Plain data: the run's `settings`, and for a Problem its `constraints`.
     _origin: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def choices(self) -> dict[str, str]:
+        """What `Auto` chose for this run, in words. For another algorithm it is empty."""
+        return dict(self._origin.get("choices", {}))
+
     def plan(self, row: int) -> Any:
         """The plan of a row, for a result of one of the models."""
         if self._plans is None:

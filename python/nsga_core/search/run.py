@@ -145,7 +145,7 @@ class Run:
             self._known.add(scored)
             children = self._known.among(batch.proposed)
             state.idle = 0 if len(scored) else state.idle + 1
-        evolution.absorb(children)
+        evolution.absorb(children, scored)
         self.batch = None
         state.evaluations += len(scored.F)
         if self.task.may_fail:
@@ -204,21 +204,22 @@ class Run:
     def result(self) -> Result:
         """The front so far, with whatever is finished of the generation under way."""
         evolution, task, options = self.evolution, self.task, self._options
-        state, front, finished = evolution.state, evolution.front(), self._finished()
+        state, finished, news = evolution.state, self._finished(), self._nobody
         population, signs = state.population, task.objectives.signs
         if self.batch is not None:
             news = self._known.among(self.batch.proposed) if self._looks_up() else self._nobody
-            if len(news := news.joined(finished)):
-                front = front.archived(news, len(front) + len(news))
-                population = population if len(population) else news
+            news = news.joined(finished)
+            population = population if len(population) else news
         settings = {"algorithm": type(self._algorithm).__name__, **asdict(evolution.budget)}
         origin: dict[str, Any] = {"settings": settings}
+        if evolution.choices:
+            origin["choices"] = evolution.choices
         if isinstance(task, ProblemTask):
             origin |= {"constraints": task.constraints, "problem": task.definition.given_name}
         elif isinstance(task, PlanTask):
             origin["settings"] = {"preset": task.preset} | settings
         return Result(
-            front,
+            evolution.best(news),
             task.space,
             task.objectives,
             population=Points(population, task.space, task.objectives),

@@ -9,9 +9,11 @@ from nsga_core._core import selection
 from nsga_core._errors import InputError
 from nsga_core._typing import Floats, Indices
 from nsga_core.kernels._arrays import as_indices
-from nsga_core.search.population import Context, Standing
+from nsga_core.search.population import Context, Standing, finite, spans
 
 Selection: TypeAlias = Callable[[Standing, int, Context], Indices]
+
+_MATE_DRAWS = 3
 
 
 def tournament(standing: Standing, count: int, context: Context) -> Indices:
@@ -43,6 +45,13 @@ def objective_roulette(standing: Standing, count: int, context: Context) -> Indi
 
 def at_random(standing: Standing, count: int, context: Context) -> Indices:
     return context.random.integers(len(standing.rank), count)
+
+
+def with_nearby_mates(standing: Standing, count: int, context: Context) -> Indices:
+    """A tournament's winner mates with the nearest in objectives of a few other winners."""
+    parents, F = tournament(standing, count, context), finite(standing.fitness)
+    selection.mate_nearby(context.random, F / spans(F.min(0), F.max(0)), _MATE_DRAWS, parents)
+    return parents
 
 
 SELECTIONS: dict[str, Selection] = {

@@ -13,26 +13,33 @@ from nsga_core.io.toml import read_toml, section, text_of
 from nsga_core.search import algorithms
 from nsga_core.search.adaptive import AdaptiveRate
 from nsga_core.search.algorithms import Algorithm
+from nsga_core.search.auto.algorithm import Auto
+from nsga_core.search.baselines import MOEAD, SMSEMOA, SPEA2
 from nsga_core.search.budget import Budget
 from nsga_core.search.task import Task
 
 EXACT = "exact"
-ALGORITHMS = (
-    *("NSGA2", "NRGA", "NSGA3", "RNSGA2"),
-    *("WeightedSum", "GoalProgramming", "GoalAttainment"),
-)
+ALGORITHMS: dict[str, type[Algorithm]] = {
+    kind.__name__: kind
+    for kind in (
+        *(Auto, algorithms.NSGA2, algorithms.NRGA, algorithms.NSGA3, algorithms.RNSGA2),
+        *(SMSEMOA, MOEAD, SPEA2),
+        *(algorithms.WeightedSum, algorithms.GoalProgramming, algorithms.GoalAttainment),
+    )
+}
 BUDGETS = ("generations", "evaluations", "seconds")
 _SEARCH_OPTIONS = (
     *("pop_size", "selection", "crossover_rate", "mutation_rate", "offspring"),
     *("eliminate_duplicates", "crowding", "epsilon", "reference_points", "directions", "weights"),
+    *("neighbours", "decomposition", "points"),
 )
 _EXACT_OPTIONS = ("points", "method", "weights")
-KEYS = ("preset", "algorithm", *BUDGETS, *_SEARCH_OPTIONS, "points", "method")
+KEYS = ("preset", "algorithm", *BUDGETS, *_SEARCH_OPTIONS, "method")
 
 
 def _plain(name: object) -> str:
     """NSGA-II is NSGA2."""
-    return re.sub("[ _-]", "", str(name).lower()).replace("iii", "3").replace("ii", "2")
+    return re.sub("[ _/-]", "", str(name).lower()).replace("iii", "3").replace("ii", "2")
 
 
 def read_settings(source: PathLike | Mapping[str, Any]) -> dict[str, Any]:
@@ -83,7 +90,7 @@ class Settings:
             base = named
         elif named is not None:
             spelt = {name.lower(): name for name in ALGORITHMS}.get(_plain(named), named)
-            kind = getattr(algorithms, require_choice("algorithm", spelt, ALGORITHMS))
+            kind = ALGORITHMS[require_choice("algorithm", spelt, ALGORITHMS)]
             own = {f.name for f in fields(kind)} - {f.name for f in fields(Algorithm)}
             base = kind(**{name: getattr(base, name) for name in own if hasattr(base, name)})
         options = {

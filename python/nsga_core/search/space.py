@@ -7,13 +7,24 @@ import numpy as np
 
 from nsga_core._core.genes import Genes
 from nsga_core._errors import InputError
-from nsga_core._typing import Floats
+from nsga_core._typing import Flags, Floats
 from nsga_core.io.arrays import from_plain, to_plain
-from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Real, Variable
+from nsga_core.search.variables import (
+    Binary,
+    Choice,
+    Integer,
+    Permutation,
+    Real,
+    Shares,
+    Subset,
+    Variable,
+)
 
 Variables: TypeAlias = Variable | Mapping[str, Variable]
 
-_KINDS = {kind.__name__: kind for kind in (Real, Integer, Binary, Choice, Permutation)}
+_KINDS = {
+    kind.__name__: kind for kind in (Shares, Real, Integer, Binary, Choice, Permutation, Subset)
+}
 
 
 class Block:
@@ -25,7 +36,7 @@ class Block:
         self.columns = slice(start, start + variable.size)
         self.share = variable.size / total
         self.is_scalar = name is not None and variable._is_scalar
-        self.genes = Genes(start, variable.low, variable.high, variable._is_integer)
+        self.genes = Genes(start, *variable._gene_bounds, variable._is_integer)
 
     def decode(self, genomes: Floats) -> Any:
         values = self.variable._decode(genomes[:, self.columns])
@@ -57,8 +68,8 @@ class Space:
             for name, variable in named.items()
         ):
             raise InputError(
-                "variables must be a Real, Integer, Binary, Choice or Permutation, "
-                f"or a dict of them by name, not {variables!r}"
+                "variables must be a Real, Integer, Binary, Choice, Permutation, Subset or "
+                f"Shares, or a dict of them by name, not {variables!r}"
             )
         self.variables = named if self.is_named else variables
         self.size: int = sum(variable.size for variable in named.values())
@@ -66,6 +77,22 @@ class Space:
         for name, variable in named.items():
             start = self.blocks[-1].columns.stop if self.blocks else 0
             self.blocks.append(Block(name, variable, start, self.size))
+        self.needs_repair = any(variable._needs_repair for variable in named.values())
+        self._is_plain = type(variables) is Real and variables._scale is None
+
+    def gene_bounds(self) -> tuple[Floats, Floats]:
+        low, high = np.hstack([block.variable._gene_bounds for block in self.blocks])
+        return low, high
+
+    def is_integer(self) -> Flags:
+        """For each gene."""
+        variables = [block.variable for block in self.blocks]
+        return np.repeat([x._is_integer for x in variables], [x.size for x in variables])
+
+    def repair(self, genomes: Floats) -> None:
+        for block in self.blocks:
+            if block.variable._needs_repair:
+                block.variable._repair(genomes[:, block.columns])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Space, (self.variables,)
@@ -75,7 +102,7 @@ class Space:
 
     def decode(self, genomes: Floats) -> Any:
         """A fresh array in the variable's own type, or a dict of them by name."""
-        if type(self.variables) is Real:
+        if self._is_plain:
             return genomes.copy()
         if self.is_named:
             return {block.name: block.decode(genomes) for block in self.blocks}
@@ -142,11 +169,5 @@ class Space:
 
 def _plain_block(block: Block) -> dict[str, Any]:
     variable = block.variable
-    arguments: dict[str, Any] = {"size": None if variable._is_scalar else variable.size}
-    if isinstance(variable, Choice):
-        arguments["options"] = list(variable.options)
-    elif not isinstance(variable, Binary | Permutation):
-        for name, bound in (("low", variable.low), ("high", variable.high)):
-            arguments[name] = bound if np.ptp(bound) else bound[0]
     kind = next(name for name, kind in _KINDS.items() if isinstance(variable, kind))
-    return {"name": block.name, "kind": kind, "arguments": to_plain(arguments)}
+    return {"name": block.name, "kind": kind, "arguments": to_plain(variable._arguments())}

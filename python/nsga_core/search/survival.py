@@ -6,11 +6,14 @@ from typing import Protocol
 
 import numpy as np
 
-from nsga_core._core import niching, ranking
+from nsga_core._core import decomposition, niching, ranking, strength, truncation
 from nsga_core._core.rows import gather
 from nsga_core._core.survival import select
 from nsga_core._typing import Flags, Floats, Indices
 from nsga_core.search.population import Context, Standing, finite, spans
+
+# Subproblems aim this far below the ideal point, in ranges, so that the front can still grow.
+_UTOPIA = 0.01
 
 
 class Survival(Protocol):
@@ -29,6 +32,59 @@ class ByCrowding:
     ) -> tuple[Indices, Standing]:
         rows, rank, distance = select(context.workspace, F, violation, keep, self.prunes, True)
         return rows, Standing(rank, distance, gather(F, F, rows))
+
+
+@dataclass(frozen=True)
+class ByWorth:
+    """By rank. From the last front, the point of least worth goes, one at a time."""
+
+    measure: int  # one of those in `truncation`
+
+    def __call__(
+        self, F: Floats, violation: Floats, keep: int, context: Context
+    ) -> tuple[Indices, Standing]:
+        rows, rank, worth = truncation.select(context.workspace, F, violation, keep, self.measure)
+        return rows, Standing(rank, worth, gather(F, F, rows))
+
+
+def by_strength(
+    F: Floats, violation: Floats, keep: int, context: Context
+) -> tuple[Indices, Standing]:
+    """SPEA2: by the strength of a point's dominators, then by the distance to its neighbours."""
+    rows, standing = ByWorth(truncation.DISTANCE)(F, violation, keep, context)
+    if not standing.rank.any():
+        return rows, standing
+    values = finite(F) / 4  # so that no range overflows
+    values = (values - values.min(axis=0)) / spans(values.min(axis=0), values.max(axis=0))
+    raw = strength.raw_fitness(context.workspace, values.T.copy(), violation)
+    distance = strength.kth_distances(context.workspace, values)
+    rows = np.lexsort((-distance, raw))[:keep].astype(np.int32)
+    rank = np.minimum(raw[rows], 2**31 - 1).astype(np.int32)
+    return rows, Standing(rank, distance[rows], F[rows])
+
+
+@dataclass(frozen=True)
+class BySubproblem:
+    """MOEA/D: member i is the best so far along direction i. The rows are in that order."""
+
+    directions: Floats  # of length 1
+    neighbours: Indices
+    is_pbi: bool
+
+    def __call__(
+        self, F: Floats, violation: Floats, keep: int, context: Context
+    ) -> tuple[Indices, Standing]:
+        values, size, memory = finite(F), len(self.directions), context.memory
+        best = values[violation == violation.min()]
+        ideal = best.min(axis=0)
+        if violation.min() <= 0:
+            ideal = memory["ideal"] = np.minimum(ideal, memory.get("ideal", np.inf))
+        scale = spans(ideal, values[:size].max(axis=0))
+        scaled = (values - ideal) / scale + _UTOPIA
+        rows = decomposition.replace(
+            scaled, violation, self.directions, self.neighbours, self.is_pbi
+        )
+        return rows, Standing(np.zeros(size, np.int32), np.zeros(size), F[rows])
 
 
 @dataclass(frozen=True)

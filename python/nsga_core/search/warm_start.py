@@ -33,6 +33,8 @@ def warm_start(task: Task, initial: Any) -> tuple[Floats, Members]:
     else:
         return task.encode(initial), nobody
     is_known = given.violation < np.inf
+    if task.definition.region is not None:
+        is_known &= task.definition.region.meets(given.genomes)
     return given.genomes[~is_known], given.take(np.flatnonzero(is_known).astype(np.int32))
 
 

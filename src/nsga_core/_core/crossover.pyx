@@ -1,17 +1,18 @@
 # Crossover in place. Pair p is rows 2p and 2p + 1.
-from libc.math cimport floor
+from libc.math cimport floor, sqrt
 from libc.string cimport memcpy, memset
 cimport numpy
 
 from nsga_core._core.arrays cimport Indices, Matrix, indices, matrix, row_at
 from nsga_core._core.genes cimport Genes, Roots, Spread, root_of
 from nsga_core._core.maths cimport clamp, exp_of
+from nsga_core._core.normal cimport normal
 from nsga_core._core.random cimport Random, Stream, below, next_bits, uniform
 from nsga_core._core.sorting cimport number_items, row_of, sort_items
 from nsga_core._core.types cimport (
     NO_MEMORY, OK, f64, i64, isize, lowest_bit, prefetch, u8, u32, u64,
 )
-from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
+from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take, take_zeros
 
 numpy.import_array()
 
@@ -101,6 +102,77 @@ def arithmetic(Random random not None, Genes genes not None,
                     round_both(&random.stream, &first, &second)
                 a[g] = clamp(first, genes.low[g], genes.high[g])
                 b[g] = clamp(second, genes.low[g], genes.high[g])
+
+
+def differential(Workspace workspace not None, Random random not None, Genes genes not None,
+                 f64 scale, f64 rate, children, chosen):
+    """Each moves by a share of the difference between its partner and that of the next pair."""
+    cdef Matrix genomes = matrix(children)
+    cdef Indices pairs = indices(chosen)
+    cdef Scratch* scratch = &workspace.scratch
+    cdef int mark = scratch.used
+    cdef isize i, g, certain, size = genes.size, count = 2 * pairs.count
+    cdef f64* parents = <f64*>take(scratch, count * size, sizeof(f64))
+    cdef const f64* low = &genes.low[0]
+    cdef const f64* high = &genes.high[0]
+    cdef Stream stream = random.stream
+    cdef const f64* partner
+    cdef const f64* other
+    cdef f64* own
+    cdef f64 value
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
+    with nogil:
+        for i in range(count):
+            memcpy(parents + i * size,
+                   row_at(genomes, 2 * pairs.values[i // 2] + i % 2) + genes.start,
+                   size * sizeof(f64))
+        for i in range(count):
+            own = row_at(genomes, 2 * pairs.values[i // 2] + i % 2) + genes.start
+            partner = parents + (i ^ 1) * size
+            other = parents + (((i ^ 1) + 2) % count if count > 2 else i) * size
+            certain = below(&stream, size)
+            for g in range(size):
+                value = own[g] + scale * (partner[g] - other[g]) * (
+                    rate >= 1 or (uniform(&stream) < rate) | (g == certain))
+                if genes.whole:
+                    value = floor(value) + (uniform(&stream) < value - floor(value))
+                own[g] = clamp(value, low[g], high[g])
+    random.stream = stream
+    release(scratch, mark, OK)
+
+
+def resample(Workspace workspace not None, Random random not None, Genes genes not None, f64 rate,
+             children, chosen):
+    """Draw each gene, with that probability, from a normal distribution fitted to all the rows."""
+    cdef Matrix genomes = matrix(children)
+    cdef Indices pairs = indices(chosen)
+    cdef Scratch* scratch = &workspace.scratch
+    cdef int mark = scratch.used
+    cdef isize i, g, size = genes.size
+    cdef f64* mean = <f64*>take_zeros(scratch, 2 * size, sizeof(f64))
+    cdef f64* own
+    if scratch.failed:
+        raise_for(release(scratch, mark, NO_MEMORY))
+    cdef f64* spread = mean + size
+    with nogil:
+        for i in range(genomes.rows):
+            own = row_at(genomes, i) + genes.start
+            for g in range(size):
+                mean[g] += own[g] / genomes.rows
+        for i in range(genomes.rows):
+            own = row_at(genomes, i) + genes.start
+            for g in range(size):
+                spread[g] += (own[g] - mean[g]) * (own[g] - mean[g])
+        for g in range(size):
+            spread[g] = sqrt(spread[g] / genomes.rows)
+        for i in range(2 * pairs.count):
+            own = row_at(genomes, 2 * pairs.values[i // 2] + i % 2) + genes.start
+            for g in range(size):
+                if uniform(&random.stream) < rate:
+                    own[g] = clamp(mean[g] + spread[g] * normal(&random.stream), genes.low[g],
+                                   genes.high[g])
+    release(scratch, mark, OK)
 
 
 def uniform_mask(Random random not None, Genes genes not None,

@@ -60,6 +60,17 @@ cdef f64 finite_span(Link* links, const u64* items, isize count) noexcept nogil:
     return high.value - low.value
 
 
+cdef inline bint keep_order(const Link* links, u64* items, isize count) noexcept nogil:
+    """False unless the values already rise."""
+    cdef isize i
+    items[0] = 0
+    for i in range(1, count):
+        if not links[i - 1].value < links[i].value:
+            return False
+        items[i] = i
+    return True
+
+
 cdef inline bint reverse_order(const Link* links, u64* items, isize count) noexcept nogil:
     """On a front, the second of two objectives runs against the first, which saves a sort.
 
@@ -94,7 +105,8 @@ cdef void link_objectives(Scratch* scratch, Chains* chains, const f64* F, isize 
         links = chains.links + chains.columns * count
         for i in range(count):
             links[i].value = F[rows[i] * m + c]
-        if not (m == 2 and c == 1 and reverse_order(links, items, count)):
+        if not (m == 2 and (reverse_order(links, items, count) if c
+                            else keep_order(links, items, count))):
             sort_column(scratch, &links.value, sizeof(Link) // sizeof(f64), items, count)
         if links[row_of(items[0])].value == links[row_of(items[count - 1])].value:
             continue

@@ -7,7 +7,7 @@ from nsga_core._core.arrays cimport Indices, Matrix, indices, matrix, row_at
 from nsga_core._core.genes cimport Genes, Spread, root_of
 from nsga_core._core.maths cimport clamp, log_of
 from nsga_core._core.random cimport Random, Stream, below, next_bits, uniform
-from nsga_core._core.types cimport f64, i64, isize, prefetch, u32, u64
+from nsga_core._core.types cimport f64, i32, i64, isize, prefetch, u32, u64
 
 numpy.import_array()
 
@@ -21,6 +21,29 @@ cpdef enum:
     SWAP
     REVERSAL
     INSERTION
+
+cdef union Batch:
+    float values[BATCH]
+    i32 bits[BATCH]
+
+
+cdef inline void draw_exponentials(Stream* stream, float* out) noexcept nogil:
+    """A batch of them, good to six digits. In single precision, the logarithms vectorise."""
+    cdef Batch drawn
+    cdef u64 bits
+    cdef isize i
+    cdef i32 exponent
+    cdef float s, one = 1
+    for i in range(BATCH // 2):
+        bits = next_bits(stream)
+        drawn.bits[2 * i], drawn.bits[2 * i + 1] = <i32>(bits >> 33) | 1, <i32>(<u32>bits >> 1) | 1
+    for i in range(BATCH):
+        drawn.values[i] = <float>drawn.bits[i]
+        exponent = ((drawn.bits[i] + 0x004AFB0D) >> 23) - 127
+        drawn.bits[i] -= exponent << 23
+        s = (drawn.values[i] - one) / (drawn.values[i] + one)
+        out[i] = ((31 - exponent) * <float>0.69314718
+                  - s * (2 + s * s * (<float>0.66666667 + s * s * <float>0.41)))
 
 
 cdef inline f64 polynomial_step(Stream* stream, Spread spread, f64 value, f64 low, f64 high,
@@ -57,18 +80,17 @@ def change_genes(Random random not None, Genes genes not None, int kind, f64 rat
     cdef i64 place = -1, total = rows.count * genes.size
     cdef Stream stream = random.stream
     cdef isize i, g, row, hits = BATCH
-    cdef f64 gaps[BATCH]
+    cdef float gaps[BATCH]
     cdef f64* targets[BATCH]
     cdef isize columns[BATCH]
     cdef f64 value, low, high
     with nogil:
         # In batches, so that neither the logarithms nor the cache misses wait for each other.
         while hits == BATCH:
-            for i in range(BATCH):
-                gaps[i] = min(-log_of(uniform(&stream)) * mean_gap, <f64>total)
+            draw_exponentials(&stream, gaps)
             hits = 0
             while hits < BATCH:
-                place += 1 + <i64>gaps[hits]
+                place += 1 + <i64>min(gaps[hits] * mean_gap, <f64>total)
                 if place >= total:
                     break
                 row = <isize>((place + 0.5) * per_gene)

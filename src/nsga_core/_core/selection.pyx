@@ -1,5 +1,5 @@
 # Parent selection. A lower rank is better, and within a rank a higher score.
-from libc.math cimport INFINITY, isfinite, sqrt
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 cimport numpy
 
 from nsga_core._core.arrays cimport indices, matrix, new_indices
@@ -39,6 +39,23 @@ def tournament(Workspace workspace not None, Random random not None, ranks, scor
     random.stream = stream
     release(scratch, mark, OK)
     return winners
+
+
+def mate_nearby(Random random not None, const f64[:, ::1] F not None, isize draws,
+                i32[::1] parents not None):
+    """Each second parent becomes the nearest to the first, in F, of some of the parents."""
+    cdef const i32[::1] pool = parents.copy()
+    cdef isize p, c, own, other
+    cdef f64 distance, least
+    with nogil:
+        for p in range(parents.shape[0] // 2):
+            own, least = parents[2 * p], INFINITY
+            for _ in range(draws):
+                other, distance = pool[below(&random.stream, pool.shape[0])], 0
+                for c in range(F.shape[1]):
+                    distance += fabs(F[own, c] - F[other, c])
+                if other != own and distance < least:
+                    parents[2 * p + 1], least = <i32>other, distance
 
 
 cdef inline isize ranked_place(Stream* stream, isize n) noexcept nogil:

@@ -1,13 +1,18 @@
+from libc.string cimport memcpy
 cimport numpy
 
 from nsga_core._core.arrays cimport Matrix, indices, matrix, new_indices, new_vector
 from nsga_core._core.crowding cimport order_by_rank, thin_front
+from nsga_core._core.places cimport sort_column
 from nsga_core._core.ranking cimport rank_rows
 from nsga_core._core.sorting cimport is_tied, row_of, sort_items
-from nsga_core._core.types cimport BAD_ARGUMENT, NO_MEMORY, OK, f64, i32, isize, u64
+from nsga_core._core.types cimport BAD_ARGUMENT, NO_MEMORY, OK, f64, has_nan, i32, isize, u64
 from nsga_core._core.workspace cimport Scratch, Workspace, raise_for, release, take
 
 numpy.import_array()
+
+cdef enum:
+    PEELING_WORK = 8  # steps for each point, beyond which ranking is quicker
 
 
 cdef int select_rows(Scratch* scratch, const f64* F, isize n, isize m, const f64* violation,
@@ -40,6 +45,73 @@ cdef int select_rows(Scratch* scratch, const f64* F, isize n, isize m, const f64
     return release(scratch, mark, status)
 
 
+cdef isize peel_fronts(Scratch* scratch, const f64* F, isize n, isize keep, i32* order,
+                       i32* rank) noexcept nogil:
+    """For two objectives: lists enough fronts to fill `keep`, each by rising first objective.
+
+    A population has few fronts, and a pass for each costs less than a search for each point.
+    Returns how many rows are listed, or 0 if the fronts or the ties are too many for that.
+    """
+    cdef u64* items = <u64*>take(scratch, 2 * n, sizeof(u64))
+    if scratch.failed:
+        return 0
+    cdef isize i, place, left = n, listed = 0, work = PEELING_WORK * n, rest
+    cdef i32 row, front = 0
+    cdef f64 lowest, value
+    cdef bint joins
+    sort_column(scratch, F, 2, items, n)
+    for i in range(1, n):
+        if is_tied(items[i]):
+            row, place = row_of(items[i]), i
+            while place and F[2 * row_of(items[place - 1])] == F[2 * row]:
+                value = F[2 * row_of(items[place - 1]) + 1]
+                if value == F[2 * row + 1] or work < 0:
+                    return 0
+                if value < F[2 * row + 1]:
+                    break
+                items[place], place, work = items[place - 1], place - 1, work - 1
+            items[place] = row
+    while listed < keep:
+        work -= left
+        if work < 0:
+            return 0
+        order[listed], rank[listed] = row_of(items[0]), front
+        lowest, listed, rest = F[2 * order[listed] + 1], listed + 1, 0
+        for i in range(1, left):
+            row = row_of(items[i])
+            order[listed], rank[listed], items[rest] = row, front, row
+            joins = F[2 * row + 1] < lowest
+            lowest = min(lowest, F[2 * row + 1])
+            listed, rest = listed + joins, rest + (not joins)
+        left, front = rest, front + 1
+    return listed
+
+
+cdef int select_population(Scratch* scratch, const f64* F, isize n, isize m, const f64* violation,
+                           isize keep, bint one_at_a_time, i32* rows, i32* rank,
+                           f64* distance) noexcept nogil:
+    """As select_rows, but in no promised order within a front."""
+    cdef int mark = scratch.used, status = OK
+    cdef isize i, listed = 0, start = 0, end = 0, infeasible = 0
+    for i in range(n):
+        infeasible += violation[i] != 0
+    cdef i32* order = <i32*>take(scratch, 2 * n, sizeof(i32))
+    if m == 2 and 0 < keep <= n and not (infeasible or scratch.failed or has_nan(F, 2 * n)):
+        listed = peel_fronts(scratch, F, n, keep, order, order + n)
+    if listed == 0:
+        release(scratch, mark, OK)
+        return select_rows(scratch, F, n, m, violation, keep, one_at_a_time, rows, rank, distance)
+    while status == OK and start < keep:
+        while end < listed and order[n + end] == order[n + start]:
+            end += 1
+        status = thin_front(scratch, F, m, order + start, end - start, min(end, keep) - start,
+                            one_at_a_time, distance + start)
+        start = end
+    memcpy(rows, order, keep * sizeof(i32))
+    memcpy(rank, order + n, keep * sizeof(i32))
+    return release(scratch, mark, status)
+
+
 cdef int archive_rows(Scratch* scratch, const f64* F, isize n, isize m, const f64* violation,
                       isize capacity, i32* rows, isize* count) noexcept nogil:
     cdef int mark = scratch.used
@@ -68,7 +140,10 @@ cdef int archive_rows(Scratch* scratch, const f64* F, isize n, isize m, const f6
 
 def select(Workspace workspace not None, F, violation, isize keep, bint one_at_a_time,
            bint with_distances):
-    """The rows that stay, their ranks, and their crowding distances or None."""
+    """The rows that stay, their ranks, and their crowding distances or None.
+
+    Within a front they keep their order, unless both violations and distances are asked for.
+    """
     cdef Matrix points = matrix(F)
     rows, rank = new_indices(keep), new_indices(keep)
     distance = new_vector(keep) if with_distances else None
@@ -78,8 +153,13 @@ def select(Workspace workspace not None, F, violation, isize keep, bint one_at_a
     cdef f64* distances = matrix(distance).values if with_distances else NULL
     cdef int status
     with nogil:
-        status = select_rows(&workspace.scratch, points.values, points.rows, points.columns,
-                             violations, keep, one_at_a_time, kept, ranks, distances)
+        if violations and distances:
+            status = select_population(&workspace.scratch, points.values, points.rows,
+                                       points.columns, violations, keep, one_at_a_time, kept, ranks,
+                                       distances)
+        else:
+            status = select_rows(&workspace.scratch, points.values, points.rows, points.columns,
+                                 violations, keep, one_at_a_time, kept, ranks, distances)
     raise_for(status)
     return rows, rank, distance
 

@@ -23,7 +23,6 @@ _MOVES_PER_SECOND = 400_000
 _AMPLE_MOVES, _MOVES_PER_CHAIN = 100, 20_000
 
 
-
 def restart(context: Context) -> None:
     """Forget the chains. The next genomes are first plans, which are too raw to start one."""
     context.memory[_KEY] = np.empty((0, 0))

@@ -1,0 +1,1 @@
+"""`Auto` beside the best of other libraries' algorithms: `python -m bench.auto`."""

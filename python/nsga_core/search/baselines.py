@@ -1,0 +1,78 @@
+"""Three well-known algorithms that researchers compare with."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nsga_core._core import decomposition, truncation
+from nsga_core._errors import InputError, require_choice, require_count
+from nsga_core.search.algorithms import Algorithm, Stage, lattice, weight_rows
+from nsga_core.search.objectives import Objectives
+from nsga_core.search.selection import Selection
+from nsga_core.search.survival import BySubproblem, ByWorth, by_strength
+
+
+class SMSEMOA(Algorithm):
+    """Survivors go by rank, then by the hypervolume that each adds (Beume et al. 2007).
+
+    `offspring=1` gives the paper's steady state. Volumes are exact, and slow from six objectives.
+    """
+
+    def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
+        return [Stage(1, lambda _: ByWorth(truncation.VOLUME))]
+
+
+class SPEA2(Algorithm):
+    """Survivors go by the strength of their dominators, then by distance (Zitzler et al. 2001)."""
+
+    def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
+        return [Stage(1, lambda _: by_strength)]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class MOEAD(Algorithm):
+    """One member for each direction, which mates and competes nearby (Zhang and Li 2007).
+
+    directions: as for NSGA3. They also set the population.
+    neighbours: the size of each direction's neighbourhood.
+    decomposition: "tchebycheff", or "pbi" for penalty-based boundary intersection.
+    """
+
+    directions: ArrayLike | None = None
+    neighbours: int = 20
+    decomposition: Literal["tchebycheff", "pbi"] = "tchebycheff"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_count("neighbours", self.neighbours, 1)
+        require_choice("decomposition", self.decomposition, ("tchebycheff", "pbi"))
+        if self.directions is not None and self.pop_size is not None:
+            raise InputError("MOEAD has a member for each direction; give directions or pop_size")
+
+    def _own_defaults(self, objectives: Objectives) -> dict[str, Any]:
+        own: dict[str, Any] = {"crossover_rate": 1.0}
+        if self.directions is not None:
+            own["pop_size"] = len(weight_rows("directions", self.directions, objectives))
+        return own
+
+    def _survival(self, objectives: Objectives, pop_size: int) -> BySubproblem:
+        m = len(objectives)
+        given = lattice(m, pop_size) if self.directions is None else self.directions
+        rows = np.ones((pop_size, 1)) if m == 1 else weight_rows("directions", given, objectives)
+        nearest = [
+            np.argsort(((rows - row) ** 2).sum(axis=1), kind="stable")[: self.neighbours].copy()
+            for row in rows
+        ]
+        units = rows / np.sqrt((rows * rows).sum(axis=1, keepdims=True))
+        return BySubproblem(units, np.array(nearest, np.int32), self.decomposition == "pbi")
+
+    def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
+        return [Stage(1, lambda _: self._survival(objectives, pop_size))]
+
+    def _own_selection(self, objectives: Objectives, pop_size: int) -> Selection:
+        neighbours = self._survival(objectives, pop_size).neighbours
+        return lambda standing, count, context: decomposition.mate(
+            context.random, neighbours, len(standing.rank), count
+        )

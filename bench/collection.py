@@ -180,10 +180,6 @@ SETS = {
 
 
 def run_set(name, options):
-    if name == "earlier":
-        for each in routing.SECONDS:
-            routing.run_set(each, len(options.seeds), 1)
-        return
     run, seconds = SETS[name][0], options.seconds or SETS[name][1]
     peers = ["pyvrp"] * (name in (*VRPLIB, "kim-pyvrp"))
     paragraphs = [
@@ -203,12 +199,11 @@ if __name__ == "__main__":
     parser.add_argument(
         "sets",
         nargs="+",
-        choices=[*SETS, "earlier"],
-        help="put large first, as it reports the process's peak memory; "
-        "earlier runs and publishes all of bench.routing",
+        choices=SETS,
+        help="put large first, as it reports the process's peak memory",
     )
     parser.add_argument("--seconds", type=float, help="for each run, in place of the set's own")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--only", default="", help="a regular expression for instances' names")
     parser.add_argument("--customers", type=int, default=10_000, help="of the large instance")
     parser.add_argument("--publish", action="store_true", help="write into docs/benchmarks.md")

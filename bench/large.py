@@ -32,13 +32,13 @@ def large_sizes(model):
     }[model]()
 
 
-def one_run(model, method, seconds):
+def one_run(model, method, seconds, seed):
     """In a process of its own, so that the peak memory is this run's."""
     import resource
 
     instance = nc.models.generate(model, seed=SEED, **large_sizes(model))
     if method == "search":
-        result = nc.optimize(instance, seconds=seconds, seed=1)
+        result = nc.optimize(instance, seconds=seconds, seed=seed)
     else:
         result = nc.solve_exact(instance, seconds=seconds)
     whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
@@ -51,10 +51,13 @@ def one_run(model, method, seconds):
 
 
 def large(model, seconds):
-    runs = {}
-    for method in ("search", "exact"):
-        command = [sys.executable, "-m", "bench.large", model, "--only", method]
-        runs[method] = json.loads(subprocess.check_output([*command, "--seconds", str(seconds)]))
+    def run(method, seed):
+        options = ["--only", method, "--seconds", str(seconds), "--seed", str(seed)]
+        command = [sys.executable, "-m", "bench.large", model, *options]
+        return json.loads(subprocess.check_output(command))
+
+    runs = {f"search, seed {seed}": run("search", seed) for seed in (1, 2, 3)}
+    runs["exact"] = run("exact", 0)
     fronts = [np.array(run[0]) for run in runs.values()]
     every = np.concatenate([F for F in fronts if len(F)])
     volumes = hypervolumes(every[nc.is_nondominated(every)], *fronts)
@@ -65,8 +68,9 @@ def large(model, seconds):
     sizes = ", ".join(f"{n} {name.replace('_', ' ')}" for name, n in large_sizes(model).items())
     publish(
         f"large-{model}",
-        f"**{model}** with {sizes}: {runs['search'][3]:.2g} MB of data.",
+        f"**{model}** with {sizes}: {runs['exact'][3]:.2g} MB of data.",
         table(["Method", "Points", "Hypervolume", "Time", "Peak memory"], rows),
+        machine("highspy"),
     )
 
 
@@ -88,12 +92,13 @@ def facility_location():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", help='a model, or "cflp-orlib"')
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("--seed", type=int, default=1, help="of that run")
     parser.add_argument("--only", choices=["search", "exact"], help="print one run's raw result")
     given = parser.parse_args()
     if given.model == "cflp-orlib":
         facility_location()
     elif given.only:
-        one_run(given.model, given.only, given.seconds)
+        one_run(given.model, given.only, given.seconds, given.seed)
     else:
         large(given.model, given.seconds)

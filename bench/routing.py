@@ -1,11 +1,10 @@
-"""Gaps to best-known costs: `python -m bench.routing [SET ...] [--seeds 3] [--at-once 2]`."""
+"""Gaps to best-known costs: `python -m bench.routing [SET ...] [--against PYTHON]`."""
 
 import argparse
 import csv
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
@@ -13,12 +12,12 @@ import nsga_core as nc
 from bench import report
 
 SECONDS = {
-    "clrp-prins": 30,
-    "clrp-barreto": 30,
-    "clrp-schneider": 60,
-    "mdvrp-cordeau": 30,
-    "cvrp-X": 30,
-    "cvrp-XXL": 120,
+    "clrp-prins": 4,
+    "clrp-barreto": 2,
+    "clrp-schneider": 10,
+    "mdvrp-cordeau": 3,
+    "cvrp-X": 15,
+    "cvrp-XXL": 45,
 }
 # The command itself, without pictures.
 SOLVE = """
@@ -36,11 +35,20 @@ stop = pyvrp.stop.MaxRuntime(float(sys.argv[2]))
 result = pyvrp.solve(data, stop, seed=int(sys.argv[3]), display=False)
 print(result.cost())
 """
+OTHER_BUILD = """
+import sys
+import nsga_core as nc
+instance = nc.read(sys.argv[1])
+seconds, seed = float(sys.argv[2]), int(sys.argv[3])
+result = nc.optimize(instance, objectives=["cost"], seconds=seconds, seed=seed)
+assert instance.check(result.plan(0)).ok
+print(result.F[0, 0])
+"""
 
 
-def python(code, *arguments):
+def python(code, *arguments, program=sys.executable):
     """What the code prints."""
-    return subprocess.check_output([sys.executable, "-c", code, *map(str, arguments)], text=True)
+    return subprocess.check_output([program, "-c", code, *map(str, arguments)], text=True)
 
 
 def solve(path, seconds, seed, objectives="cost"):
@@ -62,7 +70,7 @@ def gap(cost, best):
     return round(100 * (cost / best - 1), 3) + 0.0
 
 
-def run_ours(folder, seconds, seeds, at_once):
+def run_ours(folder, seconds, seeds):
     """The study's rows of gaps, for the instances that have a best-known cost and for the set."""
     table = folder / "best_known.csv"
     with table.open() as file:
@@ -71,7 +79,7 @@ def run_ours(folder, seconds, seeds, at_once):
     # A new folder, since stored runs would outlast a change to the code.
     with tempfile.TemporaryDirectory() as out:
         result = nc.run_study(
-            study | {"instances": [{"file": files}]}, out, n_jobs=at_once, progress=True
+            study | {"instances": [{"file": files}]}, out, n_jobs=1, progress=True
         )
     *rows, overall = result.gaps
     if overall["missing"]:
@@ -79,28 +87,27 @@ def run_ours(folder, seconds, seeds, at_once):
     return rows, overall
 
 
-def run_pyvrp(folder, rows, seconds, seeds, at_once):
+def run_rival(code, program, folder, rows, seconds, seeds):
     """Its mean gap on each instance."""
-
-    def mean_gap(row):
-        path = instance_file(folder, row["instance"])
-        costs = [float(python(PYVRP, path, seconds, seed)) for seed in range(1, seeds + 1)]
-        return gap(mean(costs), row["best_known"])
-
-    with ThreadPoolExecutor(at_once) as pool:
-        return list(pool.map(mean_gap, rows))
+    gaps = []
+    for row in rows:
+        given = instance_file(folder, row["instance"]), seconds
+        costs = [float(python(code, *given, seed + 1, program=program)) for seed in range(seeds)]
+        gaps.append(gap(mean(costs), row["best_known"]))
+    return gaps
 
 
-def run_set(name, seeds, at_once, trial_seconds=None):
+def run_set(name, options):
     """Publishes the result, unless it is that of a trial."""
-    seconds = trial_seconds or SECONDS[name]
-    folder, with_peer = report.DATA / name, name == "cvrp-X"
-    rows, overall = run_ours(folder, seconds, seeds, at_once)
+    seconds, seeds, folder = options.seconds or SECONDS[name], options.seeds, report.DATA / name
+    rows, overall = run_ours(folder, seconds, seeds)
     gaps = {"Best gap": [r["best_gap"] for r in rows], "Mean gap": [r["mean_gap"] for r in rows]}
-    peer = ""
-    if with_peer:
-        gaps["PyVRP's mean gap"] = theirs = run_pyvrp(folder, rows, seconds, seeds, at_once)
-        peer = f", and PyVRP's {mean(theirs):.2f} %"
+    peer, with_pyvrp = "", options.pyvrp and name == "cvrp-X"
+    rivals = {"PyVRP": (PYVRP, sys.executable)} if with_pyvrp else {}
+    rivals |= {options.label: (OTHER_BUILD, options.against)} if options.against else {}
+    for label, rival in rivals.items():
+        gaps[f"Mean gap of {label}"] = theirs = run_rival(*rival, folder, rows, seconds, seeds)
+        peer += f", against {mean(theirs):.2f} % for {label}"
     lines = [
         [row["instance"], f"{row['best_known']:,.10g}", *(f"{each:.2f} %" for each in own)]
         for row, *own in zip(rows, *gaps.values(), strict=True)
@@ -113,10 +120,10 @@ def run_set(name, seeds, at_once, trial_seconds=None):
         f"and at most {overall['peak_memory']:.0f} MiB.",
         "<details><summary>Each instance</summary>",
         report.table(["Instance", "Best known", *gaps], lines),
-        f"Seeds: {seeds}. Runs at a time: {at_once}. {report.machine(*['pyvrp'] * with_peer)}",
+        f"Seeds: {seeds}. {report.machine(*['pyvrp'] * with_pyvrp)}",
         "</details>",
     )
-    if trial_seconds:
+    if options.seconds:
         print(*paragraphs, sep="\n\n", flush=True)
     else:
         report.publish(name, *paragraphs)
@@ -127,9 +134,11 @@ if __name__ == "__main__":
     parser.add_argument("sets", nargs="*", help=", ".join(SECONDS))
     parser.add_argument("--seeds", type=int, default=3, help="runs on each instance")
     parser.add_argument("--seconds", type=float, help="for a trial, which is only printed")
-    parser.add_argument("--at-once", type=int, default=1, help="runs made side by side")
+    parser.add_argument("--pyvrp", action="store_true", help="also run PyVRP, on cvrp-X")
+    parser.add_argument("--against", help="a Python that has another build of nsga-core")
+    parser.add_argument("--label", default="the other build", help="what to call that build")
     arguments = parser.parse_args()
     if not report.DATA.is_dir():
         parser.error("set NSGA_CORE_DATA to the folder of the public files")
     for each in arguments.sets or SECONDS:
-        run_set(each, arguments.seeds, arguments.at_once, arguments.seconds)
+        run_set(each, arguments)

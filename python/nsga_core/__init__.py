@@ -38,7 +38,7 @@ from nsga_core.search.variables import Binary, Choice, Integer, Permutation, Rea
 if TYPE_CHECKING:
     from nsga_core import results
     from nsga_core.exact.mps import write_mps
-    from nsga_core.exact.solve import certify, solve_exact
+    from nsga_core.exact.solve import certify, certify_plan, solve_exact
     from nsga_core.results.loading import load
     from nsga_core.study.execution import run_study
     from nsga_core.study.tuning import tune
@@ -48,6 +48,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that an embedder does not pay for them.
 _LATER = {
     "certify": "exact.solve",
+    "certify_plan": "exact.solve",
     "load": "results.loading",
     "run_study": "study.execution",
     "solve_exact": "exact.solve",
@@ -84,6 +85,7 @@ __all__ = [
     "WeightedSum",
     "analysis",
     "certify",
+    "certify_plan",
     "constraint_violation",
     "crowding_distance",
     "get_include",

@@ -1,12 +1,16 @@
 """`nsga-core check`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from nsga_core._errors import InputError
 from nsga_core.cli import options
-from nsga_core.cli.terminal import MOST_ROWS, say
+from nsga_core.cli.terminal import MOST_ROWS, percent, say
+from nsga_core.exact.solve import Certificate, certify_plan, require_solver
+from nsga_core.exact.subproblems import PROVEN_GAP
 from nsga_core.models import read
 from nsga_core.models.base.report import number
 
@@ -15,9 +19,18 @@ def check(
     instance: options.InstancePath,
     plan: Annotated[Path, typer.Argument(help="A plan in any form, or a published solution.")],
     rounding: options.Rounding = None,
+    certify: Annotated[bool, typer.Option("--certify", help="Prove how good the plan is.")] = False,
+    certify_seconds: Annotated[float, typer.Option(help="Time limit for that proof.")] = 10,
+    objectives: options.Objectives = None,
 ) -> None:
     """Recompute a plan's objectives and constraints, independently of the search."""
-    report = read(instance, rounding=rounding).check(plan)
+    if certify:
+        require_solver()
+    elif objectives is not None:
+        raise InputError("--objectives is for --certify; the check covers every objective")
+    data = read(instance, rounding=rounding)
+    given = data.read_plan(plan)
+    report = data.check(given)
     for name, value in report.objectives.items():
         say(f"{name}: {number(value).replace(',', '')}")
     faults = report.misstatements + report.violations
@@ -32,3 +45,21 @@ def check(
         )
         raise typer.Exit(1)
     say("Passed: the plan is feasible.")
+    if certify:
+        names = data._chosen(objectives or list(given.objectives) or None).names
+        found = certify_plan(data, given, objectives=names, seconds=certify_seconds)
+        say(_verdict(found, names))
+
+
+def _verdict(found: Certificate, names: tuple[str, ...]) -> str:
+    first, others = names[0], " and ".join(names[1:])
+    subject = f"No plan that is as good in {others}" if others else "No plan"
+    if not math.isfinite(found.bound):
+        return f"No bound on {first} was proven in time; raise --certify-seconds."
+    if found.gap <= PROVEN_GAP:
+        return f"{subject} is better in {first}."
+    distance = percent(found.gap) if found.best else number(abs(found.bound))
+    return (
+        f"{subject} is more than {distance} better in {first}: "
+        f"the proven bound is {number(found.bound)}."
+    )

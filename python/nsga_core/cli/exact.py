@@ -32,7 +32,9 @@ _ENDINGS = {
 def exact(
     context: typer.Context,
     instance: options.InstancePath,
-    points: Annotated[int, typer.Option(help="About how many points to look for.")] = POINTS,
+    points: Annotated[str, typer.Option(help="About how many points to look for, or all.")] = str(
+        POINTS
+    ),
     seconds: Annotated[float | None, typer.Option(help="Time limit, for it all.")] = None,
     objectives: options.Objectives = None,
     method: Annotated[str, typer.Option(help=f"{' or '.join(METHODS)}.")] = METHODS[0],
@@ -56,7 +58,10 @@ def exact(
     folder = front.destination(out, tables, force=force, inputs=[instance])
     vector = [typed_number(word) for word in listed(weights)] or None
     limit = TimeLimit(seconds and require_number("seconds", seconds), context.obj, folder)
-    settings: dict[str, Any] = {"method": METHODS[1] if vector else method, "points": points}
+    settings: dict[str, Any] = {
+        "method": METHODS[1] if vector else method,
+        "points": _count(points),
+    }
     settings |= {"weights": vector, "seconds": limit.solving}
     try:
         result = solve_exact(data, objectives=objectives, progress=True, **settings)
@@ -89,6 +94,7 @@ def _report(
         f"{_ENDINGS[str(result.stop_reason)]} after {seconds:.1f} s and "
         f"{counted(result.evaluations, 'solves')}."
     )
+    say(_wholeness(result))
     if weights and result.weighted:
         (row,) = result.weighted.values()
         say(f"Plan {row} answers these weights; the others are extremes.")
@@ -96,6 +102,23 @@ def _report(
         complain(
             f"note: {result.failures} of the solver's plans were dropped: {result._rejected[0]}"
         )
+
+
+def _count(points: str) -> int | str:
+    try:
+        return "all" if points.lower() == "all" else int(points)
+    except ValueError:
+        raise InputError(f"--points must be a whole number or all, not {points!r}") from None
+
+
+def _wholeness(result: ExactResult) -> str:
+    if result.is_whole:
+        return "This is the whole front: there is no other Pareto-optimal point."
+    if result._is_continuous:
+        return "This is not the whole front, which is continuous: these are samples of it."
+    was_asked = result._origin["settings"]["points"] == "all"
+    hint = "; --points all looks for the rest" * (len(result.objectives) == 2 and not was_asked)
+    return f"This may not be the whole front{hint}."
 
 
 def _verdicts(result: ExactResult) -> list[str]:

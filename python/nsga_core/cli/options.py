@@ -15,7 +15,9 @@ Objectives = Annotated[str | None, typer.Option(help="Names, separated by commas
 Rounding = Annotated[
     str | None, typer.Option(help="Of distances from coordinates: none, nearest, up, down, dimacs.")
 ]
-Algorithm = Annotated[str | None, typer.Option(help="NSGA2, NRGA, NSGA3, RNSGA2 and so on.")]
+Algorithm = Annotated[
+    str | None, typer.Option(help="NSGA2, Auto, NSGA3, SMSEMOA, MOEAD and so on.")
+]
 Seed = Annotated[int | None, typer.Option(help="Makes the result repeatable.")]
 Jobs = Annotated[int, typer.Option(help="Cores to use; -1 for all.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace what is already there.")]

@@ -42,6 +42,9 @@ class Formulated(Solvable):
     def check(self, plan: Any) -> Any: ...
 
     @abstractmethod
+    def _as_plan(self, plan: Any) -> Any: ...
+
+    @abstractmethod
     def _details(self, plan: Any) -> Any: ...
 
 

@@ -14,6 +14,11 @@ from nsga_core.exact.subproblems import Outcome, Solution, Subproblems, meets
 REWARD = 1e-4
 #: How many bounds on a ratio are tried for each weight vector.
 RATIO_STEPS = 11
+#: How far a limit steps past a point, as a share of the objective's size. Less would be lost in the
+#: solver's tolerance.
+STEP = 1e-6
+#: A front is continuous where this many steps in a row end right on their limit.
+CONTINUOUS_STEPS = 4
 
 
 class Method:
@@ -31,6 +36,9 @@ class Method:
         self._shortest = (problems.deadline - monotonic()) / 25
         self.infeasible = False
         self.complete = True
+        #: Whether the points reported are proven to be all of the front.
+        self.is_whole = False
+        self.is_continuous = False
 
     def _share(self, parts: float) -> float:
         return max((self._problems.deadline - monotonic()) / parts, self._shortest)
@@ -82,7 +90,41 @@ class Method:
                     outcome, last = stage.after(outcome), other
             self._report(column, outcome)
             rows += [] if outcome.solution is None else [outcome.solution.values]
-        return np.array(rows) if len(rows) == self._count > 1 else None
+        if len(rows) < self._count:
+            return None
+        # One plan that is best in everything is the whole front.
+        self.is_whole = self.complete and meets(np.max(rows, axis=0), np.min(rows, axis=0))
+        return np.array(rows) if self._count > 1 else None
+
+    def bound_within(self, limits: Floats) -> None:
+        """A bound on the first objective, among the plans that keep to limits on the others."""
+        outcome = self._problems.best(0, np.append(math.inf, limits), self._share(1))
+        self.complete &= outcome.settled
+        self._on_bound(0, outcome.bound)
+
+    def whole_front(self, points: int) -> None:
+        """Step past each point of two objectives. A continuous front gets a grid of `points`."""
+        if (payoff := self.payoff_table()) is None or self.is_whole:
+            return
+        last, least = payoff[0, 1], payoff[1, 1]
+        step, on_limit = STEP * np.abs(payoff[:, 1]).max(), 0
+        while last - step >= least and not self._is_late():
+            limits, seconds = np.array([math.inf, last - step]), self._share(8)
+            outcome = self._problems.best(0, limits, seconds)
+            if outcome.solution is not None:
+                tied = np.array([outcome.solution.values[0], limits[1]])
+                outcome = self._problems.best(1, tied, seconds).after(outcome)
+            self._report(limits.tobytes(), outcome)
+            if outcome.solution is None:
+                return
+            value = outcome.solution.values[1]
+            on_limit = on_limit + 1 if value > limits[1] - step / 4 else 0
+            if on_limit == CONTINUOUS_STEPS:
+                self.is_continuous = True
+                self.epsilon_constraint(points)
+                return
+            last = min(value, limits[1])
+        self.is_whole = self.complete
 
     def _report(self, key: Hashable, outcome: Outcome) -> None:
         self.complete &= outcome.settled

@@ -43,14 +43,17 @@ class ExactResult(Result):
     `proven` marks the points that are proven Pareto-optimal, and `gap` is the relative gap of the
     solve behind each point. No plan is better than `bounds`, which may be infinite. `weighted` has
     the row that answers each weight vector, scaled to sum to 1. `evaluations` counts solves.
-    `stop_reason` is "complete", "infeasible", "seconds", "interrupted" or "error".
+    `stop_reason` is "complete", "infeasible", "seconds", "interrupted" or "error". "complete" means
+    that all that was asked for is done; only `is_whole` says that the front has no other point.
     """
 
     proven: Flags
     gap: Floats
     bounds: dict[str, float]
     weighted: dict[tuple[float, ...], int]
+    is_whole: bool = False
     _rejected: list[str] = field(default_factory=list)
+    _is_continuous: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def solve_exact(
     instance: Formulated,
     *,
     objectives: Sequence[str] | None = None,
-    points: int = POINTS,
+    points: int | Literal["all"] = POINTS,
     seconds: float | None = None,
     method: Literal["epsilon-constraint", "weighted-sum"] = "epsilon-constraint",
     weights: ArrayLike | None = None,
@@ -74,7 +77,8 @@ def solve_exact(
 ) -> ExactResult:
     """Solve an instance's MILP with HiGHS for points of its Pareto front, the extremes first.
 
-    points: about how many limits, or weight vectors, are tried.
+    points: about how many limits, or weight vectors, are tried. "all" finds the whole front of two
+        objectives, if that is discrete.
     seconds: bounds the whole call, which returns the best points found by then.
     weights: for "weighted-sum", one weight for each objective, or several such rows.
     """
@@ -104,24 +108,52 @@ def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dic
     found = _run(instance, chosen, Method.optima, started, seconds, starts=starts)
     if found.stop_reason == "interrupted":
         raise Interrupted(result)
-    certificates = {}
-    for name, best, sign in zip(chosen.names, F.min(axis=0), chosen.signs, strict=True):
-        bound = found.bounds[name] * sign
-        # A bound that a checked plan beats is wrong, and proves nothing.
-        is_refuted = bound > best + PROVEN_GAP * max(abs(best), 1)
-        bound = -math.inf if is_refuted else min(bound, best)
-        gap = float(relative_gap(best, bound))
-        certificates[name] = Certificate(float(best * sign), float(bound * sign) + 0.0, gap)
-    return certificates
+    bests = zip(chosen.names, F.min(axis=0), chosen.signs, strict=True)
+    return {name: _certificate(best, found.bounds[name] * sign, sign) for name, best, sign in bests}
+
+
+def certify_plan(
+    instance: Formulated, plan: Any, *, objectives: Sequence[str] | None = None, seconds: float = 10
+) -> Certificate:
+    """How much better in the first objective a plan can be that is as good in the others.
+
+    plan: in any form that `check` takes. It must be feasible.
+    objectives: by default those that the plan states, or else the instance's.
+    """
+    started, plan = monotonic(), require_instance(instance)._as_plan(plan)
+    chosen = instance._chosen(objectives or list(plan.objectives) or None)
+    if not (report := instance.check(plan)).feasible:
+        raise InputError(f"only a feasible plan can be certified: {report.violations[0]}")
+    values = np.array([report.objectives[name] for name in chosen.names]) * chosen.signs
+    steps = partial(Method.bound_within, limits=values[1:])
+    found = _run(instance, chosen, steps, started, seconds, starts=[plan])
+    if found.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+    return _certificate(values[0], found.bounds[chosen.names[0]] * chosen.signs[0], chosen.signs[0])
+
+
+def _certificate(best: float, bound: float, sign: float) -> Certificate:
+    """From minimised values. A bound that a checked plan beats is wrong, and proves nothing."""
+    is_refuted = bound > best + PROVEN_GAP * max(abs(best), 1)
+    bound = -math.inf if is_refuted else min(bound, best)
+    return Certificate(
+        float(best * sign), float(bound * sign) + 0.0, float(relative_gap(best, bound))
+    )
 
 
 def method_steps(
     objectives: Objectives,
-    points: int = POINTS,
+    points: Any = POINTS,
     method: str = METHODS[0],
     weights: ArrayLike | None = None,
 ) -> Callable[[Method], object]:
-    require_count("points", points, 1, 100_000)
+    if isinstance(points, str) and points == "all":
+        if len(objectives) > 2 or method != METHODS[0] or weights is not None:
+            raise InputError(
+                f"all the points can be found only for two objectives, by the method {METHODS[0]}"
+            )
+        return partial(Method.whole_front, points=POINTS)
+    require_count('points, if not "all",', points, 1, 100_000)
     if require_choice("method", method, METHODS) == "epsilon-constraint":
         if weights is not None:
             raise InputError("weights are for the method weighted-sum")
@@ -150,7 +182,7 @@ def _run(
     require_solver()
     allowed = math.inf if seconds is None else require_number("seconds", seconds)
     findings, deadline = Findings(), started + allowed
-    work = Work(instance, objectives, steps, deadline - min(0.05 * allowed, 1), starts)
+    work = Work(instance, objectives, steps, deadline - min(0.05 * allowed, 1), starts, not starts)
     try:
         with interruptible(), progress_bar("Solving", enabled=progress) as show:
 
@@ -210,5 +242,7 @@ def as_result(instance: Formulated, objectives: Objectives, findings: Findings) 
             for key, point in findings.points.items()
             if isinstance(key, tuple) and point is not None
         },
+        is_whole=findings.is_whole and not findings.rejected and all(x.proven for x in front),
         _rejected=findings.rejected,
+        _is_continuous=findings.is_continuous,
     )

@@ -12,9 +12,14 @@ from nsga_core._typing import Floats
 from nsga_core.exact.formulation import Formulated
 from nsga_core.exact.methods import Method
 from nsga_core.exact.subproblems import PROVEN_GAP, Outcome, Subproblems, require_objectives
+from nsga_core.kernels import select_survivors
+from nsga_core.search.optimize import optimize
 from nsga_core.search.task import Objectives
 
 _IN_PROGRESS = "in progress"
+# The first search ends after these generations, this share of the time, or these seconds.
+_GENERATIONS, _SEARCH_SHARE, _SEARCH_SECONDS = 4, 0.2, 10
+_MOST_STARTS = 12
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class Findings:
     rejected: list[str] = field(default_factory=list)
     solves: int = 0
     stop_reason: str | None = None
+    is_whole: bool = False
+    is_continuous: bool = False
 
     def add(self, news: "Findings") -> None:
         self.points |= news.points
@@ -42,6 +49,7 @@ class Findings:
         self.rejected += news.rejected
         self.solves = max(self.solves, news.solves)
         self.stop_reason = news.stop_reason
+        self.is_whole, self.is_continuous = news.is_whole, news.is_continuous
 
     def front(self) -> list[Point]:
         """The points that no other equals or beats, but for the solver's tolerance."""
@@ -64,19 +72,35 @@ class Work:
     steps: Callable[[Method], object]
     deadline: float
     starts: Sequence[Any] = ()
+    #: Whether a short search gives the starts, and stands in for whatever the MILP does not reach.
+    searches: bool = False
+
+    def _searched(self) -> dict[Hashable, Point | None]:
+        """A few checked plans from all over the search's front."""
+        allowed = max(min(_SEARCH_SHARE * (self.deadline - monotonic()), _SEARCH_SECONDS), 0)
+        options: dict[str, Any] = {"objectives": self.objectives.names, "seed": 0}
+        result = optimize(self.instance, generations=_GENERATIONS, seconds=allowed, **options)
+        points: dict[Hashable, Point | None] = {}
+        for row in select_survivors(result._minimised, min(len(result), _MOST_STARTS)).tolist():
+            if result.feasible[row] and self.instance.check(plan := result.plan(row)).ok:
+                points[f"searched {row}"] = Point(plan, result._minimised[row], math.inf, False)
+        return points
 
     def __call__(self, report: Callable[[Findings], None]) -> None:
+        searched = self._searched() if self.searches else {}
+        report(Findings(searched))
+        starts = [*self.starts, *(point.plan for point in searched.values() if point)]
         names, began = self.objectives.names, monotonic()
         formulation = self.instance._formulate(names)
         require_objectives(formulation.program, names)
         problems = Subproblems(formulation.program, self.objectives, self.deadline)
         # Polishing and checking the last solution take about as long as all that did.
         problems.deadline -= min(monotonic() - began, (self.deadline - began) / 4)
-        for plan in self.starts:
+        for plan in starts:
             x = formulation.values(plan)
             if x is not None and problems.matrix.violation(x) < 1e-7:
                 problems.remember(x)
-        last_report = -math.inf
+        last_report, has_proven = -math.inf, False
 
         def checked(x: Floats) -> tuple[Any, Floats, list[str]]:
             plan = formulation.plan(x)
@@ -86,13 +110,14 @@ class Work:
             return plan, values, found.violations[:1]
 
         def on_point(key: Hashable, outcome: Outcome) -> None:
-            nonlocal last_report
+            nonlocal last_report, has_proven
             if outcome.solution is None:
                 return
             plan, values, faults = checked(outcome.solution.dense(formulation.program.size))
             claimed = outcome.solution.values
             holds = (values <= claimed + PROVEN_GAP * np.maximum(np.abs(claimed), 1)).all()
             point = Point(plan, values, outcome.gap, outcome.settled and bool(holds))
+            has_proven |= point.proven and not faults
             points = {} if faults else {key: point, _IN_PROGRESS: None}
             report(Findings(points, rejected=faults, solves=problems.solves))
             last_report = monotonic()
@@ -108,5 +133,10 @@ class Work:
         method = Method(problems, on_point, lambda c, bound: report(Findings(bounds={c: bound})))
         method.in_rounds(lambda: self.steps(method))
         reason = "infeasible" if method.infeasible else "complete" if method.complete else "seconds"
+        if searched and method.infeasible:
+            reason = "complete"  # a checked plan refutes the proof, so rounding has misled HiGHS
         over: dict[Hashable, Point | None] = {_IN_PROGRESS: None} if method.complete else {}
-        report(Findings(over, solves=problems.solves, stop_reason=reason))
+        if method.complete and has_proven:
+            over |= dict.fromkeys(searched)
+        shape = {"is_whole": method.is_whole, "is_continuous": method.is_continuous}
+        report(Findings(over, {}, [], problems.solves, reason, **shape))

@@ -106,6 +106,7 @@ def _proofs(result: ExactResult) -> dict[str, Any]:
     points = enumerate(zip(result.proven.tolist(), result.gap.tolist(), strict=True))
     run: dict[str, Any] = {
         "solves": result.evaluations,
+        "is_whole": result.is_whole,
         "bounds": {name: or_null(bound) for name, bound in result.bounds.items()},
         "points": [
             {"plan": n, "proven": proven, "gap": or_null(gap)} for n, (proven, gap) in points

@@ -139,5 +139,6 @@ def _proofs(run: dict[str, Any], objectives: Objectives) -> dict[str, Any]:
         "proven": np.array([point["proven"] for point in run["points"]], bool),
         "gap": np.array([math.inf if x["gap"] is None else x["gap"] for x in run["points"]]),
         "bounds": {k: unbounded[k] if v is None else v for k, v in run["bounds"].items()},
+        "is_whole": run.get("is_whole", False),
         "weighted": {tuple(x["weights"]): x["plan"] for x in run.get("weighted_sums", ())},
     }

@@ -1,0 +1,1 @@
+"""Instances on which a constraint binds hard: `python -m bench.tight`."""

@@ -153,7 +153,7 @@ def method_steps(
                 f"all the points can be found only for two objectives, by the method {METHODS[0]}"
             )
         return partial(Method.whole_front, points=POINTS)
-    require_count('points, if not "all",', points, 1, 100_000)
+    require_count("points", points, 1, 100_000)
     if require_choice("method", method, METHODS) == "epsilon-constraint":
         if weights is not None:
             raise InputError("weights are for the method weighted-sum")

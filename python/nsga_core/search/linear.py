@@ -99,8 +99,8 @@ def _rows(given: Any, space: Space) -> tuple[Floats, Floats, Floats]:
 def _steps(block: Block, is_used: bool) -> tuple[Floats, Floats]:
     """A value is the first of these plus its gene times the second."""
     variable = block.variable
-    if isinstance(variable._scale, StepScale):
-        return variable.low, variable._scale.step
+    if isinstance(scale := variable._scale, StepScale):
+        return variable.low, scale.step
     if is_used and (variable._scale or not isinstance(variable, Real | Integer | Binary)):
         raise InputError(
             f"linear constraints cannot hold {block.name or 'the variable'!r}, which is a "

@@ -215,8 +215,11 @@ def test_ask_and_tell_survive_restarts_without_a_seed(tmp_path):
     while not laboratory().done:
         X = laboratory().ask()
         assert np.array_equal(laboratory().ask(), X)
-        with pytest.raises(nc.EvaluationError, match="NaN"):
-            laboratory().tell(np.where(np.arange(10)[:, None] == 4, np.nan, zdt1(X)))
+        # A candidate on a bound would get a second chance instead.
+        is_inside = ((X > 0) & (X < 1)).all(axis=1, keepdims=True)
+        if is_inside.any():
+            with pytest.raises(nc.EvaluationError, match="NaN"):
+                laboratory().tell(np.where(is_inside, np.nan, zdt1(X)))
         laboratory().tell(zdt1(X))
     result = laboratory().result()
     problem = nc.Problem(zdt1, UNIT, objectives=2)

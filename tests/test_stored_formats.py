@@ -132,3 +132,26 @@ def test_a_newer_version_is_refused_by_name(name, tmp_path):
     (tmp_path / name).write_text(json.dumps(document | {"format_version": 99, "new": 1}))
     with pytest.raises(nc.InputError, match="format_version 99 is newer"):
         (nc.read if name == "instance.json" else instance.read_plan)(tmp_path / name)
+
+
+def mixture():
+    def function(x):
+        F = np.column_stack((x["rate"] + x["mix"][:, 0], x["crew"] / x["rate"] + x["sites"][:, 0]))
+        return F, x["mix"][:, 1] - 0.6, x["mix"][:, 2] * x["rate"] - 0.1
+
+    variables = {"rate": nc.Real(0.01, 1, log=True), "crew": nc.Integer(2, 8, step=2)}
+    variables |= {"sites": nc.Subset(5, 2), "mix": nc.Shares(3)}
+    linear = nc.LinearConstraints({"mix": [1, 0, 0]}, high=0.5)
+    options = {"constraints": 1, "equalities": 1, "linear": linear, "name": "mixture"}
+    return nc.Problem(function, variables, objectives=2, **options)
+
+
+def test_a_checkpoint_and_a_result_of_auto(tmp_path):
+    stored = nc.load(SECOND / "auto" / "result.npz")
+    assert stored.choices["population"] == "18" and set(stored.X["crew"]) <= {2, 4, 6, 8}
+    assert stored.F[:, 0] == pytest.approx(stored.X["rate"] + stored.X["mix"][:, 0])
+    path = shutil.copy(SECOND / "auto" / "checkpoint.npz", tmp_path)
+    run = nc.Optimizer(mixture(), nc.Auto(), evaluations=300, checkpoint=path)
+    assert run.result().F.tolist() == stored.F.tolist()
+    run.step()
+    assert run.evaluations == stored.evaluations + 18

@@ -176,3 +176,25 @@ def test_the_models_agree_with_scipy_and_with_a_plane():
         moved = wanted.copy()
         surrogates.move_to_zero(points, values, fitted, neighbours, np.ones(3, np.uint8), moved)
         assert (moved - 0.5) @ slopes.T == pytest.approx(0, abs=1e-5)
+
+
+def test_the_model_goes_on_learning_after_a_warm_start():
+    first = nc.optimize(line_problem(), generations=5, seed=1)
+    run = nc.Optimizer(line_problem(), nc.Auto(), initial=first, evaluations=40, seed=1)
+    while not run.done:
+        run.step()
+    assert run._run.evolution.context.memory["screening"].shape == (40, 5)
+
+
+def test_moead_returns_each_point_once():
+    F = nc.optimize(zdt1_problem(), nc.MOEAD(), generations=20, seed=1).F
+    assert len(np.unique(F, axis=0)) == len(F) > 10
+
+
+def test_a_study_compares_auto_on_new_kinds_of_variable(tmp_path):
+    linear = nc.LinearConstraints([1, 0, 0], high=0.5)
+    problem = nc.Problem(zdt1, nc.Shares(3), objectives=2, linear=linear)
+    algorithms = [{"algorithm": "Auto", "points": 10}, {"algorithm": "SPEA2"}]
+    study = {"runs": 2, "evaluations": 200, "instances": [{"problem": problem}]}
+    result = nc.run_study(study | {"algorithms": algorithms}, tmp_path, n_jobs=2)
+    assert len(result.runs) == 4 and not result.failures

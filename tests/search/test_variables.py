@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -199,3 +200,15 @@ def test_powers_of_a_choice_among_whole_numbers_are_those_of_python():
     assert ((x + 1) ** -1).tolist() == pytest.approx([(n + 1) ** -1 for n in options])
     assert [10**n for n in x] == [10**n for n in options]
     assert (x**2).tolist() == [9, 4, 900] and np.sqrt(abs(x)).dtype == float
+
+
+def test_a_fixed_charge_leaves_the_choice_to_close():
+    linear = nc.LinearConstraints({"open": -10 * np.eye(3), "flow": np.eye(3)}, high=0)
+    X = evaluated({"open": nc.Binary(3), "flow": nc.Real(0, 10, size=3)}, linear=linear)
+    assert len(np.unique(X["open"], axis=0)) == 8 and (X["flow"][~X["open"]] < 1e-9).all()
+
+
+def test_a_function_need_not_be_defined_on_the_bound_of_a_log_scale():
+    variable = nc.Real(1e-3, 1, log=True)
+    problem = nc.Problem(lambda x: math.log(1 - x[0]), variable, objectives=1, batch=False)
+    assert 1 - 1e-9 < nc.optimize(problem, generations=10, seed=1).X[0, 0] < 1

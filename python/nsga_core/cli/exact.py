@@ -113,7 +113,7 @@ def _count(points: str) -> int | str:
 
 def _wholeness(result: ExactResult) -> str:
     if result.is_whole:
-        return "This is the whole front: there is no other Pareto-optimal point."
+        return "This is the whole front, counting values within a millionth of each other as equal."
     if result._is_continuous:
         return "This is not the whole front, which is continuous: these are samples of it."
     was_asked = result._origin["settings"]["points"] == "all"

@@ -118,7 +118,7 @@ class Method:
             if outcome.solution is None:
                 return
             value = outcome.solution.values[1]
-            on_limit = on_limit + 1 if value > limits[1] - step / 4 else 0
+            on_limit = on_limit + 1 if value > limits[1] - step / 100 else 0
             if on_limit == CONTINUOUS_STEPS:
                 self.is_continuous = True
                 self.epsilon_constraint(points)

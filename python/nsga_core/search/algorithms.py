@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from functools import partial
 from itertools import combinations
 from math import comb
-from typing import Any, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,6 +52,8 @@ class Algorithm:
     offspring: int | Literal["shares"] | None = None
     constraints: ConstraintRule | None = None
     eliminate_duplicates: bool | None = None
+    #: Whether one member may stand in the population several times.
+    _repeats_members: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if self.pop_size is not None:

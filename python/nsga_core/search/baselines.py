@@ -43,6 +43,7 @@ class MOEAD(Algorithm):
     directions: ArrayLike | None = None
     neighbours: int = 20
     decomposition: Literal["tchebycheff", "pbi"] = "tchebycheff"
+    _repeats_members = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -52,10 +53,9 @@ class MOEAD(Algorithm):
             raise InputError("MOEAD has a member for each direction; give directions or pop_size")
 
     def _own_defaults(self, objectives: Objectives) -> dict[str, Any]:
-        own: dict[str, Any] = {"crossover_rate": 1.0}
-        if self.directions is not None:
-            own["pop_size"] = len(weight_rows("directions", self.directions, objectives))
-        return own
+        if self.directions is None:
+            return {}
+        return {"pop_size": len(weight_rows("directions", self.directions, objectives))}
 
     def _survival(self, objectives: Objectives, pop_size: int) -> BySubproblem:
         m = len(objectives)

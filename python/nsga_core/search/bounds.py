@@ -15,6 +15,7 @@ from nsga_core.search.space import Space
 UNDEFINED = (ArithmeticError, ValueError, RuntimeWarning)
 # The least share of a range that still counts beside 1, so that 1 - x and 1 + x are not 1.
 _MARGIN = 2.0**-50
+_LOG_MARGIN = 2e-10  # values on a log scale have 11 digits
 Value = TypeVar("Value")
 
 
@@ -24,7 +25,7 @@ def moved_inside(space: Space, genomes: Floats) -> Floats | None:
     moved = genomes.copy()
     for block in (block for block in space.blocks if not block.variable._is_integer):
         (low, high), values = block.variable._gene_bounds, moved[:, block.columns]
-        margin = (high - low) * _MARGIN
+        margin = (high - low) * _MARGIN + _LOG_MARGIN * (block.variable._scale is not None)
         inner_low = np.maximum(low + margin, np.nextafter(low, high))
         inner_high = np.minimum(high - margin, np.nextafter(high, low))
         has_room = inner_low <= inner_high

@@ -45,7 +45,7 @@ class Evolution:
         self.budget = budget
         self.context = Context(random, self._pace)
         self.started = monotonic()
-        self._jobs = jobs
+        self._jobs, self._repeats = jobs, algorithm._repeats_members
         #: What `Auto` chose, in words.
         self.choices: dict[str, str] = {}
         self._best_points: BestPoints | None = None
@@ -152,4 +152,4 @@ class Evolution:
         if self._best_points is not None:
             return self._best_points.chosen(self.state.archive.joined(self.front()).joined(news))
         front = self.front()
-        return front.archived(news, len(front) + len(news)) if len(news) else front
+        return front.archived(news, len(front) + len(news)) if len(news) or self._repeats else front

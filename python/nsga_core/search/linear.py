@@ -21,7 +21,8 @@ from nsga_core.search.space import Block, Space
 from nsga_core.search.variables import Binary, Integer, Real, Shares
 
 # Real values keep this far from an inequality's limit, as a share of the row's range, so that it
-# holds however the sum is rounded. A region without an interior gets no margin.
+# holds however the sum is rounded. A region without an interior gets no margin, nor does one with
+# integers, where a choice such as "closed" may leave none.
 _MARGIN = 1e-11
 _TRIALS = 50
 
@@ -128,9 +129,9 @@ class Region:
             raise InputError("linear's A holds nothing but zeros")
         self._rows = np.ascontiguousarray((matrix * step)[:, self._used])
         self._low, self._high = low - offset, high - offset
-        self._margin = _MARGIN
+        self._margin = 0.0 if space.is_integer()[self._used].any() else _MARGIN
         examples = self._examples()
-        if not len(examples):
+        if self._margin and not len(examples):
             self._margin = 0.0
             examples = self._examples()
         if not len(examples):

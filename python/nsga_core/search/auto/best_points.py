@@ -51,7 +51,7 @@ class BestPoints:
         return archive.take(rows)
 
     def chosen(self, members: Members) -> Members:
-        """The subset of greatest hypervolume that holds the best point in each objective."""
+        """The subset of greatest hypervolume that holds the extreme points, outliers apart."""
         rows = self._front(members)
         if len(rows) > self._points:
             F = finite(members.F[rows])

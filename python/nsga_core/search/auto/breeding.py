@@ -22,7 +22,10 @@ class AutoBreeder(Breeder):
         super().__init__(task, design, context)
         self._scales = design.scales_constraints
         self._tolerance = task.definition.tolerance if isinstance(task, ProblemTask) else 0.0
-        self._screening = Screening(task.space, context) if design.screens else None
+        self._screening = None
+        if design.screens and isinstance(task, ProblemTask):
+            has_constraints = "G" in task.outputs.names
+            self._screening = Screening(task.space, context, has_constraints=has_constraints)
         self._equalities = Equalities(task.space, context) if design.follows_equalities else None
         self._violation = np.empty(0)
 
@@ -45,8 +48,7 @@ class AutoBreeder(Breeder):
         memory = self._context.memory
         memory["evaluated"] = memory.get("evaluated", np.zeros(1)) + len(children)
         if self._screening is not None:
-            # Of a warm start, the values are as good as any; its constraints are not known singly.
-            self._screening.learn(children if evaluated.constraints is None else evaluated)
+            self._screening.learn(children, evaluated)
         if self._equalities is not None:
             self._equalities.learn(evaluated)
         if not self._scales:

@@ -19,17 +19,16 @@ _BLIND_EVERY = 8  # one in so many offspring is not screened
 
 
 class Screening:
-    def __init__(self, space: Space, context: Context) -> None:
-        self._context = context
+    def __init__(self, space: Space, context: Context, *, has_constraints: bool) -> None:
+        self._context, self._has_constraints = context, has_constraints
         self._history = History("screening", space, context, _REMEMBERED)
 
-    def learn(self, members: Members) -> None:
-        parts = () if members.constraints is None else members.constraints[:1]
-        if len(parts) or not members.violation[members.violation < np.inf].any():
-            values = np.hstack((members.F, *parts))
-            known = self._history.known()[1]
-            if known.shape[1] in (0, values.shape[1]):
-                self._history.add(members.genomes, values)
+    def learn(self, children: Members, evaluated: Members) -> None:
+        """Values from a warm start count too, unless their single constraints would be needed."""
+        if evaluated.constraints is not None:
+            self._history.add(evaluated.genomes, np.hstack((evaluated.F, evaluated.constraints[0])))
+        elif not self._has_constraints:
+            self._history.add(children.genomes, children.F)
 
     def best(self, candidates: Floats, population: Members, count: int) -> Floats:
         points, values = self._history.known()

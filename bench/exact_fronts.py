@@ -1,126 +1,62 @@
-"""The default search against exact fronts, at the sizes of a model's paper.
-
-Exact fronts are kept in build/bench-cache, under the instance's content; delete them after a
-change to a MILP.
-"""
+"""Certify points of the default search's fronts, at the sizes of each model's paper."""
 
 import argparse
-import hashlib
-import json
-from bisect import bisect_left
 
 import numpy as np
+from joblib import Parallel, delayed
 
 import nsga_core as nc
-from bench.report import ROOT, duration, machine, publish, table
-from nsga_core.models.registry import MODELS, model_named
+from bench.report import machine, publish, table
 
-CACHE = ROOT / "build" / "bench-cache"
-#: The sizes at which an exact front is within reach, where that is not all of them.
-SIZES = {"waste-routing": [1, 2, 3, 4, 5]}
-#: A weighted sum lets the periods be solved apart, and so proves far more points in the time.
-METHODS = {"closed-loop": "weighted-sum"}
-
-
-def minimised(result):
-    return result.F * np.where(result.maximize, -1, 1)
-
-
-def cached(instance, settings, compute):
-    content = json.dumps([instance.to_dict(), *settings]).encode()
-    path = CACHE / f"{instance.model}-{hashlib.sha256(content).hexdigest()[:16]}.json"
-    if not path.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(compute()))
-    return json.loads(path.read_text())
+#: The smallest, a middle and the largest. Routing's MILP gives no useful bound beyond size 5.
+SIZES = {
+    "waste-routing": [1, 3, 5],
+    "closed-loop": [1, 5, 9],
+    "treatment-network": [1],
+    "bioenergy": [1, 5, 10],
+    "energy-portfolio": [1, 2, 3],
+}
+POINTS = 10
+TARGET = 0.005
 
 
-def exact_front(instance, points, seconds):
-    def solve():
-        method = METHODS.get(instance.model, "epsilon-constraint")
-        result = nc.solve_exact(instance, points=points, seconds=seconds, method=method)
-        sign = np.where(result.maximize, -1, 1)
-        return {
-            "F": minimised(result).tolist(),
-            "proven": int(result.proven.sum()),
-            "bounds": (list(result.bounds.values()) * sign).tolist(),
-            "seconds": result.seconds,
-            "stop_reason": result.stop_reason,
-        }
-
-    return cached(instance, [points, seconds], solve)
+def spread_plans(result):
+    """Evenly spaced in the order of the first objective, with both of its extremes."""
+    order = np.argsort(result.F[:, 0])
+    places = np.linspace(0, len(order) - 1, min(POINTS, len(order))).round().astype(int)
+    return [result.plan(int(row)) for row in order[places]]
 
 
-def best_bounds(instance, exact, result, seconds):
-    """Where the exact method left a gap, `certify` gets twice its time to narrow it."""
-
-    def certified():
-        found = nc.certify(instance, result, seconds=2 * seconds).values()
-        return ([each.bound for each in found] * np.where(result.maximize, -1, 1)).tolist()
-
-    if np.allclose(np.min(exact["F"], axis=0), exact["bounds"], rtol=1e-5):
-        return np.array(exact["bounds"])
-    return np.maximum(exact["bounds"], cached(instance, ["certify", seconds], certified))
-
-
-def hypervolumes(reference, *fronts):
-    """Normalised by the reference's ideal and nadir, up to the point 1.1."""
-    ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
-    span = np.where(span > 1e-9 * np.abs(ideal), span, np.maximum(np.abs(ideal), 1e-9))
-    return [nc.analysis.hypervolume((F - ideal) / span, 1.1) if len(F) else 0 for F in fronts]
-
-
-def search(instance, reference, **budget):
-    """The result, its two ratios, and when it first had 0.99 of the reference's hypervolume."""
-    fronts = []
-
-    def note(run):
-        archive = run._run.evolution.state.archive
-        fronts.append((run._run.evolution.seconds, archive.F[archive.violation == 0]))
-
-    result = nc.optimize(instance, seed=1, callback=note, **budget)
-    F = minimised(result)
-    assert all(instance.check(result.plan(int(row))).ok for row in F.argmin(axis=0))
-    ours, theirs, both = hypervolumes(reference, F, reference, np.vstack((F, reference)))
-    first = bisect_left(fronts, 0.99 * theirs, key=lambda at: hypervolumes(reference, at[1])[0])
-    reached = duration(fronts[first][0]) if first < len(fronts) else "never"
-    return result, (ours / theirs, ours / both), reached
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("model", choices=MODELS)
-    parser.add_argument("--sizes", type=int, nargs="+", help="the paper's sizes, from 1")
-    parser.add_argument("--seed", type=int, default=101, help="of the instances")
-    parser.add_argument("--seconds", type=float, default=10, help="for the search")
-    parser.add_argument("--generations", type=int, help="for the search, instead of seconds")
-    parser.add_argument("--points", type=int, default=64, help="of the exact method's grid")
-    parser.add_argument("--exact-seconds", type=float, default=60.0)
-    parser.add_argument("--publish", action="store_true", help="rewrite docs/benchmarks.md")
-    given = parser.parse_args()
-    every = range(1, len(model_named(given.model)._paper_sizes) + 1)
-    budget = {"generations": given.generations} if given.generations else {"seconds": given.seconds}
-    header = ["Size", "Exact points", "Proven", "Exact time", "Search points", "Time to 0.99"]
-    rows = []
-    for size in given.sizes or SIZES.get(given.model, every):
-        instance = nc.models.generate(given.model, paper=size, seed=given.seed)
-        exact = exact_front(instance, given.points, given.exact_seconds)
-        result, ratios, reached = search(instance, np.array(exact["F"]), **budget)
-        bounds = best_bounds(instance, exact, result, given.exact_seconds)
-        gaps = (minimised(result).min(axis=0) - bounds) / np.maximum(np.abs(bounds), 1e-9)
-        assert (gaps > -1e-6).all(), "the search beats a proven bound"
-        time = f"{exact['seconds']:.1f} s" + ("" if exact["stop_reason"] == "complete" else ", cut")
-        row = [size, len(exact["F"]), exact["proven"], time, len(result), reached]
-        row += [f"{ratio:.4f}" for ratio in ratios]
-        rows.append(row + [f"{max(100 * gap, 0):.3f} %" for gap in gaps])
-        print(*rows[-1], sep="\t", flush=True)
-    gap_titles = [f"`{name}` gap" for name in result.objectives]
-    text = table([*header, "Ratio", "Of both", *gap_titles], rows)
-    if given.publish:
-        publish(f"exact-{given.model}", text, machine("highspy"))
-    else:
-        print(text)
+def row_of(model, size, given):
+    instance = nc.models.generate(model, paper=size, seed=given.seed)
+    result = nc.optimize(instance, seconds=given.seconds, seed=1)
+    # Each solver runs in a child process, so threads are enough.
+    certificates = Parallel(n_jobs=given.jobs, prefer="threads")(
+        delayed(nc.certify_plan)(instance, plan, seconds=given.certify_seconds)
+        for plan in spread_plans(result)
+    )
+    gaps = np.array([each.gap for each in certificates])
+    shown = [
+        f"{100 * gap:.3f} %" if np.isfinite(gap) else "no bound"
+        for gap in (np.median(gaps), gaps.max())
+    ]
+    within = f"{(gaps <= TARGET).sum()} of {len(gaps)}"
+    row = [model, size, f"`{result.objectives[0]}`", f"{len(result):,}", within, *shown]
+    print(*row, sep="\t", flush=True)
+    return row
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--model", choices=SIZES, help="for a trial, which is only printed")
+    parser.add_argument("--sizes", type=int, nargs="+", help="of that model's paper, from 1")
+    parser.add_argument("--seed", type=int, default=101, help="of the instances")
+    parser.add_argument("--seconds", type=float, default=10, help="for the search")
+    parser.add_argument("--certify-seconds", type=float, default=15, help="for each point")
+    parser.add_argument("--jobs", type=int, default=2, help="points that are certified at a time")
+    given = parser.parse_args()
+    sizes = {given.model: given.sizes or SIZES[given.model]} if given.model else SIZES
+    rows = [row_of(model, size, given) for model in sizes for size in sizes[model]]
+    header = ["Model", "Size", "Objective", "Plans", "Within 0.5 %", "Median gap", "Largest gap"]
+    if not given.model:
+        publish("certified", table(header, rows), machine("highspy"))

@@ -68,8 +68,8 @@ def million_row(shape, m, pair):
 
 
 def draw(rank, figure):
-    figure.set_size_inches(11, 3.2)
-    panels = figure.subplots(1, len(OBJECTIVES), sharey=True)
+    figure.set_size_inches(10, 6)
+    panels = figure.subplots(2, len(OBJECTIVES) // 2, sharey=True).ravel()
     for axes, m in zip(panels, OBJECTIVES, strict=True):
         for shape in GRID_SHAPES:
             leads = [lead(rank[shape, n, m]) for n in SIZES]
@@ -80,7 +80,7 @@ def draw(rank, figure):
         axes.set_yticks([2**k for k in range(7)], [str(2**k) for k in range(7)])
         axes.minorticks_off()
         axes.grid(alpha=0.3)
-    panels[0].set_ylabel("times as fast as moocore")
+    figure.supylabel("times as fast as moocore")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
 
 

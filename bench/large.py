@@ -9,12 +9,22 @@ import sys
 import numpy as np
 
 import nsga_core as nc
-from bench.exact_fronts import hypervolumes, minimised
 from bench.report import DATA, machine, publish, table
 from nsga_core.models.base import schema
 from nsga_core.models.registry import model_named
 
 SEED = 101
+
+
+def minimised(result):
+    return result.F * np.where(result.maximize, -1, 1)
+
+
+def hypervolumes(reference, *fronts):
+    """Normalised by the reference's ideal and nadir, up to the point 1.1."""
+    ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
+    span = np.where(span > 1e-9 * np.abs(ideal), span, np.maximum(np.abs(ideal), 1e-9))
+    return [nc.analysis.hypervolume((F - ideal) / span, 1.1) if len(F) else 0 for F in fronts]
 
 
 def ten_times(model, kept):

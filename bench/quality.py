@@ -4,7 +4,7 @@ from importlib.metadata import version
 
 import moocore
 import numpy as np
-from joblib import Memory
+from joblib import Memory, Parallel, delayed
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.optimize import minimize
@@ -14,7 +14,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 import nsga_core as nc
 from bench import report
 
-SEEDS = range(21)
+SEEDS = range(7)
 GENERATIONS = 250  # as pymoo counts them, with the first population
 DIRECTIONS = get_reference_directions("das-dennis", 5, n_partitions=5)
 NAMES = "zdt1 zdt2 zdt3 zdt4 zdt6 dtlz1 dtlz2 dtlz7 bnh osy tnk welded_beam wfg4 dtlz2-5"
@@ -36,7 +36,9 @@ def pymoo_front(name, seed, generations, _version):
 
 def medians(name, algorithm=None):
     """Ours and pymoo's, both scaled by the extremes of pymoo's runs."""
-    theirs = [pymoo_front(name, seed, GENERATIONS, version("pymoo")) for seed in SEEDS]
+    theirs = Parallel(n_jobs=-1)(
+        delayed(pymoo_front)(name, seed, GENERATIONS, version("pymoo")) for seed in SEEDS
+    )
     if name == "dtlz2-5":
         algorithm = nc.NSGA3(directions=DIRECTIONS)
     runs = [

@@ -6,7 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nsga_core._core import decomposition, truncation
+from nsga_core._core import truncation
+from nsga_core._core.decomposition import Subproblems, mate
 from nsga_core._errors import InputError, require_choice, require_count
 from nsga_core.search.algorithms import Algorithm, Stage, lattice, weight_rows
 from nsga_core.search.objectives import Objectives
@@ -57,7 +58,7 @@ class MOEAD(Algorithm):
             return {}
         return {"pop_size": len(weight_rows("directions", self.directions, objectives))}
 
-    def _survival(self, objectives: Objectives, pop_size: int) -> BySubproblem:
+    def _subproblems(self, objectives: Objectives, pop_size: int) -> Subproblems:
         m = len(objectives)
         given = lattice(m, pop_size) if self.directions is None else self.directions
         rows = np.ones((pop_size, 1)) if m == 1 else weight_rows("directions", given, objectives)
@@ -66,13 +67,13 @@ class MOEAD(Algorithm):
             for row in rows
         ]
         units = rows / np.sqrt((rows * rows).sum(axis=1, keepdims=True))
-        return BySubproblem(units, np.array(nearest, np.int32), self.decomposition == "pbi")
+        return Subproblems(units, np.array(nearest, np.int32), self.decomposition == "pbi")
 
     def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
-        return [Stage(1, lambda _: self._survival(objectives, pop_size))]
+        return [Stage(1, lambda _: BySubproblem(self._subproblems(objectives, pop_size)))]
 
     def _own_selection(self, objectives: Objectives, pop_size: int) -> Selection:
-        neighbours = self._survival(objectives, pop_size).neighbours
-        return lambda standing, count, context: decomposition.mate(
+        neighbours = self._subproblems(objectives, pop_size).neighbours
+        return lambda standing, count, context: mate(
             context.random, neighbours, len(standing.rank), count
         )

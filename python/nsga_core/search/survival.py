@@ -12,9 +12,6 @@ from nsga_core._core.survival import select
 from nsga_core._typing import Flags, Floats, Indices
 from nsga_core.search.population import Context, Standing, finite, spans
 
-# Subproblems aim this far below the ideal point, in ranges, so that the front can still grow.
-_UTOPIA = 0.01
-
 
 class Survival(Protocol):
     def __call__(
@@ -67,24 +64,17 @@ def by_strength(
 class BySubproblem:
     """MOEA/D: member i is the best so far along direction i. The rows are in that order."""
 
-    directions: Floats  # of length 1
-    neighbours: Indices
-    is_pbi: bool
+    subproblems: decomposition.Subproblems
 
     def __call__(
         self, F: Floats, violation: Floats, keep: int, context: Context
     ) -> tuple[Indices, Standing]:
-        values, size, memory = finite(F), len(self.directions), context.memory
-        best = values[violation == violation.min()]
-        ideal = best.min(axis=0)
-        if violation.min() <= 0:
-            ideal = memory["ideal"] = np.minimum(ideal, memory.get("ideal", np.inf))
-        scale = spans(ideal, values[:size].max(axis=0))
-        scaled = (values - ideal) / scale + _UTOPIA
-        rows = decomposition.replace(
-            scaled, violation, self.directions, self.neighbours, self.is_pbi
+        known = context.memory.get("ideal")
+        ideal = context.memory["ideal"] = (
+            np.full(F.shape[1], np.inf) if known is None else known.copy()
         )
-        return rows, Standing(np.zeros(size, np.int32), np.zeros(size), F[rows])
+        rows, size = self.subproblems.replace(finite(F), violation, ideal), len(self.subproblems)
+        return rows, Standing(np.zeros(size, np.int32), np.zeros(size), gather(F, F, rows))
 
 
 @dataclass(frozen=True)

@@ -80,5 +80,9 @@ def test_a_plan_is_certified_against_those_as_good_in_the_other_objectives(objec
     found = nc.certify_plan(instance, plan, objectives=objectives)
     assert (found.best * signs[0], found.bound * signs[0]) == pytest.approx((values[0], best))
     assert found.gap == pytest.approx((values[0] - best) / abs(values[0]))
+    assert (found.better is not None) == (best < values[0])
+    if found.better is not None:
+        gained = np.array([instance.check(found.better).objectives[n] for n in objectives]) * signs
+        assert gained[0] == pytest.approx(best) and (gained[1:] <= values[1:]).all()
     with pytest.raises(nc.InputError, match="only a feasible plan"):
         nc.certify_plan(instance, instance.decode(np.zeros(6)))

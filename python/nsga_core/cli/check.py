@@ -22,12 +22,18 @@ def check(
     certify: Annotated[bool, typer.Option("--certify", help="Prove how good the plan is.")] = False,
     certify_seconds: Annotated[float, typer.Option(help="Time limit for that proof.")] = 10,
     objectives: options.Objectives = None,
+    out: Annotated[Path | None, typer.Option(help="Where to save a better plan, if any.")] = None,
+    force: options.Force = False,
 ) -> None:
     """Recompute a plan's objectives and constraints, independently of the search."""
     if certify:
         require_solver()
     elif objectives is not None:
         raise InputError("--objectives is for --certify; the check covers every objective")
+    elif out is not None:
+        raise InputError("--out is for --certify, which may find a better plan")
+    if out is not None:
+        options.require_new(out, force=force, inputs=[instance, plan])
     data = read(instance, rounding=rounding)
     given = data.read_plan(plan)
     report = data.check(given)
@@ -49,6 +55,12 @@ def check(
         names = data._chosen(objectives or list(given.objectives) or None).names
         found = certify_plan(data, given, objectives=names, seconds=certify_seconds)
         say(_verdict(found, names))
+        if found.better is not None:
+            if out is not None:
+                data.save_plan(found.better, out)
+            value = number(found.better.objectives[names[0]])
+            ending = "--out saves it" if out is None else f"it is in {out}"
+            say(f"The solver found such a plan, whose {names[0]} is {value}; {ending}.")
 
 
 def _verdict(found: Certificate, names: tuple[str, ...]) -> str:

@@ -99,8 +99,8 @@ class Method:
     def bound_within(self, limits: Floats) -> None:
         """A bound on the first objective, among the plans that keep to limits on the others."""
         outcome = self._problems.best(0, np.append(math.inf, limits), self._share(1))
-        self.complete &= outcome.settled
         self._on_bound(0, outcome.bound)
+        self._report(0, outcome)
 
     def whole_front(self, points: int) -> None:
         """Step past each point of two objectives. A continuous front gets a grid of `points`."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from time import monotonic
 from typing import Any, Literal
@@ -65,6 +65,13 @@ class Certificate:
     gap: float
 
 
+@dataclass(frozen=True)
+class PlanCertificate(Certificate):
+    """`better` is a plan that beats the certified one, or None if the solver met none."""
+
+    better: Any = None
+
+
 def solve_exact(
     instance: Formulated,
     *,
@@ -114,7 +121,7 @@ def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dic
 
 def certify_plan(
     instance: Formulated, plan: Any, *, objectives: Sequence[str] | None = None, seconds: float = 10
-) -> Certificate:
+) -> PlanCertificate:
     """How much better in the first objective a plan can be that is as good in the others.
 
     plan: in any form that `check` takes. It must be feasible.
@@ -129,7 +136,10 @@ def certify_plan(
     found = _run(instance, chosen, steps, started, seconds, starts=[plan])
     if found.stop_reason == "interrupted":
         raise KeyboardInterrupt
-    return _certificate(values[0], found.bounds[chosen.names[0]] * chosen.signs[0], chosen.signs[0])
+    sign = chosen.signs[0]
+    proof = _certificate(values[0], found.bounds[chosen.names[0]] * sign, sign)
+    is_beaten = len(found) and relative_gap(values[0], found.F[0, 0] * sign) > PROVEN_GAP
+    return PlanCertificate(**asdict(proof), better=found.plan(0) if is_beaten else None)
 
 
 def _certificate(best: float, bound: float, sign: float) -> Certificate:

@@ -65,9 +65,13 @@ def _range(least: float, most: float) -> str:
 def require_choice(kind: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
+    raise InputError(unknown_choice(kind, value, choices))
+
+
+def unknown_choice(kind: str, value: object, choices: Collection[str]) -> str:
     close = get_close_matches(str(value), choices, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
-    raise InputError(f"unknown {kind} {value!r}{hint}; choose from {', '.join(choices)}")
+    return f"unknown {kind} {value!r}{hint}; choose from {', '.join(choices)}"
 
 
 def require_extra(module: str, extra: str) -> ModuleType:

@@ -20,7 +20,7 @@ def test_numbers_with_one_reading(text, value):
 
 
 @pytest.mark.parametrize(
-    "text", ["nan", "inf", "1e999", "1_000", "1 2", "1,2,3", "1.2.3", "$5", "\u0663", "-", "%"]
+    "text", ["nan", "inf", "1e999", "1_000", "1 2", "1,2,3", "1.2.3", "5$5", "\u0663", "-", "%"]
 )
 def test_what_is_no_number(text):
     with pytest.raises(nc.InputError, match="is not a number"):

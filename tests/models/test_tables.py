@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import warnings
-import zipfile
 from dataclasses import dataclass
 
 import numpy as np
@@ -136,7 +135,7 @@ def test_files_as_people_save_them(clean, mess):
         ("waste_types", "capacity", "Name", "the column 'Name' appears twice"),
         ("waste_types", "name,capacity", "name,", "column 2 holds numbers, but has no title"),
         ("waste_types", "name,capacity\nglass,10", "glass,10\nname,capacity", "row 1 holds data"),
-        ("depots", "max_load", "max load (t)", "is 'max_load' meant"),
+        ("depots", "max_load", "max lod (t)", "is 'max_load' meant"),
         ("customers", "C,0,4", "C,,4", "row 4, column 'x': is empty"),
         (
             "customers_waste_types",
@@ -152,7 +151,7 @@ def test_files_as_people_save_them(clean, mess):
             "no row for customer 'C', waste_type 'paper'",
         ),
         ("customers_waste_types", "C,paper,6,0\n", "C,pap", "row 7: the file ends within this row"),
-        ("customers_waste_types", None, None, "the table 'customers_waste_types' is missing"),
+        ("customers_waste_types", None, None, "demand is missing.*'customers_waste_types'"),
         ("settings", "speed", "sped", "settings.csv, row .*unknown setting 'sped'"),
         ("settings", "speed,2", "speed,0", "row .*speed: 0 is below"),
         ("settings", "format_version,1", "format_version,2", "format_version 2 is newer"),
@@ -162,7 +161,7 @@ def test_a_fault_names_its_place(clean, table, old, new, message):
     path = clean[1] / f"{table}.csv"
     text = path.read_text("utf-8-sig")
     path.unlink() if old is None else path.write_text(text.replace(old, new), "utf-8")
-    with pytest.raises(nc.InputError, match=f"clean: .*{message}"):
+    with pytest.raises(nc.InputError, match=f"(?s)clean: .*{message}"):
         nc.read(clean[1])
 
 
@@ -178,7 +177,7 @@ def test_split_accents_match_and_a_total_is_pointed_out(clean):
 
 
 def test_a_misspelt_optional_table_is_refused(clean):
-    (clean[1] / "sites_waste_types.csv").rename(clean[1] / "site_waste_types.csv")
+    (clean[1] / "sites_waste_types.csv").rename(clean[1] / "sites_wast_types.csv")
     with pytest.raises(nc.InputError, match="is 'sites_waste_types' meant"):
         nc.read(clean[1])
 
@@ -222,15 +221,6 @@ def test_a_workbook_as_a_person_edits_it(clean, tmp_path):
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(nc.InputError, match="damaged or truncated"):
         nc.read(path)
-
-
-def test_other_spreadsheets_are_refused_with_the_remedy(tmp_path):
-    (tmp_path / "a.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(100))
-    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
-        archive.writestr("content.xml", "")
-    for name in ("a.xls", "a.ods"):
-        with pytest.raises(nc.InputError, match="save it as"):
-            nc.read(tmp_path / name)
 
 
 def test_a_routing_plan_shows_loads_times_and_costs(tmp_path):

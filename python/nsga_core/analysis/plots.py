@@ -41,12 +41,48 @@ def render(
         draw(figure)
         if not figure.axes:
             return None
+        for axes in figure.axes:
+            _write_numbers_in_full(axes)
         if title:
             longest = max(map(len, title.split("\n")))
             figure.suptitle(title, wrap=False, size=min(12, 110 * size[0] / longest))
         image = io.BytesIO()
         figure.savefig(image, format=kind)
     return image.getvalue()
+
+
+def _write_numbers_in_full(axes: Any) -> None:
+    """With thousands separators, and with no power of ten or offset at the axis's end."""
+    from matplotlib.ticker import ScalarFormatter
+
+    for axis in (axes.xaxis, axes.yaxis):
+        if type(axis.get_major_formatter()) is ScalarFormatter:
+            axis.set_major_formatter(lambda value, _, axis=axis: _tick(value, axis))
+
+
+def _tick(value: float, axis: Any) -> str:
+    ticks = axis.get_majorticklocs()
+    step = abs(ticks[1] - ticks[0]) if len(ticks) > 1 else 1
+    value = round(value / step, 6) * step + 0.0
+    for size, word in ((1e9, "bn"), (1e6, "million")):
+        if value and size <= np.abs(ticks).max() < 1e15 and step >= size / 100:
+            return f"{value / size:,.10g} {word}"
+    return f"{value:,.12g}"
+
+
+def draw_direction(axes: Any, path: Floats, colour: Any, arrows: int = 1) -> None:
+    """Arrowheads on a path's longest legs."""
+    legs = np.diff(path, axis=0)
+    for leg in np.argsort(-np.hypot(*legs.T))[:arrows]:
+        tail, head = (path[leg] + share * legs[leg] for share in (0.4, 0.41))
+        style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0, "lw": 0}
+        if legs[leg].any():
+            axes.annotate("", head, tail, arrowprops=style, size=13).set_in_layout(False)
+
+
+def rounded(value: float) -> str:
+    """To three digits, or to a whole number."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def add_legend(figure: Any, names: Sequence[str], *, picked: bool = False) -> None:
@@ -69,13 +105,12 @@ def marker(series: int) -> str:
 
 
 def _labels(names: Sequence[str], maximize: Sequence[bool]) -> list[str]:
-    senses = ["max" if up else "min" for up in maximize]
+    senses = ["higher is better" if up else "lower is better" for up in maximize]
     return [f"{shortened(n, 30)} ({sense})" for n, sense in zip(names, senses, strict=True)]
 
 
 def _finish(axes: Any, across: str, up: str) -> None:
     axes.set(xlabel=across, ylabel=up)
-    axes.ticklabel_format(useOffset=False)
     axes.locator_params(nbins=5)
     axes.grid(alpha=0.3)
 
@@ -161,7 +196,7 @@ def _parallel_coordinates(
         axes.plot([column, column], [0, 1], color="black", linewidth=0.8)
         axes.text(column, -0.03, _figure(low[column]), ha="center", va="top", size="small")
         axes.text(column, 1.03, _figure(high[column]), ha="center", va="bottom", size="small")
-    axes.set_xticks(places, [label.replace(" (", "\n(") for label in labels])
+    axes.set_xticks(places, [label.replace(" (", "\n(") for label in labels], size="small")
     axes.set(yticks=[], ylim=(-0.1, 1.1))
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)

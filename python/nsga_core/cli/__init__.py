@@ -11,6 +11,7 @@ import nsga_core
 from nsga_core._errors import InputError, InputWarning
 from nsga_core.cli import check, convert, exact, generate, points, solve, study
 from nsga_core.cli.terminal import complain
+from nsga_core.io.faults import ITEM
 from nsga_core.processes.signals import interruptible
 
 app = typer.Typer(
@@ -65,7 +66,9 @@ def main(arguments: list[str] | None = None) -> None:
             warnings.showwarning = _show_note
             app(arguments, prog_name="nsga-core", obj=started)
     except (InputError, ImportError) as error:
-        complain(f"error: {error}")
+        first, *items = str(error).split(ITEM)
+        for line in (f"error: {first}", *(f"- {item}" for item in items)):
+            complain(line)
         sys.exit(2)
     except OSError as error:  # such as a name that is too long, or a folder that is closed to us
         complain(f"error: {error.filename or 'output'}: {error.strerror or error}")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from nsga_core._errors import InputError
-from nsga_core.io.tables import table_files
+from nsga_core.io.books import table_files
 from nsga_core.results.ownership import require_not_input
 
 InstancePath = Annotated[Path, typer.Argument(help="The instance, in any supported form.")]

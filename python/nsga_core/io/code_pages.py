@@ -21,6 +21,8 @@ _SIGNS = set("€£°§©®µ·\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026\
 
 def guess_code_page(content: bytes) -> str:
     sample = b" ".join(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\xff]{0,40}", content[: 2**22]))
+    if _is_japanese(content[: 2**20]):
+        return "cp932"
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 3) > sum(map(len, runs)) / 2:
         from charset_normalizer import from_bytes
@@ -32,6 +34,14 @@ def guess_code_page(content: bytes) -> str:
         with suppress(UnicodeDecodeError):
             oddities[name] = _oddities(sample.decode(name))
     return min(oddities, key=oddities.__getitem__)
+
+
+def _is_japanese(content: bytes) -> bool:
+    """Kana and the common kanji begin with bytes that other Asian code pages hardly use."""
+    text = content.decode("cp932", "replace")
+    words = [word for word in re.findall(r"[^\x00-\x7f]+", text) if len(word) > 1]
+    common = sum(b"\x81" < c.encode("cp932", "replace") < b"\x99" for c in "".join(words))
+    return common > 0.8 * sum(not c.isascii() for c in text)
 
 
 def _oddities(text: str) -> int:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from nsga_core._errors import InputError
 
+NO_RESULT = "the formula has no stored result, so recalculate the workbook and save it"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WITH_POINT = re.compile(
     rf"[+-]?(?:\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(?:,\d{{2}})*(?:,\d{{3}})+(?:\.\d*)?){_EXPONENT}",
@@ -17,11 +18,29 @@ _WITH_COMMA = re.compile(
 )
 _GAP = re.compile("[ \xa0\u2009\u202f'\u2019]")
 _WITH_GAPS = re.compile(rf"[+-]?\d{{1,3}}(?:{_GAP.pattern}\d{{3}})+(?:[.,]\d*)?", re.ASCII)
+CURRENCY = re.compile(
+    r"(?:US|AU?|CA?|NZ|HK|R)?\$|[€£¥₹₩₺₽₪₦₱฿]"
+    r"|(?<![A-Za-z])(?:EUR|USD|GBP|CHF|JPY|CNY|INR|AUD|CAD|SEK|NOK|DKK|PLN|CZK|BRL|ZAR|zł|Kč|kr\.?)"
+    r"(?![A-Za-z])"
+)
+
+
+def _without_currency(text: str) -> str:
+    """Accounts write a negative amount in brackets."""
+    if not (found := CURRENCY.search(text)):
+        return text
+    before, after = text[: found.start()].strip(), text[found.end() :].strip()
+    if before.strip("+-(") and after.strip(")"):
+        return text
+    bare = before + after
+    return f"-{bare[1:-1].strip()}" if bare[:1] + bare[-1:] == "()" else bare
 
 
 def readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark that fits it."""
     text = text.replace("\N{MINUS SIGN}", "-")
+    if not (text[:1].isdigit() and text[-1:].isdigit()):
+        text = _without_currency(text)
     exponent = ""
     if text.endswith("%") and "e" not in text.lower():
         text, exponent = text[:-1].rstrip(), "e-2"
@@ -61,7 +80,7 @@ class Decimals:
     def read(self, text: str) -> float:
         found = readings(text)
         if not found or not all(map(math.isfinite, found.values())):
-            hint = "; the formula has no stored result" if text.startswith("=") else ""
+            hint = f"; {NO_RESULT}" if text.startswith("=") else ""
             raise InputError(f"{text[:40]!r} is not a number{hint}")
         if len(set(found.values())) == 1:
             return next(iter(found.values()))

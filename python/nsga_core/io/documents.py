@@ -5,11 +5,17 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import is_dataclass
+from pathlib import Path
 from typing import Any
 
 from nsga_core._errors import InputError
 
 FORMAT_VERSION = 1
+_OTHER_FORMATS = (
+    *(".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".parquet", ".npz", ".zip", ".gz"),
+    *(".png", ".jpg", ".jpeg", ".gif", ".svg", ".pdf", ".html", ".htm", ".doc", ".docx", ".md"),
+    *(".geojson", ".kml", ".gpx", ".shp", ".xml", ".yaml", ".yml", ".toml", ".vrp", ".sol", ".mps"),
+)
 
 
 @contextmanager
@@ -19,6 +25,12 @@ def naming(source: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def require_json_ending(path: Path, remedy: str) -> None:
+    """JSON may go under any ending but that of another format."""
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(f"cannot write {path}: {remedy}")
 
 
 def require_version(document: Any) -> None:

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from nsga_core._errors import InputError, note
+from nsga_core.io.books import Book
 from nsga_core.io.sheets import TOP_ROWS, Cell, CsvSheet, Row, Sheet, as_text
-from nsga_core.io.tables import Book, Table, is_number, label, match_title
+from nsga_core.io.tables import Table, is_number, label, match_title
 from nsga_core.io.text import decode, is_json
 
-_WITH_UNIT = re.compile(r"[-+]?([$€£¥]\s?\d[\d.,\s]*|\d[\d.,\s]*[^\d.,\s]{1,8})")
-_NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*[!?A]", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"[-+]?[$€£¥]?\s?\d[\d.,\s]*[^\d.,\s]{1,8}")
+_NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*[!?A]|=\.\.\.", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def read_points(path: Path, sheet_name: str | None = None) -> Table:
         sheets = {name: s for name, s in content.sheets().items() if s.top(s.delimiters()[0])}
         if not sheets or path.is_dir():
             raise InputError("holds no front.csv" if path.is_dir() else "is empty")
-        sheet, delimiter = next(iter(sheets.values())), ""
+        sheet, delimiter = min(sheets.values(), key=lambda each: each.is_hidden), ""
         if sheet_name is not None:
             sheet = sheets[match_title(sheet_name, list(sheets), "sheet")]
         elif len(sheets) > 1:
@@ -100,7 +101,7 @@ def is_missing(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return False
     return cell in ("", "-", "?") or (
-        bool(_NO_NUMBER.fullmatch(cell)) and "inf" not in cell.lower()
+        bool(_NO_NUMBER.fullmatch(cell)) and "inf" not in cell.lower() and cell[0] != "="
     )
 
 

@@ -1,11 +1,15 @@
 """The table of single values that heads an instance or a plan: a setting and a value to a row."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
-from nsga_core._errors import InputError, require_choice
+from nsga_core._errors import InputError, require_choice, unknown_choice
+from nsga_core.io.books import Book
 from nsga_core.io.documents import FORMAT_VERSION, require_version
 from nsga_core.io.sheets import Cell, as_text
-from nsga_core.io.tables import Book, label
+from nsga_core.io.tables import Table, label
+
+_SYNONYMS = {"setting": ("parameter", "option", "key", "name", "item"), "value": ("values",)}
+_TITLES = ("setting", "value", *_SYNONYMS["setting"], *_SYNONYMS["value"])
 
 
 def settings_grid(model: str, values: Mapping[str, Cell]) -> list[list[Cell]]:
@@ -13,10 +17,24 @@ def settings_grid(model: str, values: Mapping[str, Cell]) -> list[list[Cell]]:
     return [[name, value] for name, value in pairs.items()]
 
 
+def _table(book: Book, name: str) -> Table:
+    header = book.header(name, lambda title: label(title) in _TITLES)
+    if header and sum(label(title) in _TITLES for title in header[1][1]) > 1:
+        texts = ["setting", "unit", "meaning"]
+        table = book.table(name, texts, ["value"], synonyms=_SYNONYMS)
+        table.require("setting", "value")
+        table.keep(table.filled_rows(["setting", "value"]))
+        return table
+    table = book.under(name, book.delimiter(name), (0, ["setting", "value", "unit"]))
+    table.columns, table.numeric = {"setting": 0, "value": 1, "unit": 2}, [1]
+    table.keep(table.filled_rows(["value"]))
+    return table
+
+
 class Settings:
     def __init__(self, book: Book, name: str) -> None:
-        self._table = table = book.table(name, ["setting"], ["value"])
-        table.require("setting", "value")
+        self._table = table = _table(book, name)
+        self.place = table.place
         self._cells, self._rows = table.cells("value"), dict[str, int]()
         for row, word in enumerate(map(label, table.texts("setting"))):
             if word in self._rows:
@@ -28,22 +46,24 @@ class Settings:
                 require_version({"format_version": int(version) if version % 1 == 0 else version})
             except InputError as error:
                 raise self.fault("format_version", str(error)) from None
-        if not self.text("model"):
-            raise InputError(f"{table.place}: the setting 'model' is missing")
 
     def among(self, names: Collection[str]) -> list[str]:
         """Those that are set, in the table's order."""
         spelt = {label(name): name for name in names}
         return [spelt[word] for word in self._rows if word in spelt]
 
+    def besides(self, known: Collection[str]) -> Iterator[Table]:
+        """Each other setting, as a table of one row."""
+        words = ["format_version", "model", *map(label, known)]
+        return (self._table.only([row]) for word, row in self._rows.items() if word not in words)
+
     def expect(self, known: Collection[str]) -> None:
-        for word, row in self._rows.items():
-            try:
-                require_choice("setting", word, ["format_version", "model", *map(label, known)])
-            except InputError as error:
-                raise self._table.fault(row, "setting", str(error)) from None
+        for row in self.besides(known):
+            raise unknown_setting(row, known)
 
     def fault(self, name: str, message: str) -> InputError:
+        if label(name) not in self._rows:
+            return InputError(f"{self.place}: the setting {name!r} is missing")
         return self._table.fault(self._rows[label(name)], "value", message)
 
     def text(self, name: str) -> str:
@@ -59,12 +79,10 @@ class Settings:
     def number(self, name: str) -> float | None:
         if not self.text(name):
             return None
-        return self._table.number(
-            self._rows[label(name)], "value", self._cells[self._rows[label(name)]]
-        )
-
-    def time(self, name: str, unit: str | None) -> float | None:
-        if not self.text(name):
-            return None
         row = self._rows[label(name)]
-        return self._table.time(row, "value", self._cells[row], unit)
+        return self._table.number(row, "value", self._cells[row])
+
+
+def unknown_setting(row: Table, known: Collection[str]) -> InputError:
+    word = label(row.cells("setting")[0])
+    return row.fault(0, "setting", unknown_choice("setting", word, list(map(label, known))))

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 from typing import TypeAlias
 
@@ -22,12 +22,19 @@ FORMULA = re.compile(r"'*[=+\-@]")
 _ONE_COLUMN = "\x1f"
 
 
+class Percentage(float):
+    """A share that its cell shows in per cent."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     """A workbook's sheet, without its empty rows."""
 
     place: str
     content: list[Row]
+    _: KW_ONLY
+    hidden_rows: frozenset[int] = frozenset()
+    is_hidden: bool = False
 
     def delimiters(self) -> list[str]:
         """Those that the cells may have between them."""

@@ -1,32 +1,25 @@
-"""Tables with known columns, from a workbook or a folder of CSV files, and back."""
+"""The rows under a header, and the names and numbers in them."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from copy import copy
 from difflib import get_close_matches
-from pathlib import Path
-from typing import Any, TypeAlias
+from itertools import zip_longest
+from typing import Self
 
 import numpy as np
 
 from nsga_core._errors import InputError, note, require_choice
-from nsga_core._typing import Floats, PathLike
-from nsga_core.io.atomic import write_bytes, write_files
+from nsga_core._typing import Floats
 from nsga_core.io.clock_times import from_clock
-from nsga_core.io.decimals import Decimals, readings
-from nsga_core.io.documents import naming
-from nsga_core.io.sheets import TOP_ROWS, Cell, CsvSheet, Row, Sheet, as_text, to_csv
-from nsga_core.io.text import decode, read_bytes, shared_code_page
-from nsga_core.io.workbooks import is_workbook, read_workbook, to_workbook
+from nsga_core.io.decimals import CURRENCY, NO_RESULT, Decimals, readings
+from nsga_core.io.sheets import TOP_ROWS, Cell, Row, Sheet, as_text
 
-#: Tables to write, by name. The first row of each is its header.
-Grids: TypeAlias = dict[str, list[list[Cell]]]
-
-_TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 _TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal", "totale")
 # As spreadsheets write truth values in some languages, and as people do.
 _TRUE = ("true", "yes", "y", "x", "1", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar")
 _FALSE = ("false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "onwaar", "nee")
-_SHEET_ERRORS = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)|=\.\.\.")
+_SHEET_ERRORS = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)|=\.\.\.")
 
 
 def label(title: Cell) -> str:
@@ -56,54 +49,89 @@ class Table:
         self.above = [row for row in rows[:TOP_ROWS] if row[0] < header[0]]
         body = [row for row in rows if row[0] > header[0]]
         sheet.require_whole(header, body)
-        self.lines, self._rows = [row[0] for row in body], [row[1] for row in body]
+        self.lines = [row[0] for row in body]
+        self._columns = list(map(list, zip_longest(*(row[1] for row in body), fillvalue="")))
+        self._currencies: dict[str | int, str] = {}
+        _note_hidden(sheet, self.lines)
         self.columns: dict[str, int] = {}
         #: The columns whose text shows which decimal mark is in use.
         self.numeric: list[int] = []
         self.decimals = Decimals(self.written_numbers, wider, trusts_point=delimiter in (",", " "))
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.lines)
 
     def keep(self, rows: Sequence[int]) -> None:
-        self.lines, self._rows = [self.lines[r] for r in rows], [self._rows[r] for r in rows]
+        if len(rows) < len(self):
+            self.lines = [self.lines[row] for row in rows]
+            self._columns = [[cells[row] for row in rows] for cells in self._columns]
+
+    def only(self, rows: Sequence[int]) -> Self:
+        part = copy(self)
+        part.keep(rows)
+        return part
+
+    def filled_rows(self, columns: Collection[str | int]) -> list[int]:
+        """Those that have a cell in any of these columns."""
+        if any("" not in self.cells(column) for column in columns):
+            return list(range(len(self)))
+        rows = enumerate(zip(*map(self.cells, columns), strict=True))
+        return [row for row, cells in rows if cells.count("") < len(cells)]
+
+    def require_no_data_above(self, columns: Collection[int]) -> None:
+        for line, cells in self.above:
+            filled = [cells[c] for c in columns if c < len(cells) and cells[c] != ""]
+            has_numbers = any(is_number(cells[c]) for c in self.numeric if c < len(cells))
+            if has_numbers and len(filled) > 1:
+                raise InputError(f"{self.place}, row {line} holds data, but is above the header")
 
     def written_numbers(self) -> Iterator[str]:
         return (cell for c in self.numeric for cell in self.cells(c) if isinstance(cell, str))
 
     def cells(self, column: str | int) -> list[Cell]:
         c = self.columns.get(column) if isinstance(column, str) else column
-        return [row[c] if c is not None and c < len(row) else "" for row in self._rows]
+        return self._columns[c] if c is not None and c < len(self._columns) else [""] * len(self)
 
     def fault(self, row: int, column: str | int, message: str) -> InputError:
-        title = self.titles[self.columns[column] if isinstance(column, str) else column]
+        c = self.columns[column] if isinstance(column, str) else column
+        title = self.titles[c] if c < len(self.titles) and self.titles[c] else c + 1
         return InputError(f"{self.place}, row {self.lines[row]}, column {title!r}: {message}")
 
     def untitled(self) -> list[int]:
         """The columns that have cells but no title."""
-        width = max(map(len, self._rows), default=0)
+        width = len(self._columns)
         blank = (c for c in range(width) if c >= len(self.titles) or not self.titles[c])
         return [c for c in blank if any(cell != "" for cell in self.cells(c))]
 
     def ends_in_total(self) -> bool:
-        return bool(self._rows) and any(label(cell) in _TOTALS for cell in self._rows[-1])
+        return any(label(cells[-1]) in _TOTALS for cells in self._columns if cells)
 
     def require(self, *columns: str) -> None:
         for column in (column for column in columns if column not in self.columns):
             raise InputError(f"{self.place}, row {self.header_line}: there is no column {column!r}")
 
     def texts(self, column: str | int) -> list[str]:
-        texts = [as_text(cell) for cell in self.cells(column)]
+        texts = self.as_texts(column)
         for row, text in enumerate(texts):
-            if not text or (text[0] in "#=" and _SHEET_ERRORS.fullmatch(text)):
-                raise self.fault(row, column, f"holds the error {text}" if text else "is empty")
+            if fault := text_fault(text):
+                raise self.fault(row, column, fault)
         return texts
 
+    def as_texts(self, column: str | int) -> list[str]:
+        """Without any check."""
+        return [cell if isinstance(cell, str) else as_text(cell) for cell in self.cells(column)]
+
     def number(self, row: int, column: str | int, cell: Cell) -> float:
+        if isinstance(cell, float):
+            return cell
         try:
-            return cell if isinstance(cell, float) else self.decimals.read(cell)
+            value = self.decimals.read(cell)
         except InputError as error:
             raise self.fault(row, column, str(error)) from None
+        sign = None if cell[0].isdigit() and cell[-1].isdigit() else CURRENCY.search(cell)
+        if sign and (first := self._currencies.setdefault(column, sign[0])) != sign[0]:
+            raise self.fault(row, column, f"{cell!r} is in {sign[0]}, but others are in {first}")
+        return value
 
     def numbers(self, column: str | int, *, optional: bool = False) -> Floats:
         """With NaN for the empty cells of an optional column."""
@@ -135,6 +163,25 @@ class Table:
         return [index[text] for text in texts]
 
 
+def _note_hidden(sheet: Sheet, lines: Sequence[int]) -> None:
+    if sheet.is_hidden:
+        note(f"{sheet.place} is hidden, but is read")
+    if hidden := sorted(sheet.hidden_rows.intersection(lines)):
+        rows = ", ".join(map(str, hidden[:10])) + f" and {len(hidden) - 10:,} more" * (
+            len(hidden) > 10
+        )
+        note(
+            f"{sheet.place}: hidden rows are read too ({rows}); delete those that should not count"
+        )
+
+
+def text_fault(text: str) -> str | None:
+    """Why a cell cannot be a name."""
+    if text[:1] not in "#=" or (text and not _SHEET_ERRORS.fullmatch(text)):
+        return None
+    return "is empty" if not text else NO_RESULT if text[0] == "=" else f"holds the error {text}"
+
+
 def name_index(names: Sequence[str]) -> dict[str, int]:
     """A spreadsheet turns 007 into 7, which still finds it if no other name could be meant."""
     bare: dict[str, list[int]] = {}
@@ -150,152 +197,6 @@ def unknown_name(text: str, names: Sequence[str], kind: str) -> str:
     close = close or get_close_matches(text[:100], names[:2000], n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
     return f"{text[:60]!r} is not among the {kind.replace('_', ' ')}{hint}"
-
-
-class Book:
-    """The sheets of a workbook, or the CSV files of a folder."""
-
-    def __init__(self, sheets: Sequence[tuple[str, Sheet]]) -> None:
-        self._sheets: dict[str, Sheet] = {}
-        for name, sheet in sheets:
-            if other := self._sheets.get(label(name)):
-                raise InputError(f"{other.place} and {sheet.place} are the same table")
-            self._sheets[label(name)] = sheet
-        self._tables: list[Table] = []
-        # Tables that are open by the time that a number is in doubt help to decide it.
-        self._decimals = Decimals(lambda: (n for t in self._tables for n in t.written_numbers()))
-
-    @staticmethod
-    def open(path: Path) -> "Book | bytes":
-        """A book if the path holds one, and else the file's content."""
-        if not path.is_dir():
-            content = read_bytes(path)
-            return Book(read_workbook(content)) if is_workbook(content) else content
-        contents = {}
-        for file in table_files(path):
-            with naming(file.name):
-                contents[file] = read_bytes(file)
-        code_page, sheets = shared_code_page(contents.values()), []
-        for file, content in contents.items():
-            with naming(file.name):
-                text = decode(content, file, code_page)
-            sheets.append((file.stem, CsvSheet(file.name, [], text)))
-        return Book(sheets)
-
-    def __contains__(self, name: str) -> bool:
-        return label(name) in self._sheets
-
-    def sheet(self, name: str) -> Sheet:
-        if (name := label(name)) not in self._sheets:
-            close = misspelt(name, self._sheets)
-            hint = f"; is {self._sheets[close].place} meant?" if close else ""
-            raise InputError(f"the table {name!r} is missing{hint}")
-        return self._sheets[name]
-
-    def sheets(self) -> Mapping[str, Sheet]:
-        return self._sheets
-
-    def expect(self, names: Collection[str]) -> None:
-        """Any other table is ignored aloud, or refused if it looks like a slip for one of these."""
-        names = list(map(label, names))
-        absent = [name for name in names if name not in self._sheets]
-        for name, sheet in self._sheets.items():
-            if name not in names:
-                if meant := misspelt(name, absent):
-                    raise InputError(
-                        f"{sheet.place} is no table of this model; is {meant!r} meant?"
-                    )
-                if sheet.top(sheet.delimiters()[0]):
-                    note(f"{sheet.place} is no table of this model, and is ignored")
-
-    def table(
-        self, name: str, texts: Sequence[str], numbers: Sequence[str], *, quiet: bool = False
-    ) -> Table:
-        """Other columns are ignored aloud, or refused if one looks like a slip for one of these."""
-        known = {label(word): word for word in (*texts, *numbers)}
-        table = self.under_header(name, known)
-        labels = [known.get(label(title), "") for title in table.titles]
-        where = f"{table.place}, row {table.header_line}"
-        for column, word in enumerate(labels):
-            if word in table.columns:
-                raise InputError(f"{where}: the column {table.titles[column]!r} appears twice")
-            if word:
-                table.columns[word] = column
-        absent = [word for word in known if known[word] not in table.columns]
-        others = [title for title in table.titles if title and label(title) not in known]
-        for title in others:
-            if meant := misspelt(label(title), absent):
-                raise InputError(f"{where}: unknown column {title!r}; is {meant!r} meant?")
-        for column in table.untitled():
-            if absent and any(map(is_number, table.cells(column))):
-                raise InputError(f"{where}: column {column + 1} holds numbers, but has no title")
-            others.append(f"column {column + 1}")
-        if others and not quiet:
-            note(f"{where}: ignored, as no part of this model: {', '.join(map(repr, others))}")
-        table.numeric = [table.columns[word] for word in numbers if word in table.columns]
-        for line, cells in table.above:
-            filled = [cells[c] for c in table.columns.values() if c < len(cells) and cells[c] != ""]
-            has_numbers = any(is_number(cells[c]) for c in table.numeric if c < len(cells))
-            if has_numbers and len(filled) > 1:
-                raise InputError(f"{table.place}, row {line} holds data, but is above the header")
-        own = zip(*map(table.cells, table.columns), strict=True)
-        table.keep([row for row, cells in enumerate(own) if any(cell != "" for cell in cells)])
-        return table
-
-    def under_header(self, name: str, known: Collection[str]) -> Table:
-        """The header is the row, by the delimiter, that has the most of the known titles."""
-        sheet, wanted = self.sheet(name), set(map(label, known))
-        best: tuple[int, str, Row] = (0, "", (0, []))
-        for delimiter in sheet.delimiters():
-            for row in sheet.top(delimiter):
-                if (count := len(wanted & set(map(label, row[1])))) > best[0]:
-                    best = count, delimiter, row
-        if not best[0]:
-            some = ", ".join(list(known)[:4])
-            raise InputError(f"{sheet.place} has no header with columns such as {some}")
-        self._tables.append(Table(sheet, best[1], best[2], self._decimals))
-        return self._tables[-1]
-
-
-def table_files(folder: Path) -> list[Path]:
-    try:
-        files = sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    return [
-        file
-        for file in files
-        if file.suffix.lower() in _TEXT_ENDINGS and file.name[0] not in ".~" and file.is_file()
-    ]
-
-
-def grid(records: Sequence[Mapping[str, Any]]) -> list[list[Cell]]:
-    header = list(dict.fromkeys(key for record in records for key in record))
-    return [list(header), *([_cell(record.get(key)) for key in header] for record in records)]
-
-
-def _cell(value: Any) -> Cell:
-    return value if isinstance(value, int | float | str) else "" if value is None else str(value)
-
-
-def is_for_tables(path: Path) -> bool:
-    """Whether a path to be written means a workbook or a folder, and not JSON."""
-    if path.suffix.lower() in (".csv", ".tsv", ".xls", ".xlsm", ".ods") and not path.is_dir():
-        raise InputError(f"cannot write {path}: end it in .json or .xlsx, or name a folder for CSV")
-    return path.suffix.lower() == ".xlsx" or path.is_dir() or not (path.suffix or path.exists())
-
-
-def write_tables(path: PathLike, tables: Grids, replaced: Collection[str] = ()) -> None:
-    """A workbook, or a folder of CSV files. There, the tables named in `replaced` are removed."""
-    target = Path(path)
-    if target.suffix.lower() == ".xlsx" and not target.is_dir():
-        write_bytes(target, to_workbook(tables))
-        return
-    earlier = table_files(target) if target.is_dir() else []
-    obsolete = [
-        file.name for file in earlier if label(file.stem) in map(label, {*tables, *replaced})
-    ]
-    write_files(target, ((f"{name}.csv", to_csv(rows)) for name, rows in tables.items()), obsolete)
 
 
 def match_title(word: str, titles: Sequence[str], kind: str = "column") -> str:

@@ -3,7 +3,9 @@
 import codecs
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -24,6 +26,23 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+_stated: ContextVar[str | None] = ContextVar("encoding", default=None)
+
+
+@contextmanager
+def stated_encoding(name: str | None) -> Iterator[None]:
+    """Within this, a text file that is not Unicode is read in that encoding, and not guessed at."""
+    try:
+        b"a".decode("ascii" if name is None else name, "ignore")
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {name!r}; give one such as cp1252 or cp932") from None
+    token = _stated.set(name or _stated.get())
+    try:
+        yield
+    finally:
+        _stated.reset(token)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -50,21 +69,11 @@ def decode(content: bytes, path: Path, code_page: str | None = None) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding == "utf-8" or (encoding is None and _has_utf8(content)):
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"line {line}: byte {content[error.start]:#x} is not UTF-8, as the rest is; "
-                "the file is cut short or mixes two encodings"
-            ) from None
-        if encoding or re.search(b"[\x00-\x08]", content):
-            raise InputError("is not a text file, or is cut short") from None
-        code_page = code_page or guess_code_page(content)
-        text = content.decode(code_page, "replace")
-        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(error.start - 20, 0) :])
-        note(
-            f"{path} is not UTF-8, and is read as {code_page}, which gives "
-            f"{word and word[0]!r}; if that is wrong, save it as UTF-8"
-        )
+        if encoding is None and (stated := _stated.get()):
+            text = _as_stated(content, stated)
+        else:
+            _require_code_page(content, encoding, error.start)
+            text = _as_guessed(content, path, code_page or guess_code_page(content), error.start)
     text = normalize("NFC", text).lstrip("\ufeff").rstrip("\x00")  # macOS may split off accents
     if "\x1a" in text[-200:]:
         text = text.rstrip().rstrip("\x1a")
@@ -73,6 +82,38 @@ def decode(content: bytes, path: Path, code_page: str | None = None) -> str:
     if not text.strip():
         raise InputError("is empty")
     return re.sub("\r\r?\n|\r", "\n", text) if "\r" in text else text
+
+
+def _as_stated(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{_byte_at(content, error.start)} is not {encoding}") from None
+
+
+def _require_code_page(content: bytes, marked: str | None, fault: int) -> None:
+    if marked == "utf-8" or (marked is None and _has_utf8(content)):
+        raise InputError(
+            f"{_byte_at(content, fault)} is not UTF-8, as the rest is; "
+            "the file is cut short or mixes two encodings"
+        ) from None
+    if marked or re.search(b"[\x00-\x08]", content):
+        raise InputError("is not a text file, or is cut short") from None
+
+
+def _as_guessed(content: bytes, path: Path, code_page: str, fault: int) -> str:
+    text = content.decode(code_page, "replace")
+    word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(fault - 20, 0) :])
+    note(
+        f"{path} is not UTF-8, and is read as {code_page}, which gives "
+        f"{word and word[0]!r}; if that is wrong, state its --encoding"
+    )
+    return text
+
+
+def _byte_at(content: bytes, position: int) -> str:
+    line = content.count(b"\n", 0, position) + 1
+    return f"line {line}: byte {content[position]:#x}"
 
 
 def shared_code_page(contents: Iterable[bytes]) -> str | None:

@@ -6,7 +6,7 @@ from nsga_core.models.base.plan import Plan, one_of
 from nsga_core.models.base.report import Report
 from nsga_core.models.base.schema import names, quantity
 from nsga_core.models.custom import Model
-from nsga_core.models.registry import from_dict, generate, read, register
+from nsga_core.models.registry import from_dict, generate, read, register, template
 
 __all__ = [
     "Instance",
@@ -21,4 +21,5 @@ __all__ = [
     "quantity",
     "read",
     "register",
+    "template",
 ]

@@ -9,13 +9,13 @@ import numpy as np
 
 from nsga_core._errors import InputError, require_choice, require_count
 from nsga_core._typing import PathLike
+from nsga_core.io.books import Book
 from nsga_core.io.documents import FORMAT_VERSION, naming, require_version
-from nsga_core.io.settings import Settings
-from nsga_core.io.tables import Book
-from nsga_core.io.text import decode, is_json, parse_json
+from nsga_core.io.text import decode, is_json, parse_json, stated_encoding
 from nsga_core.models.custom import Model, complete
+from nsga_core.models.formats.foreign import foreign_format
 from nsga_core.models.formats.instance_json import from_document
-from nsga_core.models.formats.instance_tables import SETTINGS, from_tables
+from nsga_core.models.formats.reading import from_tables, likely_model, stated_settings
 from nsga_core.models.formats.storable import StorableInstance
 from nsga_core.search.seeds import choose_seed
 
@@ -65,39 +65,97 @@ def model_named(name: object) -> type[StorableInstance]:
     return model
 
 
-def read(path: PathLike, *, rounding: str | None = None) -> StorableInstance:
-    """An instance of any model, in any supported format, which is recognised by its content.
+def read(
+    path: PathLike,
+    *,
+    model: str | None = None,
+    rounding: str | None = None,
+    encoding: str | None = None,
+) -> StorableInstance:
+    """Read an instance of any model. The format is recognised by the content.
 
-    rounding: of distances from coordinates, in place of the file's own or its format's. One of
-        "none", "nearest", "up", "down" and "dimacs", which truncates to one decimal.
+    Args:
+        path: A JSON file, a workbook, a folder of CSV files, or a public benchmark file.
+        model: The model's name, for a file that does not state it.
+        rounding: How distances from coordinates are rounded, in place of the file's own rule:
+            "none", "nearest", "up", "down", or "dimacs", which truncates to one decimal.
+        encoding: The code page of text that is not Unicode, such as "cp1252". By default it is
+            guessed, with a warning.
+
+    Returns:
+        The instance, validated and read-only.
+
+    Raises:
+        InputError: The file cannot be read, or plainly has no feasible plan.
+
+    Examples:
+        >>> import nsga_core as nc
+        >>> nc.read("examples/town.json").model
+        'waste-routing'
     """
     options = {} if rounding is None else {"rounding": rounding}
-    with naming(path):
+    stated = None if model is None else model_named(model)
+    with stated_encoding(encoding), naming(path):
         if isinstance(book := Book.open(Path(path)), Book):
-            settings = Settings(book, SETTINGS)
-            model = model_named(settings.choice("model", model_names()))
-            model._require_options(options)
-            from_book: StorableInstance = from_tables(
-                model, book, settings, Path(path).stem, options
-            )
-            return from_book
-        text = decode(book, Path(path))
-        content = parse_json(text) if is_json(text) else text
-        if not (isinstance(content, dict) and {"model", "format_version"} & content.keys()):
-            for name in MODELS:
-                if instance := model_named(name)._read_public_with(
-                    Path(path).stem, content, options
-                ):
-                    return instance
-        if isinstance(content, str):
-            start = content.strip().partition("\n")[0][:40]
-            if Path(path).suffix.lower() == ".csv":
-                raise InputError("is one table, but an instance has several; name their folder")
-            raise InputError(f"is in none of the formats that nsga-core reads; it begins {start!r}")
-        require_version(content)
-        if "model" in content:
-            model_named(content["model"])._require_options(options)
-        return from_dict({"name": Path(path).stem} | content | options)
+            instance = _from_book(book, Path(path).stem, stated, options)
+        else:
+            instance = _from_text(decode(book, Path(path)), Path(path), model, options)
+        if stated and instance.model != model:
+            raise InputError(f"is an instance of {instance.model}, and not of {model}")
+    return instance
+
+
+def _from_book(book: Book, name: str, model: Any, options: Mapping[str, str]) -> StorableInstance:
+    settings = stated_settings(book)
+    if settings and settings.text("model"):
+        model = model_named(settings.choice("model", model_names()))
+    elif not (model := model or likely_model(book, list(map(model_named, MODELS)))):
+        raise InputError(
+            f"does not say which model it is for; give --model, from {', '.join(MODELS)}. "
+            "`nsga-core template MODEL --out template.xlsx` shows what each needs"
+        )
+    model._require_options(options)
+    instance: StorableInstance = from_tables(model, book, settings, name, options)
+    return instance
+
+
+def _from_text(
+    text: str, path: Path, model: str | None, options: Mapping[str, str]
+) -> StorableInstance:
+    content = parse_json(text) if is_json(text) else text
+    if not (isinstance(content, dict) and {"model", "format_version"} & content.keys()):
+        if fault := foreign_format(text):
+            raise InputError(fault)
+        for name in MODELS:
+            if instance := model_named(name)._read_public_with(path.stem, content, options):
+                return instance
+    if isinstance(content, str):
+        if path.suffix.lower() == ".csv":
+            raise InputError("is one table, but an instance has several; name their folder")
+        start = content.strip().partition("\n")[0][:40]
+        raise InputError(f"is in none of the formats that nsga-core reads; it begins {start!r}")
+    require_version(content)
+    content = ({"model": model} if model else {}) | content
+    if "model" in content:
+        model_named(content["model"])._require_options(options)
+    return from_dict({"name": path.stem} | content | options)
+
+
+def template(model: str) -> StorableInstance:
+    """A tiny example of a model. Save it as an .xlsx file for a workbook to fill in.
+
+    Args:
+        model: The model's name.
+
+    Returns:
+        An instance that has little more than the required values.
+
+    Raises:
+        InputError: There is no such model.
+    """
+    if example := model_named(model)._example:
+        return from_dict({"model": model, **example})
+    return generate(model, seed=1)
 
 
 def from_dict(document: Mapping[str, Any]) -> StorableInstance:

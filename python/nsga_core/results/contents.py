@@ -14,7 +14,6 @@ from nsga_core.exact.solve import ExactResult
 from nsga_core.io.display import shortened
 from nsga_core.io.documents import or_null, to_json
 from nsga_core.io.sheets import to_csv
-from nsga_core.io.workbooks import to_workbook
 from nsga_core.models.base.plan import Plan
 from nsga_core.models.formats.storable import StorableInstance
 from nsga_core.results.plots import plan_image
@@ -37,9 +36,9 @@ def plan_files(instance: StorableInstance | None, plan: Plan) -> dict[str, bytes
 
 
 def table_files(instance: StorableInstance, plan: Plan, form: str) -> dict[str, bytes]:
-    tables = instance._plan_book(plan)
     if form == "xlsx":
-        return {".xlsx": to_workbook(tables)}
+        return {".xlsx": instance._plan_workbook(plan)}
+    tables = instance._plan_book(plan)
     return {f"/{name}.csv": to_csv(rows) for name, rows in tables.items()}
 
 

@@ -64,16 +64,11 @@ def plot_plan(
         raise InputError(
             f"instance must come from nsga_core.read, not be a {type(instance).__name__}"
         )
-    kind, plan = image_kind(path), instance._as_plan(plan)
-    if not (report := instance.check(plan)).objectives:
-        raise InputError(f"the plan does not fit the instance: {report.violations[0]}")
-    values = {
-        name: report.objectives[name] for name in plan.objectives if name in report.objectives
-    }
+    kind, (plan, report) = image_kind(path), instance._as_shown(plan)
     title = shortened(instance.name, 60) + ("" if report.feasible else " (infeasible)")
-    image = plan_image(instance, plan, title, values or report.objectives, kind)
+    image = plan_image(instance, plan, title, plan.objectives, kind)
     if image is None:
-        raise InputError(f"the plans of {instance.name!r} cannot be plotted; has it coordinates?")
+        raise InputError(f"the model {instance.model} has no plot; give it a method `draw`")
     write_bytes(path, image)
 
 

@@ -39,7 +39,7 @@ class StoredPlans:
     def plan(self, genome: Floats) -> Any:
         plan = deepcopy(self._plans[int(genome[0])])
         if self.instance is not None:
-            plan.details = self.instance._details(plan)
+            self.instance._annotate(plan)
         return plan
 
 

@@ -203,7 +203,7 @@ def _plan(design: Design, case: Case, algorithm: int, run: int, row: int, folder
     stored = _with_genomes(design, case, algorithm, run, folder)
     if stored.plans:
         plan: Plan = case.problem._as_plan(stored.plans[row])
-        plan.details = case.problem._details(plan)
+        case.problem._annotate(plan)
     else:
         task = case.cells[algorithm].task()
         assert isinstance(task, PlanTask)

@@ -9,9 +9,10 @@ from functools import cached_property
 from pathlib import Path
 
 from nsga_core._errors import InputError
+from nsga_core.io.books import Book
 from nsga_core.io.documents import naming
 from nsga_core.io.sheets import Cell, CsvSheet, Sheet, as_text
-from nsga_core.io.tables import Book, Table, label
+from nsga_core.io.tables import Table, label
 from nsga_core.io.text import decode
 from nsga_core.models import Instance
 from nsga_core.study.instance_files import NamedProblem

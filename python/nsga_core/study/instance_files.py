@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from nsga_core._errors import InputError, ignoring_warnings
+from nsga_core.io.books import table_files
 from nsga_core.io.documents import naming
-from nsga_core.io.tables import label, table_files
+from nsga_core.io.tables import label
 from nsga_core.io.text import read_bytes
 from nsga_core.models import Instance, Model, read
 from nsga_core.models.formats.instance_tables import SETTINGS

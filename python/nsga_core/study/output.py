@@ -9,11 +9,10 @@ import numpy as np
 
 from nsga_core._errors import InputError
 from nsga_core.io.atomic import write_files
+from nsga_core.io.books import grid
 from nsga_core.io.documents import to_json
 from nsga_core.io.sheets import Cell, to_csv
-from nsga_core.io.tables import grid
 from nsga_core.io.text import parse_json, read_text
-from nsga_core.io.workbooks import to_workbook
 from nsga_core.search.points import distinct, to_cells
 from nsga_core.study import layout
 from nsga_core.study.assessment import Assessment
@@ -73,7 +72,7 @@ def _files(result: StudyResult) -> Iterator[tuple[str, bytes]]:
         yield f"fronts/{number}.csv", to_csv(_front_rows(found))
         if choice and choice.plan:
             yield f"plans/{number}.json", (plan := choice.plan())._to_json()
-            yield f"plans/{number}.xlsx", to_workbook(case.problem._plan_book(plan))
+            yield f"plans/{number}.xlsx", case.problem._plan_workbook(plan)
         for place, algorithm in enumerate(design.algorithms, 1):
             if (best := found.best.get(algorithm)) and best.plan:
                 stem, plan = best_plan_stem(number, place), best.plan()

@@ -12,8 +12,8 @@ from nsga_core._errors import InputError, require_choice, require_count
 from nsga_core._typing import Floats, PathLike
 from nsga_core.analysis.plots import render
 from nsga_core.io.atomic import write_files
+from nsga_core.io.books import grid
 from nsga_core.io.sheets import to_csv
-from nsga_core.io.tables import grid
 from nsga_core.io.toml import section, to_toml
 from nsga_core.search.settings import BUDGETS, KEYS
 from nsga_core.study.comparisons import Rows

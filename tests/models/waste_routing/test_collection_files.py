@@ -179,7 +179,7 @@ def test_names_with_separators_survive_in_the_unload_column(tmp_path):
     [
         ("day/customers.csv", "09:50", "9:5", "row 3, column 'earliest': '9:5' is not a number or"),
         ("day/depots.csv", "false", "maybe", "column 'existing': 'maybe' is not true or false"),
-        ("day/vehicle_types.csv", "van,,", "van,,Yard", "'Yard' is not among the depots"),
+        ("day/vehicle_types.csv", "van,,", "van,,Yerd", "'Yerd' is not among the depots"),
         ("day/settings.csv", "speed,60", "speed,1:00", "'1:00' is not a number"),
         ("plan/stops.csv", "rest, glass", "rest, glas", "column 'unload': 'glas' is not among"),
         ("plan/stops.csv", "1,truck,4", "1,van,4", "row 6, column 'vehicle': must be the same"),

@@ -3,9 +3,9 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from nsga_core.exact.formulation import Formulated
 from nsga_core.models.base import schema
 from nsga_core.models.base.plan import Plan, Tables
 from nsga_core.models.base.report import Report, number
+from nsga_core.models.base.scene import Scene
 from nsga_core.models.base.task import ModelTask
 from nsga_core.search.task import Objectives
 
@@ -116,10 +117,27 @@ class Instance(Formulated):
         if isinstance(plan, Plan):
             if plan.model != self.model:
                 raise InputError(f"the plan's model is {plan.model!r}, not {self.model!r}")
-            return plan
+            return self._aligned(plan)
         if isinstance(plan, Mapping):
-            return self.plan_type._from_dict(dict(plan))
+            return self._aligned(self.plan_type._from_dict(dict(plan)))
         return self.read_plan(plan)
+
+    def _as_shown(self, plan: Plan | Mapping[str, Any] | PathLike) -> tuple[Plan, Report]:
+        """A plan that is to be converted or drawn, with its true objectives and its details."""
+        plan = self._as_plan(plan)
+        # Not a model's own `check`, which may follow the convention of a published solution.
+        if not (report := Instance.check(self, plan)).objectives:
+            raise InputError(f"the plan does not fit the instance: {report.violations[0]}")
+        if not report.ok and self._may_be_misread(plan):
+            raise InputError(
+                "the plan stores no names and no longer checks, as if the instance's rows had been "
+                f"sorted: {(report.violations + report.misstatements)[0]}. Use the instance that "
+                "it was made for, or delete the plan's objectives to take it as it stands"
+            )
+        stated = {n: report.objectives[n] for n in plan.objectives if n in report.objectives}
+        plan = replace(plan, objectives=stated or report.objectives)
+        self._annotate(plan)
+        return plan, report
 
     def _task(self, objectives: Sequence[str] | None, preset: str | None) -> ModelTask:
         presets = self._presets
@@ -157,6 +175,22 @@ class Instance(Formulated):
     @abstractmethod
     def verify(self, plan: Any, report: Report) -> None:
         """Put every objective and every violated constraint in the report, from the plan alone."""
+
+    def _aligned(self, plan: Any) -> Plan:
+        """A plan that holds positions, with those of this instance."""
+        return cast(Plan, plan)
+
+    def _may_be_misread(self, plan: Any) -> bool:
+        """Whether a plan holds positions, and nothing to tell which instance they refer to."""
+        return False
+
+    def _annotate(self, plan: Any) -> None:
+        """Add to a plan what it takes from the instance."""
+        plan.details = self._details(plan)
+
+    def _scene(self, plan: Any) -> Scene:
+        """What the results page and GeoJSON show of a plan."""
+        return Scene()
 
     def _details(self, plan: Any) -> Tables:
         """What follows from a plan's decisions, for its readers."""

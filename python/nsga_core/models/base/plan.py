@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self, TypeAlias, get_args
 from nsga_core._errors import InputError
 from nsga_core._typing import PathLike
 from nsga_core.io.atomic import write_bytes
-from nsga_core.io.documents import require_version, to_json
+from nsga_core.io.documents import require_json_ending, require_version, to_json
 from nsga_core.io.tables import label, misspelt
 
 #: Tables by name, each a list of rows, each with its cells by column.
@@ -25,7 +25,7 @@ def _refuse_slips(record: Any, kind: Any, place: str) -> None:
     if not (isinstance(record, dict) and is_dataclass(kind)):
         return
     known = {each.name: each.type for each in fields(kind)}
-    absent = [name for name in known if name not in record]
+    absent = [each.name for each in fields(kind) if each.repr and each.name not in record]
     for key in record.keys() - known.keys():
         if meant := misspelt(label(str(key)), absent):
             raise InputError(f"{place}unknown key {key!r}; is {meant!r} meant?")
@@ -54,14 +54,15 @@ class Plan:
         return document
 
     def _to_json(self) -> bytes:
-        shown = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
         details = {"details": self.details} if self.details else {}
-        return to_json({"model": self.model, **shown, **details}, compact=True)
+        return to_json({"model": self.model, **self._stored_keys(), **details}, compact=True)
+
+    def _stored_keys(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
 
     def save(self, path: PathLike) -> None:
         """Write JSON. For a workbook or CSV files, see `Instance.save_plan`."""
-        if Path(path).suffix.lower() in (".xlsx", ".csv"):
-            raise InputError("tables need the instance's names: use instance.save_plan(plan, path)")
+        require_json_ending(Path(path), "for other forms than JSON, use instance.save_plan")
         write_bytes(path, self._to_json())
 
     @classmethod

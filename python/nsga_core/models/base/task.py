@@ -50,7 +50,7 @@ class ModelTask(PlanTask):
 
     def plan(self, genome: Floats) -> Plan:
         plan = self._decode(np.ascontiguousarray(genome))
-        plan.details = self.instance._details(plan)
+        self.instance._annotate(plan)
         values = self.evaluate(genome[None]).F[0] * self.objectives.signs
         plan.objectives = dict(zip(self.objectives.names, values.tolist(), strict=True))
         return plan

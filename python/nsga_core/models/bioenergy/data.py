@@ -16,6 +16,7 @@ from nsga_core.models.base.places import (
     coordinate,
     is_located,
     located,
+    note_doubtful_places,
 )
 from nsga_core.models.base.report import number
 from nsga_core.models.base.schema import ABSENT, LARGEST, NO_LIMIT, Names, flag, names, quantity
@@ -127,6 +128,7 @@ class BioenergyData(StorableInstance):
     def _validate(self) -> None:
         require_manageable({label: len(members) for label, members in self._positions.items()})
         has_coordinates = is_located(self, _GROUPS)
+        note_doubtful_places(self, _GROUPS)
         for key in self._needed_distances():
             if getattr(self, key) is None and not has_coordinates:
                 raise InputError(

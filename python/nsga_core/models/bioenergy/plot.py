@@ -1,19 +1,19 @@
 """A plan's plot: its network, each period's tours, its stock, and its cost by kind."""
 
 import math
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
 from nsga_core._typing import Floats
-from nsga_core.analysis.plots import BLUE, shortened
-from nsga_core.models.base.flow_plot import Layer, draw_layers
+from nsga_core.analysis.plots import BLUE, draw_direction, shortened
+from nsga_core.models.base.flow_plot import draw_layers
 from nsga_core.models.bioenergy.accounts import Accounts
 from nsga_core.models.bioenergy.data import BioenergyData
 from nsga_core.models.bioenergy.plan import BioenergyPlan
+from nsga_core.models.bioenergy.scene import GREEN, RED, network, plant_remark
 
-_GREEN, _RED, _GREY = "#1b7837", "#b2182b", "#9a9a9a"
+_GREY = "#9a9a9a"
 _MOST_MAPS, _MOST_NAMES = 12, 12
 
 
@@ -21,23 +21,17 @@ def draw_plan(data: BioenergyData, plan: BioenergyPlan, figure: Any) -> None:
     accounts = Accounts(data, plan)
     top, bottom = figure.subfigures(2, 1, height_ratios=(2.2, 1))
     if points := _flat_points(data):
-        network, periods = top.subfigures(1, 2)
-        _draw_plan(data, accounts, points, network.add_subplot())
+        overview, periods = top.subfigures(1, 2)
+        _draw_plan(data, accounts, points, overview.add_subplot())
         _draw_periods(data, accounts, points, periods)
     else:
-        _draw_flows(data, plan, accounts, top.add_subplot())
+        draw_layers(top.add_subplot(), *network(data, plan, accounts))
     stock, costs = bottom.subplots(1, 2)
     _draw_stock(data, accounts, stock)
     costs.barh(list(accounts.costs)[::-1], list(accounts.costs.values())[::-1], color=BLUE)
     costs.set_title("cost by kind", size=9)
     costs.tick_params(labelsize=7)
     costs.locator_params(axis="x", nbins=4)
-    costs.xaxis.get_offset_text().set_size(7)
-
-
-def _plant_label(data: BioenergyData, site: int, size: int) -> str:
-    status = "existing, " if data.existing[site] else ""
-    return f"{data.sites[site]} ({status}{data.sizes[size]})"
 
 
 def _flat_points(data: BioenergyData) -> dict[str, Floats]:
@@ -49,9 +43,9 @@ def _flat_points(data: BioenergyData) -> dict[str, Floats]:
 
 def _draw_places(accounts: Accounts, points: dict[str, Floats], axes: Any, size: float) -> None:
     dot = size * min(1, math.sqrt(30 / len(points["centre"])))
-    axes.plot(*points["centre"].T, "o", color=_GREEN, ms=0.6 * dot, mew=0, label="centre")
+    axes.plot(*points["centre"].T, "o", color=GREEN, ms=0.6 * dot, mew=0, label="centre")
     plants = points["site"][list(accounts.size_of)]
-    axes.plot(*plants.T, "s", color=_RED, ms=size, mew=0, label="plant")
+    axes.plot(*plants.T, "s", color=RED, ms=size, mew=0, label="plant")
     axes.set_aspect("equal", "datalim")
     axes.set(xticks=[], yticks=[])
     axes.margins(0.1)
@@ -70,12 +64,12 @@ def _draw_plan(
     axes.plot(*points["market"].T, "^", color=BLUE, ms=5, mew=0, label="market")
     _draw_places(accounts, points, axes, 8)
     labels = [
-        (_plant_label(data, site, size), points["site"][site], _RED, 6)
+        (f"{data.sites[site]} ({plant_remark(data, site, size)})", points["site"][site], RED, 6)
         for site, size in accounts.size_of.items()
         if len(accounts.size_of) <= 2 * _MOST_NAMES
     ]
     if len(data.centres) + len(data.markets) <= _MOST_NAMES + 4:
-        for group, colour in (("centre", _GREEN), ("market", BLUE)):
+        for group, colour in (("centre", GREEN), ("market", BLUE)):
             named = zip(getattr(data, f"{group}s"), points[group], strict=True)
             labels += [(name, point, colour, -9) for name, point in named]
     for name, point, colour, rise in labels:
@@ -104,28 +98,10 @@ def _draw_periods(
             lines.append([plant, *points["centre"][centres], plant])
         colours = [colormaps["tab10"](tour.vehicle % 10) for tour in tours]
         axes.add_collection(LineCollection(lines, colors=colours, linewidths=2 / columns))
+        for line, colour in zip(lines if columns < 3 else (), colours, strict=False):
+            draw_direction(axes, np.array(line), colour)
         _draw_places(accounts, points, axes, 7 - 1.4 * columns)
         axes.set_title(f"tours, {shortened(data.periods[period], 12)}", size=7, pad=2)
-
-
-def _draw_flows(data: BioenergyData, plan: BioenergyPlan, accounts: Accounts, axes: Any) -> None:
-    """Without coordinates: the tonnes of biomass, or their equivalent, over all periods."""
-    at = data._positions
-    flows: dict[tuple[int, int, int, int], float] = defaultdict(float)
-    for stop in plan.stops:
-        flows[0, at["centres"][stop.centre], 1, at["sites"][stop.site]] += stop.tonnes
-    for each in plan.deliveries:
-        tonnes = each.amount / data.conversion[at["products"][each.product]]
-        flows[1, at["sites"][each.site], 2, at["markets"][each.market]] += tonnes
-    sites = list(data.sites)
-    for site, size in accounts.size_of.items():
-        sites[site] = _plant_label(data, site, size)
-    layers = [
-        Layer("centres", data.centres, {key[1] for key in flows if key[0] == 0}, 0, colour=_GREEN),
-        Layer("plants", sites, accounts.size_of, 1, colour=_RED),
-        Layer("markets", data.markets, {link[2] for link in accounts.links}, 2),
-    ]
-    draw_layers(axes, layers, flows)
 
 
 def _draw_stock(data: BioenergyData, accounts: Accounts, axes: Any) -> None:
@@ -135,9 +111,9 @@ def _draw_stock(data: BioenergyData, accounts: Accounts, axes: Any) -> None:
     stock, gathered, capacity, lost = totals.T
     periods = np.arange(len(data.periods))
     axes.bar(periods - 0.2, gathered, 0.4, color=_GREY, label="gathered")
-    axes.bar(periods + 0.2, stock, 0.4, color=_GREEN, label="stock")
+    axes.bar(periods + 0.2, stock, 0.4, color=GREEN, label="stock")
     if lost.any():
-        axes.bar(periods + 0.2, lost, 0.4, bottom=stock, color=_RED, label="lost")
+        axes.bar(periods + 0.2, lost, 0.4, bottom=stock, color=RED, label="lost")
     axes.stairs(capacity, np.arange(len(periods) + 1) - 0.5, baseline=None, label="storage")
     ticks = periods[:: math.ceil(len(periods) / 6)]
     axes.set_xticks(ticks, [shortened(data.periods[period], 9) for period in ticks])

@@ -10,7 +10,8 @@ import numpy as np
 from nsga_core.exact.formulation import Formulation
 from nsga_core.models.base.plan import Tables
 from nsga_core.models.base.report import Report
-from nsga_core.models.closed_loop import generator, public_instances
+from nsga_core.models.base.scene import Scene
+from nsga_core.models.closed_loop import generator, public_instances, terms
 from nsga_core.models.closed_loop.check import check_plan
 from nsga_core.models.closed_loop.coefficients import Coefficients
 from nsga_core.models.closed_loop.data import OBJECTIVES, PRINTED_OBJECTIVES, LoopData
@@ -20,12 +21,14 @@ from nsga_core.models.closed_loop.milp import formulate
 from nsga_core.models.closed_loop.paper import PaperSearch
 from nsga_core.models.closed_loop.plan import LoopPlan
 from nsga_core.models.closed_loop.plot import draw_plan
+from nsga_core.models.closed_loop.scene import plan_scene
 from nsga_core.models.closed_loop.search import DefaultSearch
 
 
 class ClosedLoop(LoopData):
     model = LoopPlan.model
     plan_type = LoopPlan
+    _terms, _example = terms.TERMS, terms.EXAMPLE
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
@@ -55,6 +58,9 @@ class ClosedLoop(LoopData):
 
     def _outline(self, plan: LoopPlan) -> dict[str, str]:
         return plan_outline(self, plan)
+
+    def _scene(self, plan: LoopPlan) -> Scene:
+        return plan_scene(self, plan)
 
     def draw(self, plan: LoopPlan, figure: Any) -> None:
         draw_plan(self, plan, figure)

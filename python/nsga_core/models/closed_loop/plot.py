@@ -1,29 +1,18 @@
 """A plan's plot: the network, with the flows of all periods together, and what is open when."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
 from nsga_core.analysis.plots import BLUE, shortened
-from nsga_core.models.base.flow_plot import Layer, draw_layers
+from nsga_core.models.base.flow_plot import draw_layers
 from nsga_core.models.closed_loop.data import LoopData
 from nsga_core.models.closed_loop.details import utilisation
-from nsga_core.models.closed_loop.network import FACILITIES, KINDS, LINKS, heading
+from nsga_core.models.closed_loop.network import FACILITIES, heading
 from nsga_core.models.closed_loop.plan import LoopPlan
+from nsga_core.models.closed_loop.scene import network
 
-_GREEN, _GREY = "#2a8a57", "#c4c4c4"
-#: Each kind's column, bottom and top. Returns run back underneath the forward chain.
-_PLACES = {
-    "supplier": (0, 0.54, 1),
-    "plant": (1, 0.54, 1),
-    "distributor": (2, 0.54, 1),
-    "customer": (3, 0.54, 1),
-    "collection_centre": (2.6, 0, 0.42),
-    "repair_centre": (1.4, 0.27, 0.46),
-    "recycling_centre": (0.4, 0.14, 0.36),
-    "disposal_centre": (1.4, -0.04, 0.15),
-}
+_GREY = "#c4c4c4"
 
 
 def draw_plan(data: LoopData, plan: LoopPlan, figure: Any) -> None:
@@ -35,27 +24,8 @@ def draw_plan(data: LoopData, plan: LoopPlan, figure: Any) -> None:
     _draw_calendar(data, plan, below)
 
 
-def _title(kind: str) -> str:
-    return heading(kind).capitalize()
-
-
 def _draw_network(data: LoopData, plan: LoopPlan, axes: Any) -> None:
-    positions = {kind: data._positions[f"{kind}s"] for kind in KINDS}
-    flows: dict[tuple[int, int, int, int], float] = defaultdict(float)
-    for flow in plan.flows:
-        origin, destination = LINKS[flow.link]
-        start = KINDS.index(origin), positions[origin][flow.origin]
-        end = KINDS.index(destination), positions[destination][flow.destination]
-        flows[*start, *end] += flow.amount
-    in_use: dict[str, set[int]] = {kind: set() for kind in KINDS}
-    in_use["customer"].update(range(len(data.customers)))
-    for opening in plan.openings:
-        in_use[opening.kind].add(positions[opening.kind][opening.facility])
-    layers = []
-    for kind in KINDS:
-        x, bottom, top = _PLACES[kind]
-        colour = BLUE if kind in ("supplier", "plant", "distributor") else _GREEN
-        layers.append(Layer(_title(kind), data._names(kind), in_use[kind], x, bottom, top, colour))
+    layers, flows = network(data, plan)
     draw_layers(axes, layers, flows)
     existing = [
         layer.point(place)
@@ -80,7 +50,7 @@ def _draw_calendar(data: LoopData, plan: LoopPlan, axes: Any) -> None:
     for span in list(spans.values())[1:]:
         axes.axvline(span.start - 0.5, color="black", linewidth=0.8)
     middles = [(span.start + span.stop - 1) / 2 for span in spans.values()]
-    axes.set_xticks(middles, map(_title, spans), size=7)
+    axes.set_xticks(middles, [heading(kind).capitalize() for kind in spans], size=7)
     shown = range(0, len(data.periods), len(data.periods) // 7 + 1)
     axes.set_yticks(shown, [shortened(data.periods[period], 12) for period in shown], size=7)
     axes.tick_params(length=0)

@@ -9,7 +9,8 @@ import numpy as np
 from nsga_core.exact.formulation import Formulation
 from nsga_core.models.base.plan import Tables
 from nsga_core.models.base.report import Report
-from nsga_core.models.energy_portfolio import generator, published
+from nsga_core.models.base.scene import Scene
+from nsga_core.models.energy_portfolio import generator, published, terms
 from nsga_core.models.energy_portfolio.check import check_plan
 from nsga_core.models.energy_portfolio.data import PortfolioData
 from nsga_core.models.energy_portfolio.details import plan_details, plan_outline
@@ -18,12 +19,14 @@ from nsga_core.models.energy_portfolio.milp import formulate
 from nsga_core.models.energy_portfolio.paper import PaperSearch
 from nsga_core.models.energy_portfolio.plan import PortfolioPlan
 from nsga_core.models.energy_portfolio.plot import draw_plan
+from nsga_core.models.energy_portfolio.scene import plan_scene
 from nsga_core.models.energy_portfolio.search import DefaultSearch
 
 
 class EnergyPortfolio(PortfolioData):
     model = PortfolioPlan.model
     plan_type = PortfolioPlan
+    _terms, _example = terms.TERMS, terms.EXAMPLE
     _sizes = generator.SIZES
     _paper_sizes = published.PAPER_SIZES
     _presets = MappingProxyType({"default": DefaultSearch, "paper": PaperSearch})
@@ -46,6 +49,9 @@ class EnergyPortfolio(PortfolioData):
 
     def _outline(self, plan: PortfolioPlan) -> dict[str, str]:
         return plan_outline(self, plan)
+
+    def _scene(self, plan: PortfolioPlan) -> Scene:
+        return plan_scene(self, plan)
 
     def draw(self, plan: PortfolioPlan, figure: Any) -> None:
         draw_plan(self, plan, figure)

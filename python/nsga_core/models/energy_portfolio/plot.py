@@ -26,7 +26,6 @@ _MOST_SOURCES, _MOST_LABELS = 10, 15
 
 def draw_plan(data: PortfolioData, plan: PortfolioPlan, figure: Any) -> None:
     from matplotlib import colormaps
-    from matplotlib.ticker import EngFormatter
 
     decisions, accounts = Decisions.of(data, plan), Accounts(data, plan)
     unused = Unused(data, accounts)
@@ -62,8 +61,6 @@ def draw_plan(data: PortfolioData, plan: PortfolioPlan, figure: Any) -> None:
         axes.tick_params(labelsize=7)
         ticks = range(0, len(data.periods), -(-len(data.periods) // 6))
         axes.set_xticks(ticks, [shortened(data.periods[tick], 8) for tick in ticks])
-        if axes is not plants:
-            axes.yaxis.set_major_formatter(EngFormatter(sep=""))
     for axes in (money, cash):
         axes.legend(edgecolor="none", fontsize=7)
     handles = [*mix.containers, mix.patches[-1]]

@@ -3,7 +3,8 @@
 from dataclasses import astuple, fields
 from typing import Any, get_args, get_type_hints
 
-from nsga_core.io.tables import Book, Grids, Table
+from nsga_core.io.books import Book, Grids
+from nsga_core.io.tables import Table
 from nsga_core.models.base.plan import Plan
 
 SUMMARY = "summary"

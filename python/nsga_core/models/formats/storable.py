@@ -3,51 +3,63 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from nsga_core._errors import InputError
 from nsga_core._typing import PathLike
 from nsga_core.io.atomic import write_bytes
+from nsga_core.io.books import Book, Grids, grid, is_for_tables, is_workbook_path, write_tables
 from nsga_core.io.documents import FORMAT_VERSION, naming, to_json
 from nsga_core.io.settings import Settings, settings_grid
-from nsga_core.io.tables import Book, Grids, grid, is_for_tables, write_tables
 from nsga_core.io.text import decode, is_json, parse_json
+from nsga_core.io.workbooks import to_workbook
 from nsga_core.models.base.instance import Instance
 from nsga_core.models.base.plan import Plan
 from nsga_core.models.base.schema import Option, specs
-from nsga_core.models.formats import instance_json, instance_tables, plan_tables
+from nsga_core.models.base.terms import Terms
+from nsga_core.models.formats import instance_json, instance_tables, plan_tables, template
+from nsga_core.models.formats.geojson import to_geojson
 
 
 class StorableInstance(Instance):
+    _terms: ClassVar[Terms] = {}
+    #: The template's content, as `from_dict` takes it.
+    _example: ClassVar[Mapping[str, Any]] = {}
+
     def read_plan(self, path: PathLike) -> Plan:
         with naming(path):
             if isinstance(content := Book.open(Path(path)), Book):
                 return self._read_plan_book(content)
             text = decode(content, Path(path))
             if is_json(text):
-                return self.plan_type._from_dict(parse_json(text))
+                return self._aligned(self.plan_type._from_dict(parse_json(text)))
             return self._read_public_plan(text)
 
     def to_dict(self) -> dict[str, Any]:
         return {"format_version": FORMAT_VERSION, **instance_json.to_document(self)}
 
     def save(self, path: PathLike) -> None:
-        if is_for_tables(Path(path)):
+        if is_workbook_path(path):
+            tables, guidance = template.explained(type(self), instance_tables.to_tables(self))
+            write_tables(path, tables, guidance=guidance)
+        elif is_for_tables(Path(path)):
             write_tables(path, instance_tables.to_tables(self), instance_tables.table_names(self))
         else:
             write_bytes(path, to_json(self.to_dict()))
 
     def save_plan(self, plan: Plan | Mapping[str, Any] | PathLike, path: PathLike) -> None:
-        plan = self._as_plan(plan)
-        # Not a model's own `check`, which may follow the convention of a published solution.
-        if not (report := super().check(plan)).objectives:
-            raise InputError(f"the plan does not fit the instance: {report.violations[0]}")
-        stated = {n: report.objectives[n] for n in plan.objectives if n in report.objectives}
-        plan = replace(plan, objectives=stated or report.objectives, details=self._details(plan))
-        if is_for_tables(Path(path)):
+        plan = self._as_shown(plan)[0]
+        if Path(path).suffix.lower() == ".geojson":
+            write_bytes(path, to_geojson(self._scene(plan), plan.objectives))
+        elif is_workbook_path(path):
+            write_bytes(path, self._plan_workbook(plan))
+        elif is_for_tables(Path(path)):
             write_tables(path, self._plan_book(plan))
         else:
             plan.save(path)
+
+    def _plan_workbook(self, plan: Plan) -> bytes:
+        return to_workbook(self._plan_book(plan) | self._handouts(plan))
 
     def _plan_book(self, plan: Plan) -> Grids:
         tables = {plan_tables.SUMMARY: settings_grid(self.model, plan.objectives)}
@@ -93,8 +105,17 @@ class StorableInstance(Instance):
         for name in options.keys() - specs(cls, Option):
             raise InputError(f"{name} does not apply to the model {cls.model}")
 
+    @classmethod
+    def _complete_tables(cls, values: dict[str, Any]) -> list[str]:
+        """Add to the fields that were read from tables, and say what may have been forgotten."""
+        return []
+
     def _plan_tables(self, plan: Any) -> Grids:
         return plan_tables.to_tables(plan)
+
+    def _handouts(self, plan: Any) -> Grids:
+        """Further sheets for a plan's workbook, which are never read back."""
+        return {}
 
     def _read_plan_tables(self, book: Book) -> Plan:
         return plan_tables.from_tables(self, book)

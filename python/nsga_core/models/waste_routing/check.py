@@ -20,7 +20,7 @@ def check_plan(data: RoutingData, plan: RoutingPlan, report: Report) -> None:
         return
     check_structure(data, plan, report)
     accounts = Accounts(data, plan)
-    for position, itinerary in enumerate(accounts.routes):
+    for position, itinerary in enumerate(accounts.routes, 1):
         check_route(data, itinerary, f"route {position}", report)
     _check_fleet(data, accounts, report)
     _check_sites(data, accounts, report)
@@ -33,7 +33,7 @@ def check_positions(data: RoutingData, plan: RoutingPlan, report: Report) -> boo
     """Whether all that the plan names exists."""
     report._exist("the plan", "site", plan.sites, data.sites)
     members = {"customer": data.customers, "site": data.sites, "depot": data.depots}
-    for position, route in enumerate(plan.routes):
+    for position, route in enumerate(plan.routes, 1):
         name = f"route {position}"
         report._exist(name, "depot", [route.depot], data.depots)
         report._exist(name, "customer", route.customers, data.customers)
@@ -68,7 +68,7 @@ def check_structure(data: RoutingData, plan: RoutingPlan, report: Report) -> Non
         if visits[customer] != 1:
             fault = f"is visited {visits[customer]} times" if visits[customer] else "is on no route"
             report.fail(f"customer {name!r} {fault}")
-    for position, route in enumerate(plan.routes):
+    for position, route in enumerate(plan.routes, 1):
         name = f"route {position}"
         if not route.customers:
             report.fail(f"{name} serves no customer")

@@ -12,8 +12,17 @@ from numpy.typing import NDArray
 from nsga_core._errors import InputError, note
 from nsga_core._typing import Floats
 from nsga_core.io.clock_times import SECONDS_IN, to_clock
-from nsga_core.models.base.places import GEOGRAPHIC, PLANAR, coordinate, is_located, located
+from nsga_core.models.base.places import (
+    GEOGRAPHIC,
+    PLANAR,
+    coordinate,
+    is_located,
+    located,
+    note_doubtful_places,
+    sketched,
+)
 from nsga_core.models.base.report import number
+from nsga_core.models.base.scene import Places
 from nsga_core.models.base.schema import (
     ABSENT,
     LARGEST,
@@ -203,6 +212,23 @@ class RoutingData(StorableInstance):
         """The distance that is driven in one unit of time."""
         return self.speed / (3600 // SECONDS_IN[self.time_unit or "hours"])
 
+    @property
+    def _clock_unit(self) -> str | None:
+        """Degrees give kilometres, so the speed of a road vehicle makes the times hours."""
+        is_on_roads = self.customer_latitude is not None and self.speed >= 5
+        return self.time_unit or ("hours" if is_on_roads else None)
+
+    @cached_property
+    def _map(self) -> Places:
+        """Where the places are drawn."""
+        kinds = [group for group in _GROUPS for _ in getattr(self, f"{group}s")]
+        if (points := self._geographic) is not None:
+            return Places(self.places, kinds, points, "globe")
+        if (points := self._planar) is not None:
+            return Places(self.places, kinds, points, "plane")
+        assert self.distance is not None
+        return Places(self.places, kinds, sketched(self.distance), "sketch")
+
     def _windows(self, group: str) -> tuple[Floats, Floats]:
         return getattr(self, f"{group}_earliest"), getattr(self, f"{group}_latest")
 
@@ -319,6 +345,7 @@ class RoutingData(StorableInstance):
 
     def _note_doubts(self) -> None:
         """What can be solved as it stands, but is unlikely to be meant."""
+        note_doubtful_places(self, _GROUPS)
         if not self.break_duration and (self.break_earliest or self.break_latest < NO_LIMIT):
             note("the break has a time window but no break_duration, so no route takes one")
         if self.sites and self.depot_service_time.any():
@@ -329,11 +356,10 @@ class RoutingData(StorableInstance):
             )
         if self.time_unit and self.time is None and self.speed == 1:
             note("speed is 1 unit of distance an hour; with a time_unit, give it per hour")
-        # Degrees give kilometres, so a speed of a road vehicle makes the times hours.
-        in_hours = self.time_unit == "hours" or (
-            self.time_unit is None and self.customer_latitude is not None and self.speed >= 5
-        )
-        if in_hours and (typical := float(np.median(self.service_time))) >= _IMPLAUSIBLE_HOURS:
+        if (
+            self._clock_unit == "hours"
+            and (typical := float(np.median(self.service_time))) >= _IMPLAUSIBLE_HOURS
+        ):
             note(
                 f"a typical service_time is {number(typical)} hours; "
                 "if minutes are meant, set time_unit to 'minutes'"

@@ -19,7 +19,7 @@ PAPER_SIZES = (
 
 
 def random_data(
-    rng: np.random.Generator, customers: int, types: int, depots: int, sites: int
+    rng: np.random.Generator, as_in_paper: bool, customers: int, types: int, depots: int, sites: int
 ) -> dict[str, Any]:
     for name, count in (("customers", customers), ("types", types), ("depots", depots)):
         require_count(name, count, 1)
@@ -40,10 +40,14 @@ def random_data(
         "depot_cost": draw(0, 1000, depots),
         "max_vehicles": max(5, math.ceil(1.5 * routes / depots)),
         "site_cost": draw(0, 1000, sites, types),
+    }
+    # Left in a workbook that is filled with real data, these would change its plans unnoticed.
+    settings = {
         "external_fixed_cost": draw(0, 100),
         "max_route_length": 10_000,
         "max_collection_time": 10_000,
     }
+    data |= settings if as_in_paper else {}
     for group, count in (("customer", customers), ("depot", depots), ("site", sites)):
         data[f"{group}s"] = numbered(group[0].upper(), count)
         data[f"{group}_x"], data[f"{group}_y"] = draw(0, 100, 2, count)

@@ -9,24 +9,29 @@ import numpy as np
 from nsga_core._errors import InputError, require_choice
 from nsga_core._typing import PathLike
 from nsga_core.exact.formulation import Formulation
-from nsga_core.io.tables import Book, Grids
+from nsga_core.io.books import Book, Grids
 from nsga_core.models.base.plan import Plan, Tables
 from nsga_core.models.base.report import Report
+from nsga_core.models.base.scene import Scene
 from nsga_core.models.waste_routing import (
     generator,
     infeasibility,
     milp,
+    plan_names,
     plan_tables,
     public_instances,
     public_plans,
+    terms,
 )
 from nsga_core.models.waste_routing.check import check_plan
 from nsga_core.models.waste_routing.data import FURTHER_OBJECTIVES, RoutingData
 from nsga_core.models.waste_routing.details import plan_details, plan_outline
+from nsga_core.models.waste_routing.driver_sheets import driver_sheets
 from nsga_core.models.waste_routing.paper import PaperSearch
 from nsga_core.models.waste_routing.plan import RoutingPlan
 from nsga_core.models.waste_routing.plot import draw_plan
 from nsga_core.models.waste_routing.public_conventions import check_published, note_assumed_rounding
+from nsga_core.models.waste_routing.scene import plan_scene
 from nsga_core.models.waste_routing.search import default_search
 from nsga_core.search.task import Objectives
 
@@ -34,6 +39,7 @@ from nsga_core.search.task import Objectives
 class WasteRouting(RoutingData):
     model = RoutingPlan.model
     plan_type = RoutingPlan
+    _terms, _example = terms.TERMS, terms.EXAMPLE
     _sizes = generator.SIZES
     _paper_sizes = generator.PAPER_SIZES
     _presets = MappingProxyType({"default": default_search, "paper": PaperSearch})
@@ -72,6 +78,22 @@ class WasteRouting(RoutingData):
     def _formulate(self, objectives: Sequence[str]) -> Formulation:
         return milp.formulate(self, objectives)
 
+    def _aligned(self, plan: RoutingPlan) -> RoutingPlan:
+        return plan_names.aligned(self, plan)
+
+    def _may_be_misread(self, plan: RoutingPlan) -> bool:
+        is_published = isinstance(plan, public_plans.PublishedPlan)
+        return bool(plan.objectives) and not (plan.names or is_published)
+
+    def _annotate(self, plan: RoutingPlan) -> None:
+        plan.details, plan.names = self._details(plan), plan_names.names_of(self)
+
+    def _scene(self, plan: RoutingPlan) -> Scene:
+        return plan_scene(self, plan)
+
+    def _handouts(self, plan: RoutingPlan) -> Grids:
+        return driver_sheets(self, plan)
+
     def _details(self, plan: RoutingPlan) -> Tables:
         return plan_details(self, plan)
 
@@ -85,7 +107,7 @@ class WasteRouting(RoutingData):
     def _generate(
         cls, name: str, rng: np.random.Generator, paper: int | None, **sizes: int
     ) -> Self:
-        return cls(name=name, **generator.random_data(rng, **sizes))
+        return cls(name=name, **generator.random_data(rng, paper is not None, **sizes))
 
     @classmethod
     def _read_public_with(cls, name: str, content: Any, options: Mapping[str, str]) -> Self | None:
@@ -96,6 +118,10 @@ class WasteRouting(RoutingData):
             object.__setattr__(instance, "_rounding_is_assumed", True)
             note_assumed_rounding(instance)
         return instance
+
+    @classmethod
+    def _complete_tables(cls, values: dict[str, Any]) -> list[str]:
+        return terms.complete(values)
 
     def _plan_tables(self, plan: RoutingPlan) -> Grids:
         return plan_tables.to_tables(self, plan)

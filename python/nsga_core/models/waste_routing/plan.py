@@ -67,6 +67,11 @@ class RoutingPlan(Plan):
     #: The site of each waste type or, where vehicles unload as needed, the open sites.
     sites: list[int] = field(default_factory=list)
     routes: list[Route]
+    #: The instance's names, by set, to which the positions refer. Empty if they were not stored.
+    names: dict[str, list[str]] = field(default_factory=dict, repr=False, compare=False)
+
+    def _stored_keys(self) -> dict[str, Any]:
+        return super()._stored_keys() | ({"names": self.names} if self.names else {})
 
     @classmethod
     def _from_dict(cls, document: Any) -> Self:

@@ -3,18 +3,26 @@
 import csv
 import io
 from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
-from nsga_core._errors import InputError
+from nsga_core._errors import InputError, note
+from nsga_core.io.books import Book, Grids, grid
 from nsga_core.io.clock_times import exact_clock
 from nsga_core.io.sheets import as_text
-from nsga_core.io.tables import Book, Grids, grid, label, name_index, unknown_name
+from nsga_core.io.tables import label, name_index, unknown_name
 from nsga_core.models.waste_routing.accounts import Accounts, Itinerary, stops_of
 from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.details import on_the_clock, summaries, vehicle_column
 from nsga_core.models.waste_routing.plan import Route, RoutingPlan, Stop
+from nsga_core.models.waste_routing.plan_names import names_of
 
 _NOTHING = "(nothing)"
+_SYNONYMS = {
+    "route": ("tour", "round", "trip", "route no", "truck"),
+    "place": ("name", "location", "customer", "bin", "address"),
+    "stop": ("order", "sequence", "seq", "stop no", "position"),
+}
 
 
 def to_tables(data: RoutingData, plan: RoutingPlan) -> Grids:
@@ -77,11 +85,11 @@ def _joined(names: list[str]) -> str:
 
 
 def from_tables(data: RoutingData, book: Book) -> RoutingPlan:
-    plan = RoutingPlan(routes=_StopsTable(data, book).routes())
+    plan = RoutingPlan(routes=_StopsTable(data, book).routes(), names=names_of(data))
     if data._unloads_as_needed:
         plan.sites = Accounts(data, plan).open_sites
     else:
-        plan.sites = _sites(data, book)
+        plan.sites = _sites(data, book, plan)
     for route in plan.routes:
         if (
             data._further_rules
@@ -95,24 +103,32 @@ def from_tables(data: RoutingData, book: Book) -> RoutingPlan:
 
 
 class _StopsTable:
-    """A route's rows go by `stop`. The first is its depot, and the last may be its return."""
+    """A route's rows go by `stop`, or as they stand. Its depot is first, and may be last too."""
 
     def __init__(self, data: RoutingData, book: Book) -> None:
         self._data, self._vehicle = data, vehicle_column(data)
         texts = ["route", self._vehicle, "kind", "place"]
         texts += ["unload"] if data._unloads_as_needed else []
-        self._table = table = book.table("stops", texts, ["stop", "start"], quiet=True)
-        table.require("route", "stop", "kind", "place")
-        if len(data._vehicles) > 1:
+        only = next(iter(book.sheets())) if len(book.sheets()) == 1 else "stops"
+        self._table = table = book.table(
+            only, texts, ["stop", "start"], synonyms=_SYNONYMS, quiet=True
+        )
+        table.require("route", "place")
+        if len(data.vehicle_types) > 1:
             table.require(self._vehicle)
+        elif len(data._vehicles) > 1 and self._vehicle not in table.columns:
+            note(
+                f"{table.place} has no column 'fleet', so every route is taken for an internal one"
+            )
         self._members = {"depot": data.depots, "customer": data.customers, "site": data.sites}
         self._indices = {kind: name_index(names) for kind, names in self._members.items()}
-        self._kinds = [label(text) for text in table.texts("kind")]
+        self._kinds = [label(text) for text in table.as_texts("kind")]
         self._places, self._unloads, self._vehicles = (
             [as_text(cell) for cell in table.cells(column)]
             for column in ("place", "unload", self._vehicle)
         )
-        self._starts, self._order = table.cells("start"), table.numbers("stop")
+        self._starts = table.cells("start")
+        self._order = table.numbers("stop") if "stop" in table.columns else range(len(table))
 
     def routes(self) -> list[Route]:
         rows_of = defaultdict(list)
@@ -123,19 +139,23 @@ class _StopsTable:
     def _route(self, rows: list[int]) -> Route:
         data, table = self._data, self._table
         home, *stops = map(self._stop, rows)
+        kind = "kind" if "kind" in table.columns else "place"
+        if home.kind != "depot" and len(data.depots) == 1 and kind == "place":
+            home, stops = Stop("depot", 0), [home, *stops]
         if home.kind != "depot" or home.index is None:
-            raise table.fault(rows[0], "kind", "a route must begin at a depot")
-        has_unloaded = False
-        for before, row, stop in zip(rows, rows[1:], stops, strict=False):
+            raise table.fault(rows[0], kind, "a route must begin at a depot")
+        for before, row in pairwise(rows):
             if self._order[before] == self._order[row]:
                 raise table.fault(row, "stop", f"repeats row {table.lines[before]}")
-            if self._starts[row] != "":
+        has_unloaded = False
+        for row, stop in zip(rows[len(rows) - len(stops) :], stops, strict=True):
+            if self._starts[row] != "" and row != rows[0]:
                 raise table.fault(row, "start", "belongs in the first row of a route only")
             goes_on = row != rows[-1] and not data._unloads_as_needed
             if stop.kind == "depot" and (stop.index != home.index or goes_on):
                 raise table.fault(row, "place", "a depot can only end the route that it began")
             if stop.kind == "customer" and has_unloaded and not data._unloads_as_needed:
-                raise table.fault(row, "kind", "a route's customers come before its sites")
+                raise table.fault(row, kind, "a route's customers come before its sites")
             has_unloaded |= stop.kind == "site"
         position, start = self._vehicle_of(rows), self._starts[rows[0]]
         vehicle = data._vehicles[min(position, len(data._vehicles) - 1)]
@@ -152,7 +172,7 @@ class _StopsTable:
     def _vehicle_of(self, rows: list[int]) -> int:
         """It is named in any of a route's rows."""
         types, named = self._data.vehicle_types, [row for row in rows if self._vehicles[row]]
-        if not named and len(self._data._vehicles) > 1:
+        if not named and len(self._data._vehicles) > 1 and self._vehicle in self._table.columns:
             raise self._table.fault(rows[0], self._vehicle, "is empty")
         index, found = name_index(types or ("internal", "external")), list[int]()
         for row in named:
@@ -166,7 +186,7 @@ class _StopsTable:
         return found[0] if found else 0
 
     def _stop(self, row: int) -> Stop:
-        kind: Any = self._kinds[row]
+        kind: Any = self._kinds[row] or self._kind_by_name(row)
         if kind == "break":
             return Stop("break")
         if kind not in self._members:
@@ -180,6 +200,17 @@ class _StopsTable:
             fault = unknown_name(place, self._members[kind], f"{kind}s") if place else "is empty"
             raise self._table.fault(row, "place", fault)
         return Stop(kind, self._indices[kind][place], self._unload(row))
+
+    def _kind_by_name(self, row: int) -> str:
+        place = self._places[row]
+        kinds = [kind for kind, index in self._indices.items() if place in index]
+        if len(kinds) > 1:
+            fault = f"{place!r} is a {' and a '.join(kinds)}; say which in a column 'kind'"
+            raise self._table.fault(row, "place", fault)
+        if not kinds and label(place) != "break":
+            fault = unknown_name(place, self._data.places, "places") if place else "is empty"
+            raise self._table.fault(row, "place", fault)
+        return kinds[0] if kinds else "break"
 
     def _unload(self, row: int) -> list[int] | None:
         if not (text := self._unloads[row]):
@@ -200,9 +231,12 @@ class _StopsTable:
         return [index[name] for name in names]
 
 
-def _sites(data: RoutingData, book: Book) -> list[int]:
+def _sites(data: RoutingData, book: Book, plan: RoutingPlan) -> list[int]:
     if not data.sites:
         return []
+    visited = {site for route in plan.routes for site in route.sites}
+    if "sites" not in book and len(visited) == len(data.waste_types) == 1:
+        return list(visited)
     table = book.table("sites", ["waste_type", "site"], [])
     table.require("waste_type", "site")
     types = table.positions("waste_type", data.waste_types, "waste types")

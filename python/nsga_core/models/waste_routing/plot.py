@@ -7,6 +7,7 @@ from typing import Any
 
 from nsga_core._errors import counted
 from nsga_core._typing import Floats
+from nsga_core.analysis.plots import draw_direction
 from nsga_core.io.clock_times import SECONDS_IN, to_clock
 from nsga_core.models.base.report import exceeds
 from nsga_core.models.waste_routing.accounts import Accounts, Itinerary
@@ -14,7 +15,7 @@ from nsga_core.models.waste_routing.data import RoutingData
 from nsga_core.models.waste_routing.plan import RoutingPlan
 
 _INK, _IDLE, _SITE, _WAITING = "#222222", "#9a9a9a", "#b2182b", "#e3e3e3"
-_MOST_CHARTED_ROUTES, _MOST_NAMED_SITES = 30, 12
+_MOST_CHARTED_ROUTES, _MOST_NUMBERED_ROUTES, _MOST_NAMED_SITES = 30, 60, 12
 #: Those of the vehicle types, from the first, for the lines on which they collect.
 _DASHES = ("-", (0, (4, 1.2)), (0, (5, 1, 1, 1)), (0, (2, 1)))
 
@@ -22,19 +23,16 @@ _DASHES = ("-", (0, (4, 1.2)), (0, (5, 1, 1, 1)), (0, (2, 1)))
 def draw_plan(data: RoutingData, plan: RoutingPlan, figure: Any) -> None:
     from matplotlib import colormaps
 
-    points = data._planar if data._geographic is None else data._geographic
+    points = data._map.points
     is_timed = {"time windows", "break_duration", "time_unit"} & set(data._further_rules)
     has_chart = bool(is_timed) and 0 < len(plan.routes) <= _MOST_CHARTED_ROUTES
-    if points is None and not has_chart:
-        return
     accounts = Accounts(data, plan)
     palette = [colormaps["tab10"](k) for k in (0, 1, 2, 4, 5, 6, 8, 9)]  # no red or grey
     colors = [palette[number % len(palette)] for number in range(len(plan.routes))]
-    heights = [1.0] * (points is not None) + [0.1 + 0.03 * len(plan.routes)] * has_chart
+    heights = [1.0] + [0.1 + 0.03 * len(plan.routes)] * has_chart
     panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
-    if points is not None:
-        _draw_routes(data, accounts, points, colors, panels[0])
-        _draw_facilities(data, accounts, points, panels[0])
+    _draw_routes(data, accounts, points, colors, panels[0])
+    _draw_facilities(data, accounts, points, panels[0])
     if has_chart:
         _draw_day(data, accounts.routes, colors, panels[-1])
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
@@ -51,8 +49,10 @@ def _draw_routes(
     types = [name for name in data.vehicle_types if name in used]
     dashes = dict(zip(types, _DASHES, strict=False)) if 1 < len(types) <= len(_DASHES) else {}
     trips, driving = [], []
-    for route, color in zip(accounts.routes, colors, strict=True):
+    for number, (route, color) in enumerate(zip(accounts.routes, colors, strict=True), 1):
         path = [n + route.route.depot, *(v.place for v in route.visits if v.kind != "break")]
+        if len(colors) <= _MOST_NUMBERED_ROUTES and route.route.customers:
+            _mark_route(axes, number, points[path], points[route.route.customers], color)
         driving += [(points[[a, b]], color) for a, b in pairwise(path) if max(a, b) >= n]
         for is_customer, places in groupby(path, lambda place: place < n):
             if is_customer:
@@ -74,10 +74,20 @@ def _draw_routes(
     axes.plot([], [], ":", color=_IDLE, label="driving")
     if data._geographic is None:
         axes.set_aspect("equal", "datalim")
+        if data._map.space == "sketch":
+            axes.set(xticks=[], yticks=[], xlabel="a sketch from the distances")
     else:
         axes.set_aspect(1 / max(math.cos(math.radians(points[:, 1].mean())), 0.05), "datalim")
         axes.set(xlabel="longitude", ylabel="latitude")
     axes.margins(0.12)
+
+
+def _mark_route(axes: Any, number: int, path: Floats, customers: Floats, color: Any) -> None:
+    """Its direction, and its number at the customer that is farthest from its depot."""
+    draw_direction(axes, path, color, arrows=3)
+    farthest = customers[((customers - path[0]) ** 2).sum(axis=1).argmax()]
+    box = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": color}
+    axes.annotate(str(number), farthest, (5, 5), textcoords="offset points", size=7, bbox=box)
 
 
 def _draw_facilities(data: RoutingData, accounts: Accounts, points: Floats, axes: Any) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nsga_core._errors import InputError, note
+from nsga_core._typing import Floats
 from nsga_core.models.base.instance import Instance
 from nsga_core.models.base.report import Report, number
 from nsga_core.models.waste_routing.data import RoutingData
@@ -14,6 +15,8 @@ from nsga_core.models.waste_routing.roads import ROUNDINGS
 
 #: Rounding matters if it changes the mean arc by this share.
 _NOTICEABLE = 0.02
+#: Or if it changes the arcs between neighbours, which routes use, by this share in one direction.
+_NOTICEABLE_BIAS = 0.05
 _SAMPLED_PLACES = 60
 #: Stated costs as multiples of ours: mixed fleets' are a hundredth, and some count thousandths.
 _FACTORS = (1, 0.01, 1000)
@@ -43,9 +46,17 @@ def note_assumed_rounding(data: RoutingData) -> None:
         reason = "the coordinates are not whole numbers, which suggests 'none'"
     elif change > _NOTICEABLE * arcs.sum():
         reason = f"that changes the arcs by {100 * change / arcs.sum():.0f} %, unlike 'none'"
+    elif abs(bias := _bias_of_short_arcs(data, points, sample)) > _NOTICEABLE_BIAS:
+        reason = f"that changes the shortest arcs by {100 * bias:+.0f} %, unlike 'none'"
     else:
         return
     note(f"the rounding of distances is taken to be {data.rounding!r}, but {reason}; set rounding")
+
+
+def _bias_of_short_arcs(data: RoutingData, points: Floats, sample: Floats) -> float:
+    arcs = np.concatenate([np.sort(np.hypot(*(points - each).T))[1:3] for each in sample])
+    rounded = sum(map(ROUNDINGS[data.rounding], arcs.tolist()))
+    return float(rounded / arcs.sum() - 1) if arcs.any() else 0
 
 
 def check_published(data: RoutingData, plan: PublishedPlan, *, any_rounding: bool) -> Report:

@@ -1,4 +1,4 @@
-"""The public benchmark formats: Prodhon, Schneider, Cordeau, VRPLIB, Solomon and Kim."""
+"""The public benchmark formats: Prodhon, Schneider, Akca, Cordeau, VRPLIB, Solomon and Kim."""
 
 from typing import Any
 
@@ -31,6 +31,8 @@ def read(content: Any) -> dict[str, Any] | None:
     header = lines[0][1]
     if not all(map(is_number, header)):
         return None
+    if len(header) == 5 and [len(words) for _, words in lines[1:3]] == [3, 4]:
+        return _read_akca(lines)
     if len(header) == 4:
         return _read_cordeau(lines)
     return _read_prodhon(lines) if len(header) == 1 or _has_prodhons_count(lines) else None
@@ -126,6 +128,25 @@ def _read_schneider(document: dict[str, Any]) -> dict[str, Any]:
             "internal_fixed_cost": file.vehicle_costs,
         }
     )
+
+
+def _read_akca(lines: list[tuple[int, list[str]]]) -> dict[str, Any]:
+    numbers = Numbers(lines)
+    n, m = numbers.count("the number of customers"), numbers.count("the number of depots")
+    capacity, route_cost, unit_cost, *_ = numbers.take("the vehicles and the bounds", 5)
+    flag = numbers.count("the flag for rounding", 0)
+    customers, depots = numbers.take("the customers", n, 4), numbers.take("the depots", m, 6)
+    numbers.require_end()
+    if unit_cost:
+        raise InputError(f"line {lines[0][0]}: a cost for each unit of demand is not modelled")
+    if flag > 2:
+        raise InputError(f"line {lines[1][0]}: the flag for rounding must be 0, 1 or 2, not {flag}")
+    return _fields(customers[:, 1:], customers[:, 3], depots[:, 1:], capacity) | {
+        "depot_cost": depots[:, 3],
+        "max_load": depots[:, 4],
+        "internal_fixed_cost": route_cost,
+        "rounding": ("none", "up", "nearest")[flag],
+    }
 
 
 def _read_cordeau(lines: list[tuple[int, list[str]]]) -> dict[str, Any]:

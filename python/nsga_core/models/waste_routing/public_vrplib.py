@@ -1,4 +1,4 @@
-"""VRPLIB instances. The vrplib package parses them; here we refuse what it would let pass."""
+"""VRPLIB and TSPLIB files. The vrplib package parses them, once we have refused what is faulty."""
 
 import re
 from itertools import groupby
@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from nsga_core._errors import InputError
+from nsga_core._typing import Floats
 from nsga_core.io.numbers import is_number, numbered_lines, to_count, to_number
 from nsga_core.models.base.schema import NO_LIMIT, numbered
+from nsga_core.models.waste_routing import public_weights
 
 _ARCS: dict[str, dict[str, Any]] = {
     "EUC_2D": {"rounding": "nearest"},
@@ -16,10 +18,12 @@ _ARCS: dict[str, dict[str, Any]] = {
     "FLOOR_2D": {"rounding": "down"},
     "EXACT_2D": {"rounding": "nearest", "distance_scale": 1000},
     "EXPLICIT": {},
+    **{kind: {} for kind in public_weights.FORMULAS},
 }
 _IGNORED = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"}
 _WORDS = {"TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "MDVRP", "VRPTW", "CVRPTW", "MDVRPTW", "HFVRP", "HFVRPTW")
+_TOURS = ("TSP", "ATSP")
 # What is given for all vehicles, or for each in a section, with the field of a vehicle type.
 _OF_VEHICLES = {
     "CAPACITY": "vehicle_capacity",
@@ -60,30 +64,37 @@ def _split(text: str) -> tuple[dict[str, str], dict[str, list[tuple[int, list[st
         if name != key and (name in _SECTIONS or name in _FREE_SECTIONS):
             rows = sections[name] = []
         elif colon and key in _WORDS | _NUMBERS:
-            settings[key] = str(to_number(value, line)) if key in _NUMBERS else value
+            settings[key] = str(to_number(value, line)) if key in _NUMBERS else value.split(" ")[0]
+            if key == "TYPE":
+                _require_modelled(key, settings[key], (*_TYPES, *_TOURS))
         else:
             fault = "is not modelled" if colon or name != key else "is not expected here"
             raise InputError(f"line {line}: {key[:40]!r} {fault}")
     return settings, sections
 
 
-def _tidy(text: str) -> str:
-    """The same instance with one spelling, and its nodes in order."""
+def _require_modelled(key: str, value: str, known: tuple[str, ...]) -> None:
+    if value not in known:
+        raise InputError(f"{key} {value} is not modelled; {', '.join(known)} are")
+
+
+def _tidy(text: str) -> tuple[str, Floats | None]:
+    """The same instance with one spelling and its nodes in order, and apart any matrix."""
     settings, sections = _split(text)
     explicit = settings.get("EDGE_WEIGHT_TYPE") == "EXPLICIT"
-    for name in ("DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE"):
+    is_tour = settings.setdefault("TYPE", _TYPES[0]) in _TOURS
+    for name in ("DIMENSION", *["CAPACITY"] * (not is_tour), "EDGE_WEIGHT_TYPE"):
         if name not in settings and name not in sections:
             raise InputError(f"{name} is missing")
-    for name in ("EDGE_WEIGHT" if explicit else "NODE_COORD", "DEMAND", "DEPOT"):
+    for key, known in (
+        ("EDGE_WEIGHT_TYPE", tuple(_ARCS)),
+        ("EDGE_WEIGHT_FORMAT", public_weights.MATRIX_FORMS if explicit else ("FUNCTION",)),
+    ):
+        _require_modelled(key, settings.setdefault(key, known[0]), known)
+    for name in ("EDGE_WEIGHT" if explicit else "NODE_COORD", *["DEMAND", "DEPOT"] * (not is_tour)):
         if not sections.get(name):
             raise InputError(f"{name}_SECTION is missing; the file may be cut short")
-    for key, known in (
-        ("TYPE", _TYPES),
-        ("EDGE_WEIGHT_TYPE", tuple(_ARCS)),
-        ("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", "LOWER_ROW") if explicit else ("FUNCTION",)),
-    ):
-        if settings.setdefault(key, known[0]) not in known:
-            raise InputError(f"{key} {settings[key]} is not modelled; {', '.join(known)} are")
+    matrix = None
     if settings["TYPE"].endswith("TW") and "TIME_WINDOW" not in sections:
         raise InputError("TIME_WINDOW_SECTION is missing; the file may be cut short")
     size = to_count(settings["DIMENSION"], 1, "DIMENSION", 2)
@@ -95,36 +106,33 @@ def _tidy(text: str) -> str:
             if "VEHICLES" not in settings:
                 raise InputError(f"{name}_SECTION needs VEHICLES, the number of vehicles")
             count = to_count(settings["VEHICLES"], 1, "VEHICLES", 1)
-            _require_each("vehicle", name, rows, "VEHICLES", count)
+            _require_each("vehicle", name, rows, "VEHICLES", count, 1)
             values.sort()
         elif name in _SECTIONS:
-            _require_each("node", name, rows, "DIMENSION", size)
+            has_depth = name == "NODE_COORD" and settings["EDGE_WEIGHT_TYPE"].endswith("3D")
+            _require_each("node", name, rows, "DIMENSION", size, _SECTIONS[name] + has_depth)
             values.sort()
         elif name == "DEPOT":
             values = [[v] for v in flat if v != -1]
             if not values or any(v != int(v) or not 1 <= v <= size for (v,) in values):
                 raise InputError(f"line {rows[0][0]}: depots must be nodes from 1 to {size}")
+        elif explicit:
+            matrix = public_weights.full_matrix(settings["EDGE_WEIGHT_FORMAT"], flat, size)
+            continue
         else:
-            full = settings["EDGE_WEIGHT_FORMAT"] == "FULL_MATRIX"
-            needed, values = size * size if full else size * (size - 1) // 2, [flat]
-            if len(flat) != needed or not explicit:
-                raise InputError(
-                    f"EDGE_WEIGHT_SECTION has {len(flat)} values, not {needed * explicit}"
-                )
+            raise InputError(f"EDGE_WEIGHT_SECTION has {len(flat)} values, not 0")
         lines += [f"{name}_SECTION", *(" ".join(map(repr, row)) for row in values)]
-    return "\n".join(lines)
+    return "\n".join(lines), matrix
 
 
 def _require_each(
-    kind: str, name: str, rows: list[tuple[int, list[str]]], key: str, size: int
+    kind: str, name: str, rows: list[tuple[int, list[str]]], key: str, size: int, width: int
 ) -> None:
     seen = set()
     for line, words in rows:
         node = to_count(words[0], line, f"a {kind}", 1)
-        if len(words) != 1 + _SECTIONS[name]:
-            raise InputError(
-                f"line {line}: expected {1 + _SECTIONS[name]} numbers, not {len(words)}"
-            )
+        if len(words) != 1 + width:
+            raise InputError(f"line {line}: expected {1 + width} numbers, not {len(words)}")
         if node > size or node in seen:
             fault = "appears twice" if node in seen else f"is beyond {key} {size}"
             raise InputError(f"line {line}: {kind} {node} {fault}")
@@ -136,13 +144,18 @@ def _require_each(
 def read_vrplib(text: str) -> dict[str, Any]:
     from vrplib.parse import parse_vrplib
 
-    file = parse_vrplib(_tidy(text), compute_edge_weights=False)
-    size = int(file["dimension"])
+    tidy, matrix = _tidy(text)
+    file = parse_vrplib(tidy, compute_edge_weights=False)
+    size, kind = int(file["dimension"]), file["edge_weight_type"]
+    if file["type"] in _TOURS:
+        file = {"depot": [0], "demand": np.zeros(size), "capacity": NO_LIMIT, "vehicles": 1} | file
+    if kind in public_weights.FORMULAS:
+        matrix = public_weights.computed_matrix(kind, file["node_coord"].astype(float))
     depots = np.unique(file["depot"]).astype(int)
     customers = np.setdiff1d(np.arange(size), depots)
     if file["demand"][depots].any():
         raise InputError("a depot has a demand, which is not modelled")
-    fields = _ARCS[file["edge_weight_type"]] | {
+    fields = _ARCS[kind] | {
         "waste_types": ("load",),
         "customers": [str(node + 1) for node in customers],
         "depots": [str(node + 1) for node in depots],
@@ -154,12 +167,15 @@ def read_vrplib(text: str) -> dict[str, Any]:
     if "time_window" in file:
         fields["customer_earliest"], fields["customer_latest"] = file["time_window"][customers].T
         fields["depot_earliest"], fields["depot_latest"] = file["time_window"][depots].T
-    if "edge_weight" in file:
+    if matrix is not None:
         order = np.concatenate((customers, depots))
-        fields["distance"] = file["edge_weight"].reshape(size, size)[np.ix_(order, order)]
+        fields["distance"] = matrix[np.ix_(order, order)]
     if (points := file.get("node_coord", file.get("display_data"))) is not None:
-        fields["customer_x"], fields["customer_y"] = points[customers].T
-        fields["depot_x"], fields["depot_y"] = points[depots].T
+        keys = "x", "y"
+        if kind == "GEO" and (np.abs(points) < (89, 359)).all():
+            keys, points = ("latitude", "longitude"), public_weights.degrees(points)
+        for key, values in zip(keys, points.T, strict=False):
+            fields |= {f"customer_{key}": values[customers], f"depot_{key}": values[depots]}
     return fields
 
 

@@ -1,0 +1,102 @@
+"""Sheets and columns that were not read. What looks like input is a fault, and all else a note."""
+
+import re
+
+from nsga_core._errors import InputError, note
+from nsga_core.io.sheets import as_text
+from nsga_core.io.tables import is_number, label, misspelt
+from nsga_core.io.units import split_unit
+from nsga_core.models.formats.reading.survey import Source, Survey
+from nsga_core.models.formats.reading.titles import holds_numbers, related_fields
+from nsga_core.models.formats.vocabulary import is_remark, normal
+
+_DESCRIPTIVE = re.compile(
+    r"(.*[\s_])?(id|no|nr|number|index|ref|zip|code|postcode|phone|zone|ward|district|total|sum)\W*",
+    re.IGNORECASE,
+)
+_REMEDY = "Rename it, or put # before its title to leave it out"
+
+
+def is_descriptive(title: str) -> bool:
+    """Whether numbers under this title are unlikely to be input."""
+    return not title or is_remark(title) or bool(_DESCRIPTIVE.fullmatch(split_unit(title)[0]))
+
+
+def review_columns(survey: Survey, source: Source) -> None:
+    table, words = source.table, survey.words
+    where = f"{table.place}, row {table.header_line}"
+    present = {column.field for column in survey.columns}
+    given = {column.field for column in survey.columns if not column.is_blank}
+    own = [
+        name
+        for name in related_fields(survey, source)
+        if source.fields or words.quantities[name].sets[: len(source.sets)] == source.sets
+    ]
+    absent = [label(words.key(name)) for name in own if name not in present]
+    ignored = []
+    for column, title in enumerate(table.titles):
+        if column in source.used or not title or is_remark(title):
+            continue
+        contained = (
+            words.key(name)
+            for name in own
+            if name not in given and f"_{label(words.key(name))}_" in f"_{label(title)}_"
+        )
+        is_input = holds_numbers(source, column) and not is_descriptive(title)
+        is_wide = any(each.members and each.source is source for each in survey.columns)
+        if meant := misspelt(label(title), absent) or (is_input and next(contained, None)):
+            survey.faults.add(f"{where}: unknown column {title!r}; is {meant!r} meant? {_REMEDY}")
+        elif is_input and (source.fields or is_wide) and not source.listed:
+            survey.faults.add(f"{where}: the column {title!r} is no known name. {_REMEDY}")
+        else:
+            ignored.append(repr(title))
+    for column in (c for c in table.untitled() if c not in source.used):
+        if absent and any(map(is_number, table.cells(column))):
+            survey.faults.add(f"{where}: column {column + 1} holds numbers, but has no title")
+        ignored.append(f"column {column + 1}")
+    if ignored:
+        note(f"{where}: ignored, as no part of this model: {', '.join(ignored)}")
+
+
+def review_rows(source: Source) -> None:
+    """Values in rows that name nothing, or that stand above the header."""
+    source.table.require_no_data_above(source.used)
+    if (rest := source.nameless) is not None:
+        for row in rest.filled_rows(source.table.numeric)[:1]:
+            column = next(iter(source.keys.values()))
+            raise rest.fault(row, column, "is empty; give the row a name, or delete it")
+
+
+def review_sheet(survey: Survey, name: str, given: set[str]) -> None:
+    words, book = survey.words, survey.book
+    sheet = book.sheet(name)
+    absent = [layout.name for layout in words.layouts if layout.name not in book]
+    if meant := misspelt(name, absent):
+        raise InputError(f"{sheet.place} is no table of this model; is {meant!r} meant?")
+    rows = [list(map(as_text, row)) for _, row in sheet.top(book.delimiter(name))]
+    if sum(is_number(cell) for row in rows for cell in row if cell) and (
+        meant := _likely_subject(survey, rows, given)
+    ):
+        raise InputError(f"{sheet.place} looks like input; is {meant} meant? {_REMEDY}")
+    note(f"{sheet.place} is no table of this model, and is ignored")
+
+
+def _likely_subject(survey: Survey, rows: list[list[str]], given: set[str]) -> str | None:
+    words = survey.words
+    wanted = [name for name in words.quantities if name not in given]
+    squares = [name for name in wanted if words.is_square(name)]
+    for row in rows:
+        for name in squares:
+            members = survey.members.get(words.quantities[name].sets[0])
+            found = sum(at >= 0 for at in members.positions(row)) if members else 0
+            if found > max(2, len(row) / 2) or {"from", "to"} <= set(map(normal, row)):
+                return " or ".join(map(repr, squares))
+        fields = [f for title in row for f in words.fields_named(split_unit(title)[0], wanted)]
+        fields = [name for name in fields if words.key(name) not in ("x", "y")]
+        has_names = any(normal(title) == "name" or words.set_named(title) for title in row)
+        if fields and has_names:
+            tables = (
+                x.name for x in words.layouts for f, _ in x.quantities.values() if f in fields
+            )
+            return " or ".join(map(repr, list(dict.fromkeys(tables))[:3]))
+    return None

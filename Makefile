@@ -9,6 +9,7 @@ SOURCES := CMakeLists.txt pyproject.toml $(shell find src python -type f -not -n
 
 run: .venv/installed
 	$(BIN)/nsga-core solve examples/town.json --seconds 5 --seed 1 --out results/town --force
+	$(BIN)/nsga-core view results/town --out results/town.html --force
 
 test: .venv/installed .venv/group-test
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(TESTS)

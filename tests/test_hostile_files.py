@@ -71,7 +71,9 @@ def fuzz(path, read, rounds):
     for _ in range(rounds * ROUNDS):
         file = rng.choice(sorted(path.iterdir())) if path.is_dir() else path
         content = file.read_bytes()
-        file.write_bytes((mutated_archive if file.suffix == ".xlsx" else mutated)(content, rng))
+        file.write_bytes(
+            (mutated_archive if file.suffix in (".xlsx", ".ods") else mutated)(content, rng)
+        )
         try:
             with warnings.catch_warnings(action="ignore", category=nc.InputWarning):
                 read(path)
@@ -82,7 +84,7 @@ def fuzz(path, read, rounds):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize(("form", "rounds"), [(".json", 60), ("", 25), (".xlsx", 2)])
+@pytest.mark.parametrize(("form", "rounds"), [(".json", 60), ("", 25), (".xlsx", 10)])
 def test_instances_and_plans(model, form, rounds, tmp_path):
     instance = nc.read(STORED / model / "instance.json")
     instance.save(tmp_path / f"instance{form}")
@@ -109,6 +111,10 @@ def test_instances_and_plans(model, form, rounds, tmp_path):
     [
         "2 2\n10 5.\n10 7.\n4\n1 2\n5\n3 1\n",
         "2 1\n0 0\n1 1\n2 2\n10\n50\n3 4\n7\n1\n0\n",
+        "2 1 10 0 0\n0 0 0\n1 3 0 4\n2 0 4 4\n3 0 0 100 50 1\n",
+        "TYPE: TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 1 1\n2 2 1\n",
+        "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
+        "EDGE_WEIGHT_SECTION\n3 4\n5\n",
         "2 1 2 1\n0 10\n1 1 1 0 3\n2 2 2 0 4\n3 0 0 0 0\n",
         "NAME : a\nTYPE : CVRP\nDIMENSION : 2\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 5\n"
         "NODE_COORD_SECTION\n1 0 0\n2 3 4\nDEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\nEOF\n",
@@ -134,7 +140,7 @@ def test_points_and_studies(tmp_path):
 CAPPED = """
 import resource, sys
 import nsga_core as nc
-import openpyxl, vrplib
+import python_calamine, vrplib
 from nsga_core.models.registry import MODELS, model_named
 for model in MODELS:
     model_named(model)

@@ -25,11 +25,13 @@ app.command()(solve.solve)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
     generate.generate
 )
+app.command()(generate.template)
 app.command()(check.check)
 app.command()(convert.convert)
 app.command()(exact.exact)
 app.command()(study.study)
 app.command()(study.tune)
+app.command()(points.view)
 app.command()(points.pick)
 app.command()(points.plot)
 app.command()(points.rank)

@@ -11,14 +11,18 @@ from nsga_core.cli import options
 from nsga_core.cli.terminal import MOST_ROWS, percent, say
 from nsga_core.exact.solve import Certificate, certify_plan, require_solver
 from nsga_core.exact.subproblems import PROVEN_GAP
+from nsga_core.io.text import stated_encoding
 from nsga_core.models import read
 from nsga_core.models.base.report import number
+from nsga_core.results.plots import export_plan
 
 
 def check(
     instance: options.InstancePath,
     plan: Annotated[Path, typer.Argument(help="A plan in any form, or a published solution.")],
+    model: options.Model = None,
     rounding: options.Rounding = None,
+    encoding: options.Encoding = None,
     certify: Annotated[bool, typer.Option("--certify", help="Prove how good the plan is.")] = False,
     certify_seconds: Annotated[float, typer.Option(help="Time limit for that proof.")] = 10,
     objectives: options.Objectives = None,
@@ -33,9 +37,10 @@ def check(
     elif out is not None:
         raise InputError("--out is for --certify, which may find a better plan")
     if out is not None:
-        options.require_new(out, force=force, inputs=[instance, plan])
-    data = read(instance, rounding=rounding)
-    given = data.read_plan(plan)
+        options.require_new(out, force=force, inputs=[instance, plan], endings=options.PLAN_ENDINGS)
+    data = read(instance, model=model, rounding=rounding, encoding=encoding)
+    with stated_encoding(encoding):
+        given = data.read_plan(plan)
     report = data.check(given)
     for name, value in report.objectives.items():
         say(f"{name}: {number(value).replace(',', '')}")
@@ -57,7 +62,7 @@ def check(
         say(_verdict(found, names))
         if found.better is not None:
             if out is not None:
-                data.save_plan(found.better, out)
+                export_plan(data, found.better, out)
             value = number(found.better.objectives[names[0]])
             ending = "--out saves it" if out is None else f"it is in {out}"
             say(f"The solver found such a plan, whose {names[0]} is {value}; {ending}.")

@@ -42,12 +42,14 @@ def exact(
     mps: Annotated[Path | None, typer.Option(help="Only write the MILP to this file.")] = None,
     out: options.ResultsFolder = None,
     tables: options.Tables = None,
+    model: options.Model = None,
     rounding: options.Rounding = None,
+    encoding: options.Encoding = None,
     force: options.Force = False,
 ) -> None:
     """Solve the MILP for proven points of the front. Ctrl-C keeps what was found."""
     require_solver()
-    data = read(instance, rounding=rounding)
+    data = read(instance, model=model, rounding=rounding, encoding=encoding)
     if mps is not None:
         if out is not None:
             raise InputError("--mps solves nothing, so it cannot go with --out")

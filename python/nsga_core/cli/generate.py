@@ -1,4 +1,4 @@
-"""`nsga-core generate`."""
+"""`nsga-core generate` and `template`."""
 
 from typing import Annotated
 
@@ -21,10 +21,21 @@ def generate(
 ) -> None:
     """Write a random instance: one of the paper's sizes, or your own, such as --customers 200."""
     sizes = _sizes(context.args, list(model_named(model)._sizes))
-    options.require_new(out, force=force)
+    options.require_new(out, force=force, endings=options.INSTANCE_ENDINGS)
     instance = models.generate(model, paper=paper, seed=seed, **sizes)
     instance.save(out)
     say(f"Wrote {out}: {instance.name}, with {instance._summary()}.")
+
+
+def template(
+    model: Annotated[str, typer.Argument(help=f"One of {', '.join(MODELS)}.")],
+    out: options.Target,
+    force: options.Force = False,
+) -> None:
+    """Write a workbook to fill in. It has a tiny example, and a first sheet that explains it."""
+    options.require_new(out, force=force, endings=options.INSTANCE_ENDINGS)
+    models.template(model).save(out)
+    say(f"Wrote {out}.")
 
 
 def _sizes(arguments: list[str], known: list[str]) -> dict[str, int]:

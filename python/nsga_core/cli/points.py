@@ -1,4 +1,4 @@
-"""`nsga-core pick`, `plot` and `rank`, on a results folder or anyone's table of points."""
+"""`nsga-core view`, `pick`, `plot` and `rank`, on a results folder or anyone's table of points."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,15 +14,46 @@ from nsga_core.io.atomic import write_bytes
 from nsga_core.io.decimals import typed_number
 from nsga_core.io.display import figures
 from nsga_core.io.sheets import to_csv
+from nsga_core.io.text import stated_encoding
 from nsga_core.io.workbooks import to_workbook
+from nsga_core.results import page
 from nsga_core.results.choosing import decisive_columns, rank_table, shortlist
-from nsga_core.results.plots import image_kind, plot_table
+from nsga_core.results.plots import export_plan, image_kind, plot_table
 from nsga_core.results.point_table import PointTable, listed
+from nsga_core.results.source_of_plans import plans_of
 
 Points = Annotated[Path, typer.Argument(help="A results folder, or a table of points.")]
 Columns = Annotated[str | None, typer.Option(help="The objectives' names, separated by commas.")]
 Maximize = Annotated[str | None, typer.Option(help="The columns in which more is better.")]
 Sheet = Annotated[str | None, typer.Option(help="A workbook's sheet; by default the first.")]
+
+
+def view(
+    points: Points,
+    out: Annotated[Path, typer.Option(help="The .html file to write.")],
+    present: Annotated[
+        Path | None, typer.Option(help="Your present plan, to compare with.")
+    ] = None,
+    instance: options.PlansInstance = None,
+    columns: Columns = None,
+    maximize: Maximize = None,
+    sheet: Sheet = None,
+    encoding: options.Encoding = None,
+    force: options.Force = False,
+) -> None:
+    """Write a page that shows the front and its plans. It works offline."""
+    options.require_new(out, force=force, inputs=[points, present, instance])
+    with stated_encoding(encoding):
+        page.view(
+            points,
+            out,
+            instance=instance,
+            present=present,
+            columns=columns,
+            maximize=maximize,
+            sheet=sheet,
+        )
+    say(f"Wrote {out.resolve()}. Open it in a browser.")
 
 
 def pick(
@@ -35,12 +66,22 @@ def pick(
     by_range: Annotated[bool, typer.Option("--by-range", help="Scale columns to 0-1.")] = False,
     top: Annotated[int, typer.Option(help="How many of the best to show.")] = 5,
     sheet: Sheet = None,
+    encoding: options.Encoding = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Write the chosen plan: .xlsx, .json, .geojson or .png.")
+    ] = None,
+    instance: options.PlansInstance = None,
+    force: options.Force = False,
 ) -> None:
     """Recommend one point, by weights and within limits."""
+    if out is not None:
+        options.require_new(
+            out, force=force, inputs=[points, instance], endings=options.PLAN_ENDINGS
+        )
     require_count("--top", top, 1)
     limits = [Limit.parse(text) for text in limit or ()]
     decision = Decision(method.lower(), _weights(weights), limits, by_range)
-    source = PointTable(points, columns, maximize, sheet)
+    source = PointTable(points, columns, maximize, sheet, encoding=encoding)
     try:
         choice = shortlist(source, decision)
     except NothingWithinLimitsError as error:
@@ -55,6 +96,16 @@ def pick(
     )
     say(f"By {choice.method}; among {counted(len(choice.rows), 'points')}; {source.senses}.")
     say(f"Pick {source.describe(rows[0])}.")
+    if out is not None:
+        _export(source, rows[0], instance, out)
+
+
+def _export(source: PointTable, row: int, instance: Path | None, out: Path) -> None:
+    plans = plans_of(source, instance)
+    if plans is None or plans.instance is None:
+        raise InputError(f"{out} needs a model's results, and their instance")
+    export_plan(plans.instance, plans.at(row), out)
+    say(f"Wrote {out}.")
 
 
 def _weights(text: str) -> Any:
@@ -79,12 +130,15 @@ def rank(
         bool, typer.Option("--skip-incomplete", help="Leave rows with a missing value unranked.")
     ] = False,
     sheet: Sheet = None,
+    encoding: options.Encoding = None,
     force: options.Force = False,
 ) -> None:
     """Give each point its Pareto rank, from 0, and its crowding distance."""
     if out is not None:
-        options.require_new(out, force=force, inputs=[points])
-    source = PointTable(points, columns, maximize, sheet, apart=by)
+        options.require_new(
+            out, force=force, inputs=[points], endings=(".csv", ".xlsx", ".txt", "")
+        )
+    source = PointTable(points, columns, maximize, sheet, apart=by, encoding=encoding)
     ranks, crowding = rank_table(source, by, skip_incomplete=skip_incomplete)
     if out is not None:
         added = {"rank": ranks.tolist(), "crowding": crowding.tolist()}
@@ -121,13 +175,21 @@ def plot(
     columns: Columns = None,
     maximize: Maximize = None,
     by: Annotated[str | None, typer.Option(help='Colour by this column, or by "set".')] = None,
+    plan: Annotated[int | None, typer.Option(help="Plot this plan, and not the front.")] = None,
+    instance: options.PlansInstance = None,
     sheet: Sheet = None,
+    encoding: options.Encoding = None,
     force: options.Force = False,
 ) -> None:
-    """Draw two or three objectives as points, and more as parallel coordinates."""
+    """Plot a front, or one of its plans. From four objectives, it is in parallel coordinates."""
     image_kind(out)
     options.require_new(out, force=force, inputs=[points])
-    source = PointTable(points, columns, maximize, sheet, apart=by)
+    source = PointTable(points, columns, maximize, sheet, apart=by, encoding=encoding)
+    if plan is not None:
+        if str(plan) not in (labels := source.labels()[1]):
+            raise InputError(f"there is no plan {plan} among the {len(source):,} of {points}")
+        _export(source, labels.index(str(plan)), instance, out)
+        return
     plot_table(source, out, by)
     say(f"Wrote {out}: {counted(len(source), 'points')}; {source.senses}.")
 

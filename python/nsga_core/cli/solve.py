@@ -9,13 +9,14 @@ from typing import Annotated, Any
 
 import typer
 
-from nsga_core._errors import counted, require_count, require_number
+from nsga_core._errors import counted, note, require_count, require_number
 from nsga_core.cli import front, options
 from nsga_core.cli.terminal import complain, percent, say
 from nsga_core.exact import solve as exact
 from nsga_core.exact.subproblems import PROVEN_GAP
 from nsga_core.io.display import figures
 from nsga_core.io.documents import or_null
+from nsga_core.io.text import stated_encoding
 from nsga_core.models import Instance, Report, read
 from nsga_core.processes.dispatch import count_jobs
 from nsga_core.processes.signals import uninterrupted
@@ -50,7 +51,9 @@ def solve(
     certify_seconds: Annotated[float, typer.Option(help="Further time, for that.")] = 10,
     out: options.ResultsFolder = None,
     tables: options.Tables = None,
+    model: options.Model = None,
     rounding: options.Rounding = None,
+    encoding: options.Encoding = None,
     force: options.Force = False,
 ) -> None:
     """Search for the front of best plans. Ctrl-C stops early and keeps what was found."""
@@ -66,11 +69,15 @@ def solve(
         "generations": generations,
     }
     chosen = layered({} if settings is None else read_settings(settings), flags)
-    data = read(instance, rounding=rounding)
+    data = read(instance, model=model, rounding=rounding, encoding=encoding)
     task = data._task(objectives, chosen.preset)
     budget, method = chosen.budget(task), chosen.algorithm(task)
-    present = None if start is None else data.read_plan(start)
+    with stated_encoding(encoding):
+        present = None if start is None else data.read_plan(start)
+    if present is not None and data._may_be_misread(present) and not data.check(present):
+        note(f"{start} stores no names and no longer checks; have the instance's rows moved?")
     folder = front.destination(out, tables, force=force, inputs=[instance, start, settings])
+    folder = folder and replace(folder, start=present)
     # Several runs each get the whole budget, so no limit covers the command then.
     limit = TimeLimit(budget.seconds if runs == 1 else None, context.obj, folder)
 

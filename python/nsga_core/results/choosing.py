@@ -22,6 +22,7 @@ def pick(
     columns: Names = None,
     maximize: Names = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> int:
     """The row, from 0, of the best feasible point that is within the limits.
 
@@ -34,7 +35,7 @@ def pick(
         result brings its own.
     """
     parsed = [Limit.parse(text) for text in ([limits] if isinstance(limits, str) else limits)]
-    table = PointTable(points, columns, maximize, sheet)
+    table = PointTable(points, columns, maximize, sheet, encoding=encoding)
     best = shortlist(table, Decision(method, weights, parsed, by_range)).rows[0]
     return int(table.rows[best])
 
@@ -59,6 +60,7 @@ def rank(
     columns: Names = None,
     maximize: Names = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> tuple[Indices, Floats]:
     """Each point's Pareto rank, from 0, and its crowding distance. Infeasible points rank last.
 
@@ -66,7 +68,7 @@ def rank(
     skip_incomplete: give a row with a missing value the rank -1 and a crowding of NaN.
     The other arguments are those of `pick`.
     """
-    table = PointTable(points, columns, maximize, sheet, apart=by)
+    table = PointTable(points, columns, maximize, sheet, apart=by, encoding=encoding)
     return rank_table(table, by, skip_incomplete=skip_incomplete)
 
 

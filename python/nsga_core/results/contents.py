@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any
@@ -15,12 +16,15 @@ from nsga_core.io.display import shortened
 from nsga_core.io.documents import or_null, to_json
 from nsga_core.io.sheets import to_csv
 from nsga_core.models.base.plan import Plan
+from nsga_core.models.base.schema import Quantity, specs
 from nsga_core.models.formats.storable import StorableInstance
+from nsga_core.results.loading import INSTANCE_FILE, START_FILE
 from nsga_core.results.plots import plan_image
 from nsga_core.search.points import distinct, to_cells
 from nsga_core.search.result import Result
 
 PLOT_FILES = ("front.png", "plan-0.png")
+_MOST_COPIED_VALUES = 1_000_000
 
 
 def can_plot() -> bool:
@@ -40,6 +44,19 @@ def table_files(instance: StorableInstance, plan: Plan, form: str) -> dict[str, 
         return {".xlsx": instance._plan_workbook(plan)}
     tables = instance._plan_book(plan)
     return {f"/{name}.csv": to_csv(rows) for name, rows in tables.items()}
+
+
+def inputs(result: Result, start: Plan | None) -> Iterator[tuple[str, bytes]]:
+    """Copies, with which the plans can be drawn later. A large instance would take too long."""
+    if (instance := result._instance) is None:
+        return
+    arrays = (getattr(instance, name) for name in specs(instance, Quantity))
+    if sum(map(np.size, arrays)) <= _MOST_COPIED_VALUES:
+        yield INSTANCE_FILE, to_json(instance.to_dict())
+    if start is not None:
+        plan = replace(start, objectives={})
+        instance._annotate(plan)
+        yield START_FILE, plan._to_json()
 
 
 def front_csv(result: Result) -> bytes:

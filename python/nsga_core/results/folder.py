@@ -15,6 +15,7 @@ import numpy as np
 from nsga_core._errors import InputError, note, require_choice
 from nsga_core._typing import Floats, PathLike
 from nsga_core.io.atomic import Transaction, require_writable
+from nsga_core.models import Plan
 from nsga_core.results import contents, ownership
 from nsga_core.results.loading import FRONT_FILE, RESULT_FILE, RUN_FILE
 from nsga_core.search.population import finite, spans
@@ -56,6 +57,8 @@ class Destination:
     shown: Path
     tables: str | None
     force: bool
+    #: The plan that the search started from.
+    start: Plan | None = None
 
     @staticmethod
     def checked(
@@ -89,6 +92,9 @@ class Destination:
                 files[RESULT_FILE] = transaction.stage(result._to_bytes())
             else:
                 result = _stage_plans(result, transaction, files, schedule.plans)
+                files |= {
+                    name: transaction.stage(x) for name, x in contents.inputs(result, self.start)
+                }
             files |= {name: transaction.stage(image) for name, image in contents.plot_files(result)}
             if self.tables is not None:
                 _stage_tables(result, self.tables, transaction, files, schedule.tables)
@@ -119,7 +125,7 @@ def _other_places(path: Path) -> Iterator[Path]:
             yield Path(place())
 
 
-def _spread_out(F: Floats) -> Iterator[int]:
+def spread_out(F: Floats) -> Iterator[int]:
     """All rows, so that any first few cover the front: each objective's best, then the farthest."""
     values = finite(F)
     points = (values / spans(values.min(axis=0), values.max(axis=0))).T.copy()
@@ -134,7 +140,7 @@ def _stage_plans(
     result: Result, transaction: Transaction, files: dict[str, int], deadline: float
 ) -> Result:
     staged: dict[int, dict[str, int]] = {}
-    for row in _spread_out(result._minimised):
+    for row in spread_out(result._minimised):
         if len(staged) >= LEAST_PLANS and monotonic() > deadline:
             note(
                 f"the time limit allowed {len(staged):,} of the {len(result):,} plans to be "
@@ -153,7 +159,7 @@ def _stage_tables(
     result: Result, form: str, transaction: Transaction, files: dict[str, int], deadline: float
 ) -> None:
     remedy = "`nsga-core convert --plan` makes them for any plan"
-    for done, row in enumerate(_spread_out(result._minimised)):
+    for done, row in enumerate(spread_out(result._minimised)):
         if done and monotonic() > deadline + GRACE_SECONDS * (len(result) <= LEAST_PLANS):
             note(
                 f"there was time for the tables of {done:,} of the {len(result):,} plans; {remedy}"

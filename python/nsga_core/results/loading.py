@@ -24,6 +24,7 @@ from nsga_core.search.result import COUNTERS, FORMAT_VERSION, Result, StoredPlan
 from nsga_core.search.space import Space
 
 RUN_FILE, FRONT_FILE, RESULT_FILE = "run.json", "front.csv", "result.npz"
+INSTANCE_FILE, START_FILE = "solved-instance.json", "starting-plan.json"
 
 
 def load(path: PathLike) -> Result:
@@ -64,6 +65,11 @@ def read_run(folder: Path) -> dict[str, Any]:
     return run
 
 
+def read_plan(folder: Path, number: int) -> Plan:
+    with naming(path := folder / "plans" / f"{number}.json"):
+        return _plan(parse_json(read_text(path)))
+
+
 def _plan(document: Any) -> Plan:
     require_version(document)
     plan = model_named(document.get("model")).plan_type._from_dict(document)
@@ -99,17 +105,14 @@ def _from_file(path: Path) -> Result:
 
 def _from_folder(folder: Path, run: dict[str, Any]) -> Result:
     settings = dict(run["settings"])
-    objectives, documents = Objectives.parse(settings.pop("objectives")), []
+    objectives = Objectives.parse(settings.pop("objectives"))
     with naming(folder / FRONT_FILE):
         table = read_points(folder / FRONT_FILE)
         table.require("plan", *objectives.names)
         if sorted(numbers := table.numbers("plan").tolist()) != list(range(run["plans"])):
             raise InputError(f"must list the plans 0 to {run['plans'] - 1}, as {RUN_FILE} says")
         F = np.column_stack([table.numbers(name) for name in objectives.names])[np.argsort(numbers)]
-    for number in range(len(F)):
-        with naming(path := folder / "plans" / f"{number}.json"):
-            documents.append(_plan(parse_json(read_text(path))))
-    plans = StoredPlans(documents, None)
+    plans = StoredPlans([read_plan(folder, number) for number in range(len(F))], None)
     # The first format does not say by how much an infeasible front violates its constraints.
     violation = np.full(len(F), run.get("violation", 0.0 if run["feasible"] else math.nan), float)
     front = Members(plans.genomes, F * objectives.signs, violation)

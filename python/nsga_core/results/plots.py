@@ -15,10 +15,11 @@ from nsga_core.models import Instance, Plan
 from nsga_core.results.point_table import Names, PointTable
 
 _MOST_GROUPS = 100
+IMAGE_ENDINGS = (".png", ".svg", ".pdf")
 
 
 def image_kind(path: PathLike) -> str:
-    return require_choice("kind of plot", Path(path).suffix.lower(), (".png", ".svg", ".pdf"))[1:]
+    return require_choice("kind of plot", Path(path).suffix.lower(), IMAGE_ENDINGS)[1:]
 
 
 def plot_front(
@@ -29,20 +30,19 @@ def plot_front(
     columns: Names = None,
     maximize: Names = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> None:
     """Write a .png, .svg or .pdf: a scatter plot, or from four objectives parallel coordinates.
 
     by: columns whose values form groups, each of which gets a colour.
     The other arguments are those of `pick`.
     """
-    plot_table(PointTable(points, columns, maximize, sheet, apart=by), path, by)
+    plot_table(PointTable(points, columns, maximize, sheet, apart=by, encoding=encoding), path, by)
 
 
 def plot_table(table: PointTable, path: PathLike, by: Names) -> None:
     kind, F, names, maximize = image_kind(path), table.matrix(), table.names, table.maximize
-    source = Path() if table.path is None else table.path.resolve()
-    title = shortened((source.parent if source.name == "front.csv" else source).name, 60)
-    title += "" if table.feasible().all() else " (with infeasible points)"
+    title = table.title + ("" if table.feasible().all() else " (with infeasible points)")
     if not by:
         tags = table.labels()[1]
         image = render(title, lambda figure: draw_front(figure, F, names, maximize, tags), kind)
@@ -70,6 +70,14 @@ def plot_plan(
     if image is None:
         raise InputError(f"the model {instance.model} has no plot; give it a method `draw`")
     write_bytes(path, image)
+
+
+def export_plan(instance: Instance, plan: Plan | PathLike, path: Path) -> None:
+    """In the form that the path's ending asks for."""
+    if path.suffix.lower() in IMAGE_ENDINGS:
+        plot_plan(instance, plan, path)
+    else:
+        instance.save_plan(plan, path)
 
 
 def plan_image(

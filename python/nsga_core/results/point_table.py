@@ -16,7 +16,7 @@ from nsga_core.io.documents import naming, require_version
 from nsga_core.io.points import is_missing, points_from_columns, read_points, set_numbers
 from nsga_core.io.sheets import Cell, as_text
 from nsga_core.io.tables import Table, label, match_title
-from nsga_core.io.text import parse_json, read_text
+from nsga_core.io.text import parse_json, read_text, stated_encoding
 from nsga_core.results.loading import is_result_file, load
 from nsga_core.search.points import distinct
 from nsga_core.search.result import Result
@@ -40,13 +40,19 @@ class PointTable:
         maximize: Names = None,
         sheet: str | None = None,
         apart: Names = None,
+        encoding: str | None = None,
     ) -> None:
         self.path: Path | None = None
         if isinstance(points, str | os.PathLike):
             inside = Path(points, "front.csv")
             self.path = inside if inside.is_file() else Path(points)
         self._source = self.path or "the points"
-        senses, table = _opened(points, self.path, sheet)
+        if self.path is not None and is_result_file(self.path):
+            points = load(self.path)
+        #: The result, if the points are one.
+        self.result = points if isinstance(points, Result) else None
+        with stated_encoding(encoding):
+            senses, table = _opened(points, None if self.result is not None else self.path, sheet)
         self._table = table
         #: For each point that is left, its position among those given.
         self.rows = np.arange(len(table))
@@ -74,6 +80,16 @@ class PointTable:
     def senses(self) -> str:
         pairs = zip(self.names, self.maximize, strict=True)
         return ", ".join(f"{name} {'maximised' if up else 'minimised'}" for name, up in pairs)
+
+    @property
+    def title(self) -> str:
+        source = Path() if self.path is None else self.path.resolve()
+        return shortened((source.parent if source.name == "front.csv" else source).name, 60)
+
+    def other_columns(self) -> list[tuple[str, list[str]]]:
+        """The first hundred that are no objectives, as text."""
+        titles = [title for title in self._table.columns if title not in self.names]
+        return [(title, self._table.as_texts(title)) for title in titles[:100]]
 
     def column(self, word: str) -> str:
         return match_title(word, list(self._table.columns))
@@ -167,7 +183,7 @@ class PointTable:
                     ]
             elif column in self._table.numeric:
                 cells = list(map(_number_if_plain, cells))
-            columns[f"earlier {title}" if label(title) in added else title] = cells
+            columns[f"earlier {title}" if label(title) in map(label, added) else title] = cells
         columns |= added
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
@@ -184,8 +200,6 @@ def listed(names: Names) -> list[str]:
 
 def _opened(points: Any, path: Path | None, sheet: str | None) -> tuple[dict[str, str], Table]:
     """With the objectives' senses, if the points bring them."""
-    if path is not None and is_result_file(path):
-        points, path = load(path), None
     if path is not None:
         senses = _stored_senses(path)
         with naming(path):

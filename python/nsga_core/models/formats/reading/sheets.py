@@ -50,6 +50,8 @@ def _subject(words: Vocabulary, name: str) -> tuple[Layout | None, list[str], st
     if unit and not is_unit(unit):
         return None, [], ""  # a copy, such as "customers (old)"
     if members := words.set_named(body):
+        if normal(body) == normal(words.term(members).sole):
+            return None, [], ""  # a sheet called "waste" could be about anything
         return next(layout for layout in words.layouts if layout.name == members), [], unit
     several = (field for field, spec in words.quantities.items() if len(spec.sets) > 1)
     return None, words.fields_named(body, several), unit or body * is_unit(body)
@@ -107,12 +109,16 @@ def _table(survey: Survey, name: str) -> Table:
         rows = book.sheet(name).top(delimiter := book.delimiter(name))
         widest = max(rows, key=lambda row: len(row[1]) - row[1].count("") + (row[1][0] == ""))
         if widest[1][0] != "" and any(is_number(cell) for cell in widest[1] if cell != ""):
-            raise InputError(
-                f"{book.sheet(name).place} has no header; add a first row of titles, such as 'name'"
-            )
+            raise InputError(_no_header(book.sheet(name).place))
         table = book.under(name, delimiter, widest)
+    if sum(bool(re.fullmatch(r"-?\d+[.,]\d{3,}", title)) for title in table.titles) > 1:
+        raise InputError(_no_header(table.place))
     _join_headers(words, table)
     return table
+
+
+def _no_header(place: str) -> str:
+    return f"{place} has no header; add a first row of titles, such as name, latitude, longitude"
 
 
 def _join_headers(words: Vocabulary, table: Table) -> None:

@@ -84,7 +84,7 @@ def reading():
             small, large = best_times([partial(nc.read, path) for path in paths], 3)
             rows.append([form, duration(small), duration(large), times(large / small)])
     header = ["Form", "1,000 customers", "10,000 customers", "Ratio"]
-    publish("reading", table(header, rows), machine("openpyxl"))
+    publish("reading", table(header, rows), machine("python-calamine"))
 
 
 if __name__ == "__main__":

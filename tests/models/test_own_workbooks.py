@@ -216,12 +216,14 @@ def test_years_and_percentages(read):
             "Assumptions": [
                 ["Parameter", "Value", "Unit"],
                 ["Discount rate", 6, "%"],
+                ["Tax rate (%)", 1],
                 ["Max unsold", 0],
             ],
             "Technologies": [*plants, ["biogas", 1.5, 10, 0.2, 20]],
             "Demand (GWh)": [["Region", 2030, 2031], ["Island", 9, 9.5]],
         }
     )
+    assert instance.tax_rate == 0.01
     assert instance.periods == ("2030", "2031") and instance.demand.tolist() == [[9, 9.5]]
     assert (instance.discount_rate, instance.plant_cost[0, 0, 1]) == pytest.approx((0.06, 2.6e6))
 

@@ -63,9 +63,9 @@ def check(
         if found.better is not None:
             if out is not None:
                 export_plan(data, found.better, out)
-            value = number(found.better.objectives[names[0]])
+            gained = number(found.better.objectives[names[0]])
             ending = "--out saves it" if out is None else f"it is in {out}"
-            say(f"The solver found such a plan, whose {names[0]} is {value}; {ending}.")
+            say(f"The solver found such a plan, whose {names[0]} is {gained}; {ending}.")
 
 
 def _verdict(found: Certificate, names: tuple[str, ...]) -> str:

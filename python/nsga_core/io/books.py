@@ -107,11 +107,12 @@ class Book:
 
     def header(self, name: str, is_known: Callable[[str], object]) -> tuple[str, Row] | None:
         """The delimiter and the row that give the most known titles."""
-        sheet, most, best = self.sheet(name), 0, None
+        sheet, most, best = self.sheet(name), (1, False), None
         for delimiter in sheet.delimiters():
             for row in sheet.top(delimiter):
                 titles = set(map(as_text, row[1]))
-                if (count := sum(bool(title and is_known(title)) for title in titles)) > most:
+                count = sum(bool(title and is_known(title)) for title in titles), len(row[1]) > 1
+                if count > most or (count == most and best is None):
                     most, best = count, (delimiter, row)
         return best
 

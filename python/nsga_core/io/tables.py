@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from copy import copy
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import zip_longest
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _FALSE = ("false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "on
 _SHEET_ERRORS = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)|=\.\.\.")
 
 
+@lru_cache(maxsize=4096)
 def label(title: Cell) -> str:
     """A header or a table's name, whatever its case and spacing."""
     return re.sub(r"[\s_-]+", "_", as_text(title).strip().casefold())
@@ -119,7 +121,8 @@ class Table:
 
     def as_texts(self, column: str | int) -> list[str]:
         """Without any check."""
-        return [cell if isinstance(cell, str) else as_text(cell) for cell in self.cells(column)]
+        cells: list[Any] = self.cells(column)
+        return cells.copy() if set(map(type, cells)) == {str} else list(map(as_text, cells))
 
     def number(self, row: int, column: str | int, cell: Cell) -> float:
         if isinstance(cell, float):

@@ -1,6 +1,8 @@
 """The list of models, and the functions that pick one."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
@@ -95,7 +97,7 @@ def read(
     """
     options = {} if rounding is None else {"rounding": rounding}
     stated = None if model is None else model_named(model)
-    with stated_encoding(encoding), naming(path):
+    with stated_encoding(encoding), naming(path), _collector_paused():
         if isinstance(book := Book.open(Path(path)), Book):
             instance = _from_book(book, Path(path).stem, stated, options)
         else:
@@ -103,6 +105,18 @@ def read(
         if stated and instance.model != model:
             raise InputError(f"is an instance of {instance.model}, and not of {model}")
     return instance
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large table is many small lists without cycles, which it would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _from_book(book: Book, name: str, model: Any, options: Mapping[str, str]) -> StorableInstance:

@@ -3,7 +3,6 @@
 import datetime
 import re
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, TypeAlias
 from unicodedata import normalize
 
@@ -50,14 +49,9 @@ def changes_meaning(number_format: str) -> bool:
 
 
 def to_sheet(values: list[list[Any]], markup: Markup) -> Sheet:
-    text = cache(_text)
-    rows: list[list[Cell]] = [
-        [
-            text(v) if type(v) is str else v if type(v) is float and v - v == 0 else _cell(v)
-            for v in row
-        ]
-        for row in values
-    ]
+    rows: list[list[Cell]] = values
+    for column, raw in enumerate(zip(*values, strict=False)):
+        _convert(raw, rows, column)
     if markup.texts or markup.formats:
         rows += [[] for _ in range(markup.height - len(rows))]
         for cells in rows:
@@ -72,6 +66,24 @@ def to_sheet(values: list[list[Any]], markup: Markup) -> Sheet:
     return Sheet(f"sheet {markup.name!r}", content, hidden_rows=hidden, is_hidden=markup.is_hidden)
 
 
+def _convert(raw: tuple[Any, ...], rows: list[list[Cell]], column: int) -> None:
+    """One column, in place. Most values are cells as they are, so only the others are touched."""
+    odd = {
+        value
+        for value in set(raw)
+        if not (
+            value - value == 0
+            if type(value) is float
+            else type(value) is str and _text(value) == value
+        )
+    }
+    # In a set, True and 1 hide behind 1.0.
+    if odd or not set(map(type, raw)) <= {str, float}:
+        for cells, value in zip(rows, raw, strict=True):
+            if value in odd or type(value) not in (str, float):
+                cells[column] = _text(value) if type(value) is str else _cell(value)
+
+
 def _text(value: str) -> str:
     if "_xFFF" in value:
         value = _NON_CHARACTER.sub(lambda code: chr(int(code[1], 16)), value)
@@ -79,7 +91,7 @@ def _text(value: str) -> str:
 
 
 def _cell(value: Any) -> Cell:
-    if type(value) is int:
+    if type(value) in (int, float) and value - value == 0:
         return float(value)
     if type(value) is datetime.time:
         value = datetime.datetime.combine(_CALENDAR_ORIGINS[0], value)

@@ -12,7 +12,8 @@ from nsga_core.io.sheets import Cell, as_text
 from nsga_core.io.workbooks.markup import MAX_ROWS
 
 _MAX_COLUMNS, _MAX_TEXT, _MAX_PROMPT = 16_384, 32_767, 255
-_LEAST_WIDTH, _GREATEST_WIDTH = 11, 60
+_LEAST_WIDTH, _GREATEST_WIDTH = 12, 60
+_MOST_STYLED = 500
 # What XML cannot hold, and an underscore that would be taken for the start of such an escape.
 _TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -89,9 +90,19 @@ def _lay_out(sheet: Any, rows: list[list[Cell]]) -> list[int]:
 
 
 def _write_table(sheet: Any, rows: list[list[Cell]]) -> None:
+    from openpyxl.styles import Alignment
+
+    left = Alignment(horizontal="left")
     sheet.append(_headings(sheet, rows[0]))
     for values in rows[1:]:
-        sheet.append([_cell(sheet, value) for value in values])
+        cells = [_cell(sheet, value) for value in values]
+        # A number would run into the text on its right. Styles are slow, so long tables do without.
+        for cell, following in zip(
+            cells, values[1:] if len(rows) <= _MOST_STYLED else (), strict=False
+        ):
+            if cell and cell.data_type == "n" and isinstance(following, str) and following:
+                cell.alignment = left
+        sheet.append(cells)
 
 
 def _write_prose(sheet: Any, rows: list[list[Cell]], widths: list[int]) -> None:

@@ -12,8 +12,9 @@ _PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
 _TRUE = ("1", "true")
 _PIECE = 2**20
 # A sheet without any of these has no markup, and is not parsed.
-_SIGNS = (b"hidden", b'"e"', b"<f>", b"<f ", b"<f/", b":c ", b":c>", b"<c>")
-_FAR_OR_UNPLACED = re.compile(rb'<c (?!r="[A-Z]\d{1,5}")')
+_SIGNS = (b"hidden", b'"e"', b":sheetData")
+_FORMULA = re.compile(rb"<f[ />]")
+_FAR_OR_UNPLACED = re.compile(rb'<c(?! r="[A-Z]\d{1,5}"|[a-zA-Z])')
 
 
 def read_markup(archive: ZipFile) -> list[Markup]:
@@ -74,7 +75,7 @@ def _require_true_count(strings: bytes) -> None:
 def _has_markup(content: bytes, formats: dict[str, str]) -> bool:
     styles = (f' s="{style}"'.encode() for style in formats)
     return any(sign in content for sign in (*_SIGNS, *styles)) or bool(
-        _FAR_OR_UNPLACED.search(content)
+        _FORMULA.search(content) or _FAR_OR_UNPLACED.search(content)
     )
 
 

@@ -14,10 +14,13 @@ TERMS = {
         "Where waste can be treated", also="treatment, plants, treatment plants, facilities"
     ),
     "container_size": Term("What one container holds", "amount", "container capacity"),
-    "share": Term("What this class gets of all waste. The shares sum to 1", "share"),
+    "share": Term("What it gets of all waste. With several classes, they must sum to 1", "share"),
     "revenue": Term("From treatment; negative for a fee", "money/amount", "price, income"),
     "amount": Term(
-        "The waste that arises", "amount", "waste, quantity, tonnes, demand", blank_is_zero=True
+        "The waste that arises. Give this or amount_by_centre",
+        "amount",
+        "waste, quantity, tonnes, demand",
+        blank_is_zero=True,
     ),
     "amount_by_centre": Term("In place of amount, if that depends on the centre", "amount"),
     "assignment_cost": Term("Of serving the source from there; none if it cannot be", "money"),
@@ -28,7 +31,7 @@ TERMS = {
     "distance": Term("Decides the coverage; none if there is no road", "distance", "km, miles"),
     "transport_cost": Term("To treatment; none if there is no such route", "money/amount"),
     "transport_emissions": Term("Of transport to treatment", "emissions/amount"),
-    "class": Term("Its kind of treatment", "", "technology, kind"),
+    "class": Term("Its kind of treatment, if there are several", "", "technology, kind"),
     "capacity": Term("The most that it treats of this type", "amount"),
     "treatment_cost": Term("Of treating", "money/amount", "unit cost, processing cost"),
     "treatment_emissions": Term("Of treating", "emissions/amount", "emissions"),

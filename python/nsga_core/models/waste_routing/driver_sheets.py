@@ -32,7 +32,7 @@ def driver_rows(data: RoutingData, route: Itinerary) -> list[dict[str, Any]]:
             "task": task,
             "arrive": "" if arrival is None else shown(arrival),
             "leave": "" if departure is None else shown(departure),
-            **{key: places.points.item(place, axis) for key, axis in axes.items()},
+            **{key: round(places.points.item(place, axis), 6) for key, axis in axes.items()},
         }
 
     rows: list[dict[str, Any]] = []

@@ -31,9 +31,8 @@ class Page:
     html: str = field(repr=False)
 
     def _repr_html_(self) -> str:
-        style = "width: 100%; height: 900px; border: 0"
-        source = html.escape(self.html)
-        return f'<iframe sandbox="allow-scripts allow-modals" style="{style}" srcdoc="{source}"></iframe>'
+        frame = 'sandbox="allow-scripts allow-modals" style="width: 100%; height: 900px; border: 0"'
+        return f'<iframe {frame} srcdoc="{html.escape(self.html)}"></iframe>'
 
 
 def view(

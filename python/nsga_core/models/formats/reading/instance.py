@@ -9,7 +9,6 @@ from nsga_core.io.books import Book
 from nsga_core.io.documents import naming
 from nsga_core.io.settings import Settings, unknown_setting
 from nsga_core.io.tables import label
-from nsga_core.io.units import split_unit
 from nsga_core.models.base.schema import REQUIRED, require_room
 from nsga_core.models.formats.instance_tables import key_titles
 from nsga_core.models.formats.reading import leftovers
@@ -18,7 +17,7 @@ from nsga_core.models.formats.reading.members import read_members
 from nsga_core.models.formats.reading.sheets import open_sheets
 from nsga_core.models.formats.reading.squares import Square
 from nsga_core.models.formats.reading.survey import Column, Source, Survey
-from nsga_core.models.formats.reading.titles import interpret
+from nsga_core.models.formats.reading.titles import interpret, with_implied_unit, wordings
 from nsga_core.models.formats.reading.values import Gathering, Reading
 from nsga_core.models.formats.vocabulary import Vocabulary, is_remark, normal
 
@@ -53,7 +52,9 @@ def from_tables(
         note(f"{name} is read as {'; '.join([model.model, *dict.fromkeys(survey.readings)])}")
         for remark in forgotten:
             note(remark)
-    return model(name=(settings and settings.text("name")) or name, **values, **options | overrides)
+    return model(
+        name=(settings and settings.text("name")) or name, **values, **{**options, **overrides}
+    )
 
 
 def _read_settings(survey: Survey, settings: Settings) -> dict[str, str]:
@@ -61,22 +62,23 @@ def _read_settings(survey: Survey, settings: Settings) -> dict[str, str]:
     words, options = survey.words, {}
     for name, option in words.options.items():
         with survey.faults.caught():
-            if name == "time_unit" and (unit := time_unit_in(settings.text(name))):
-                options[name] = unit
+            if name == "time_unit" and (spelt_out := time_unit_in(settings.text(name))):
+                options[name] = spelt_out
             elif settings.text(name):
                 options[name] = settings.choice(name, option.choices)
     single = [name for name, spec in words.quantities.items() if not spec.sets]
     others = [name for name in words.quantities if not words.is_square(name)]
     for row in settings.besides(["name", *words.options]):
         title = row.as_texts("setting")[0]
-        body, unit = split_unit(title)
-        for text in (title, body):
+        for text, stated in wordings(title):
+            unit = stated or row.as_texts("unit")[0]
             found = words.fields_named(text, single) or words.fields_named(text, others)
             found = [name for name in found if normal(name) == normal(text)] or found
             if found := [name for name in found if words.key(name) == name] or found:
                 break
         if len(found) == 1 or (found and not words.quantities[found[0]].sets):
-            unit = unit * (label(title) != label(words.key(found[0]))) or row.as_texts("unit")[0]
+            if normal(text) != normal(words.key(found[0])):
+                unit = with_implied_unit(text, unit)
             _add_column(survey, Column(Source("", row), row.columns["value"], found[0], unit))
         elif not is_remark(title):
             survey.faults.add(

@@ -53,7 +53,8 @@ def review_columns(survey: Survey, source: Source) -> None:
     for column in (c for c in table.untitled() if c not in source.used):
         if absent and any(map(is_number, table.cells(column))):
             survey.faults.add(f"{where}: column {column + 1} holds numbers, but has no title")
-        ignored.append(f"column {column + 1}")
+        else:
+            ignored.append(f"column {column + 1}")
     if ignored:
         note(f"{where}: ignored, as no part of this model: {', '.join(ignored)}")
 

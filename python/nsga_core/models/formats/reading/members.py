@@ -142,7 +142,7 @@ def _tell_apart(survey: Survey, source: Source, column: int) -> None:
     if not axes or len(set(texts)) == len(texts):
         return
     points = list(zip(*map(table.as_texts, axes), strict=True))
-    spots = defaultdict(set)
+    spots = defaultdict[str, set[tuple[str, ...]]](set)
     for text, point in zip(texts, points, strict=True):
         spots[text] |= {point} if all(point) else set()
     shared = {text: sorted(each) for text, each in spots.items() if len(each) > 1}

@@ -31,12 +31,21 @@ def stated_settings(book: Book) -> Settings | None:
 
 
 def likely_model(book: Book, models: Sequence[Any]) -> Any | None:
-    """The one that knows more of the sheets' names than any other does."""
+    """The one that knows more of the sheets' names and titles than any other does."""
     scores = [
-        sum(any(_subject(words, name)[:2]) for name in book.sheets())
-        for words in map(Vocabulary, models)
+        sum(_familiarity(Vocabulary(m), book, name) for name in book.sheets()) for m in models
     ]
     return models[scores.index(max(scores))] if scores.count(max(scores)) == 1 else None
+
+
+def _familiarity(words: Vocabulary, book: Book, name: str) -> int:
+    layout, fields, _ = _subject(words, name)
+    if not (layout or fields):
+        return 0
+    header = book.header(name, lambda title: is_known(words, title))
+    titles = [split_unit(as_text(title))[0] for title in header[1][1]] if header else []
+    known = sum(bool(words.fields_named(title, words.quantities)) for title in titles[:50])
+    return 2 + bool(layout and normal(layout.name) == normal(name)) + known
 
 
 def _subject(words: Vocabulary, name: str) -> tuple[Layout | None, list[str], str]:

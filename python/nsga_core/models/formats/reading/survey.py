@@ -1,6 +1,8 @@
 """What is known of a workbook while it is read."""
 
+import dataclasses
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from nsga_core.io.books import Book
@@ -44,7 +46,7 @@ class Column:
     field: str
     unit: str = ""
     #: The name that the title gives, by the set's key.
-    members: dict[str, str] = field(default_factory=dict)
+    members: dict[str, str] = dataclasses.field(default_factory=dict)
     #: Whether the title is only another word for the field, and so yields to any other column.
     is_synonym: bool = False
 
@@ -85,9 +87,9 @@ class Members:
 
     def positions(self, texts: list[str]) -> list[int]:
         """-1 for a text that is no name."""
-        found = {text: self.position(text) for text in set(texts)}
-        known = {text: at for text, at in found.items() if at is not None}
-        return [known.get(text, -1) for text in texts]
+        with suppress(KeyError):
+            return list(map(self._index.__getitem__, texts))
+        return [-1 if (at := self.position(text)) is None else at for text in texts]
 
 
 @dataclass

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from nsga_core._errors import InputError
+from nsga_core.io.sheets import as_text
 from nsga_core.io.tables import is_number
 from nsga_core.io.units import is_unit, split_unit
 from nsga_core.models.base.schema import REQUIRED
@@ -47,7 +48,7 @@ def find_keys(survey: Survey, source: Source) -> None:
     fields = related_fields(survey, source)
 
     def mostly_in(column: int, name: str) -> bool:
-        texts = [text for text in table.as_texts(column)[:200] if text]
+        texts = [text for text in map(as_text, table.cells(column)[:200]) if text]
         found = survey.members[name].positions(texts) if name in survey.members else []
         return 2 * found.count(-1) < len(found)
 
@@ -58,9 +59,8 @@ def find_keys(survey: Survey, source: Source) -> None:
             continue
         is_field = bool(words.fields_named(title, fields)) and holds_numbers(source, column)
         is_sure = not is_field and (name not in survey.members or (key and not source.listed))
-        if (is_sure or mostly_in(column, name)) and (
-            key := key or singular(name)
-        ) not in source.keys:
+        key = key or singular(name)
+        if key not in source.keys and (is_sure or mostly_in(column, name)):
             source.keys[key] = column
             source.used.add(column)
     for column, title in enumerate([] if source.listed else table.titles):
@@ -85,16 +85,25 @@ def interpret(survey: Survey, source: Source, position: int, title: str) -> Colu
     """What a title says. It raises if that could be several things."""
     if not title or is_remark(title):
         return None
-    bare, bracketed = split_unit(title)
-    for body, unit in dict.fromkeys([(title, ""), (bare, bracketed)]):
+    for body, unit in wordings(title):
         if found := _whole(survey, source, position, body) or _with_member(
             survey, source, position, body
         ):
-            # The title itself may hold a unit, as "Cost per km" and "Minutes" do.
-            implied = body if is_unit(body) else split_unit(body)[1]
-            implied *= found.is_synonym and (not unit or implied.startswith("per"))
-            return replace(found, unit=f"{unit} {implied}".strip() or source.unit)
+            stated = with_implied_unit(body, unit) if found.is_synonym else unit
+            return replace(found, unit=stated or source.unit)
     return None
+
+
+def wordings(title: str) -> list[tuple[str, str]]:
+    """A title as a whole, and then as words and a unit. A sign such as % is never just dropped."""
+    body, unit = split_unit(title)
+    return [(title, "")] * (normal(body) != normal(title)) + [(body, unit)]
+
+
+def with_implied_unit(body: str, unit: str) -> str:
+    """The words themselves may hold a unit, as "Cost per km" and "Minutes" do."""
+    implied = body if is_unit(body) else split_unit(body)[1]
+    return f"{unit} {implied}".strip() if not unit or implied.startswith("per") else unit
 
 
 def _best(survey: Survey, source: Source, fields: list[str], member_of: str = "") -> list[str]:

@@ -32,7 +32,7 @@ class Reading:
         """NaN for an empty cell, and the least value allowed for one that is a fault."""
         cells, found = table.cells(column), list[InputError]()
         if self.spec.kind != "flag" and set(map(type, cells)) == {float}:
-            values = np.array(cells, float) * self.factor
+            values: Floats = np.array(cells, float) * self.factor
         else:
             values = np.full(len(cells), np.nan)
             for row, cell in enumerate(cells):
@@ -141,7 +141,7 @@ class Gathering:
         return values
 
     def _places(self, column: Column) -> Any:
-        """For each row, the flat positions that it fills. They are negative if a name is unknown."""
+        """For each row, the flat positions that it fills. Negative for an unknown name."""
         table, shape = column.source.table, self._values.shape
         starts, offsets = np.zeros(len(table), np.int64), np.zeros(1, np.int64)
         for axis, (key, members) in enumerate(zip(self._keys, self._members, strict=True)):

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 import threading
 import warnings
 from collections.abc import Collection, Iterator
@@ -79,7 +80,24 @@ def require_extra(module: str, extra: str) -> ModuleType:
         return import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        raise ImportError(f'this needs {package}: pip install "nsga-core[{extra}]"') from error
+        raise ImportError(f"this needs {package}: {install_command(extra)}") from error
+
+
+def install_command(extra: str) -> str:
+    """It names the extra's own packages, so it works wherever nsga-core itself came from."""
+    return "pip install " + " ".join(f'"{package}"' for package in _packages_of(extra))
+
+
+def _packages_of(extra: str) -> list[str]:
+    from importlib.metadata import requires
+
+    packages = []
+    for requirement in requires("nsga-core") or ():
+        package, _, marker = (part.strip() for part in requirement.partition(";"))
+        if re.search(f"""extra == ['"]{extra}['"]""", marker):
+            own = re.fullmatch(r"nsga[-_]core\[(\w+)\]", package)
+            packages += _packages_of(own[1]) if own else [package]
+    return packages
 
 
 def require_installed(extra: str, *packages: str) -> None:

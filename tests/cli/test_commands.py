@@ -63,7 +63,7 @@ def test_earlier_results_need_force_and_leave_no_stale_plans(
 ):
     monkeypatch.setattr("nsga_core.results.contents.find_spec", lambda _: None)
     solve = ("solve", examples / "town.json", *QUICK, "--out", tmp_path)
-    assert "nsga-core[plot]" in run_cli(*solve)[1]
+    assert 'pip install "matplotlib>=' in run_cli(*solve)[1]
     for own in ("mine.json", "2024.xlsx"):
         (tmp_path / "plans" / own).write_text("{}")
     front = (tmp_path / "front.csv").read_text()

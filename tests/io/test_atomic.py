@@ -50,3 +50,26 @@ def test_threads_that_read_workbooks_leave_the_warning_filters_alone(tmp_path, e
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(nc.read, [tmp_path / "a.xlsx"] * 12))
     assert warnings.filters == before
+
+
+@pytest.mark.parametrize("refusals", [2, 99])
+def test_a_file_that_windows_has_open_is_tried_again(refusals, tmp_path, monkeypatch):
+    replace, left = Path.replace, iter(range(refusals))
+
+    def replace_unless_open(source, destination):
+        if next(left, None) is not None:
+            error = PermissionError(13, "Access is denied")
+            error.winerror = 5
+            raise error
+        return replace(source, destination)
+
+    (path := tmp_path / "plan.xlsx").write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", replace_unless_open)
+    if refusals > 2:
+        with pytest.raises(InputError, match="close any program that has it open"):
+            write_bytes(path, b"new")
+    else:
+        write_bytes(path, b"new")
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [
+        b"old" if refusals > 2 else b"new"
+    ]

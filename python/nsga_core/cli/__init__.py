@@ -61,7 +61,7 @@ def main(arguments: list[str] | None = None) -> None:
     started = time.monotonic() - (time.thread_time() if arguments is None else 0)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="backslashreplace")  # a Windows pipe has a code page
     try:
         with interruptible(), warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from nsga_core._errors import InputError
+from nsga_core._errors import InputError, install_command
 from nsga_core.cli.terminal import print_table, say, shown_rows
 from nsga_core.io.display import figures, shortened
 from nsga_core.models import Instance
@@ -40,7 +40,7 @@ def hand_over(
     finally:
         report(result)
     if folder is not None:
-        hint = "" if can_plot() else ' For plots: pip install "nsga-core[plot]"'
+        hint = "" if can_plot() else f" For plots: {install_command('plot')}"
         say(f"Wrote {folder.shown}.{hint}")
 
 

@@ -28,7 +28,8 @@ def _write(stream: TextIO | None, text: str) -> None:
         stream.write(text)
         stream.flush()
     except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.EIO, errno.EBADF):
+        # Windows reports a closed pipe as an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EIO, errno.EBADF, errno.EINVAL):
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from time import sleep
 from typing import Self
 
 from nsga_core._errors import InputError
@@ -17,6 +18,8 @@ from nsga_core.processes.signals import uninterrupted
 
 # Syncs that overlap share the file system's commits.
 _SYNCING_THREADS = 8
+#: Windows's codes for denied access and for a sharing violation, and the seconds between tries.
+_IN_USE, _PAUSES = (5, 32), (0.01, 0.05, 0.2, 0.5)
 
 
 @contextmanager
@@ -24,7 +27,26 @@ def _reporting(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+        hint = "; close any program that has it open, such as Excel" * _is_in_use(error)
+        raise InputError(f"cannot write {path}: {error.strerror or error}{hint}") from error
+
+
+def _is_in_use(error: OSError) -> bool:
+    """Windows does not replace or move a file that some program has open."""
+    return getattr(error, "winerror", None) in _IN_USE
+
+
+def _replace(source: Path, destination: Path) -> None:
+    """A virus scanner or an indexer holds a new file only for a moment."""
+    for pause in _PAUSES:
+        try:
+            source.replace(destination)
+            return
+        except OSError as error:
+            if not _is_in_use(error):
+                raise
+        sleep(pause)
+    source.replace(destination)
 
 
 def _temporary_in(folder: Path) -> Path:
@@ -68,7 +90,7 @@ def write_bytes(path: PathLike, content: bytes, *, sync: bool = True) -> None:
                 if sync:
                     file.flush()
                     os.fsync(file.fileno())
-            temporary.replace(final)
+            _replace(temporary, final)
         finally:
             temporary.unlink(missing_ok=True)
         if sync:
@@ -148,11 +170,11 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
     done: list[tuple[Path, Path]] = []
     try:
         for source, destination in moves:
-            source.replace(destination)
+            _replace(source, destination)
             done.append((source, destination))
     except BaseException:
         for source, destination in reversed(done):
-            destination.replace(source)
+            _replace(destination, source)
         raise
 
 

@@ -13,7 +13,9 @@ from typing import Any
 
 from nsga_core._core.parent import end_with
 
-_STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+# Windows has no SIGHUP, and sends SIGBREAK for Ctrl-Break.
+_STOP_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_STOP_SIGNALS = [getattr(signal, name) for name in _STOP_NAMES if hasattr(signal, name)]
 # One request often arrives twice, as when `timeout` signals a process and then its group.
 _SAME_REQUEST_SECONDS = 1.0
 #: How often a request to stop has been raised as KeyboardInterrupt.

@@ -1,7 +1,8 @@
 """What a title in a planner's workbook stands for."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Container
 from functools import lru_cache
 from typing import Any
 from unicodedata import normalize
@@ -42,7 +43,14 @@ class Vocabulary:
         self._terms: dict[str, Term] = {**COMMON, **model._terms}
         self._sets = {word: name for name in self.sets for word in spellings(self.term(name).also)}
         self._sets |= {normal(name): name for name in self.sets}
-        self._synonyms = {name: spellings(self.term(name).also) for name in self.quantities}
+        # The fields by their key as it is, by any spelling of it, and by other words.
+        self._fields: tuple[dict[str, list[str]], ...] = tuple(defaultdict(list) for _ in range(3))
+        for name in self.quantities:
+            key = self.key(name)
+            titles = [label(key)], {normal(key), normal(name)}, set(spellings(self.term(name).also))
+            for fields, words in zip(self._fields, titles, strict=True):
+                for word in words:
+                    fields[word].append(name)
 
     def key(self, name: str) -> str:
         """The title of a field's column."""
@@ -56,14 +64,14 @@ class Vocabulary:
         word = normal(title)
         return self._sets.get(word) or self._sets.get(re.sub("(name|id|no|code|list)$", "", word))
 
-    def fields_named(self, title: str, among: Iterable[str]) -> list[str]:
+    def fields_named(self, title: str, among: Container[str]) -> list[str]:
         """Those with that key, or else those for which it is another word."""
-        fields, word = list(among), normal(title)
-        return (
-            [name for name in fields if label(self.key(name)) == label(title)]
-            or [name for name in fields if word in (normal(self.key(name)), normal(name))]
-            or [name for name in fields if word in self._synonyms[name]]
-        )
+        for fields, word in zip(
+            self._fields, (label(title), normal(title), normal(title)), strict=True
+        ):
+            if found := [name for name in fields.get(word, ()) if name in among]:
+                return found
+        return []
 
     def is_square(self, name: str) -> bool:
         sets = self.quantities[name].sets

@@ -3,9 +3,16 @@
 #define NSGA_CLOCK_H
 
 #ifdef _WIN32
-#define WIN32_LEAN_AND_MEAN
-#include <windows.h>
-static inline double nsga_now(void) { return 1e-3 * (double)GetTickCount64(); }
+/* Declared here, because windows.h has macros for ordinary words such as near and OUT. */
+union _LARGE_INTEGER;
+__declspec(dllimport) int __stdcall QueryPerformanceCounter(union _LARGE_INTEGER*);
+__declspec(dllimport) int __stdcall QueryPerformanceFrequency(union _LARGE_INTEGER*);
+static inline double nsga_now(void) {
+    long long ticks, per_second;
+    QueryPerformanceCounter((union _LARGE_INTEGER*)&ticks);
+    QueryPerformanceFrequency((union _LARGE_INTEGER*)&per_second);
+    return (double)ticks / (double)per_second;
+}
 #else
 #include <time.h>
 static inline double nsga_now(void) {

@@ -166,7 +166,7 @@ def _implied_time_unit(
     units += [
         (c.field, c.unit, c.where)
         for c in columns
-        if not all(":" in text for text in c.source.table.as_texts(c.position) if text)
+        if not all(":" in str(cell) for cell in c.source.table.cells(c.position) if cell)
     ]
     durations = [
         (time_unit_in(unit), where) for f, unit, where in units if words.quantities[f].is_time

@@ -62,7 +62,7 @@ def _subject(words: Vocabulary, name: str) -> tuple[Layout | None, list[str], st
         if normal(body) == normal(words.term(members).sole):
             return None, [], ""  # a sheet called "waste" could be about anything
         return next(layout for layout in words.layouts if layout.name == members), [], unit
-    several = (field for field, spec in words.quantities.items() if len(spec.sets) > 1)
+    several = [field for field, spec in words.quantities.items() if len(spec.sets) > 1]
     return None, words.fields_named(body, several), unit or body * is_unit(body)
 
 

@@ -11,6 +11,7 @@ from nsga_core.io.atomic import write_bytes
 from nsga_core.io.books import Book, Grids, grid, is_for_tables, is_workbook_path, write_tables
 from nsga_core.io.documents import FORMAT_VERSION, naming, to_json
 from nsga_core.io.settings import Settings, settings_grid
+from nsga_core.io.sheets import CsvSheet
 from nsga_core.io.text import decode, is_json, parse_json
 from nsga_core.io.workbooks import to_workbook
 from nsga_core.models.base.instance import Instance
@@ -33,6 +34,10 @@ class StorableInstance(Instance):
             text = decode(content, Path(path))
             if is_json(text):
                 return self._aligned(self.plan_type._from_dict(parse_json(text)))
+            if Path(path).suffix.lower() in (".csv", ".tsv"):
+                return self._read_plan_book(
+                    Book([(Path(path).stem, CsvSheet("the table", [], text))])
+                )
             return self._read_public_plan(text)
 
     def to_dict(self) -> dict[str, Any]:

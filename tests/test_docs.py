@@ -1,6 +1,7 @@
 """The code in the docs and the docstrings runs, and the docs' links lead somewhere."""
 
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -15,7 +16,7 @@ from nsga_core.io.toml import read_toml
 from nsga_core.study.design import parse
 
 ROOT = Path(__file__).parent.parent
-PAGES = {page: page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PAGES = {page: page.read_text("utf-8") for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
 
 
 def blocks(page, language):
@@ -78,12 +79,26 @@ def test_an_installed_model_reaches_the_commands(beside_examples, tmp_path):
     assert "max_minutes,30" in (tmp_path / "examples" / "data" / "settings.csv").read_text()
 
 
+PUBLIC = {
+    name: value
+    for module in (nc, nc.kernels, nc.operators, nc.analysis, nc.models, nc.results)
+    for name in module.__all__
+    if callable(value := getattr(module, name))
+}
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if inspect.isfunction(PUBLIC[name])])
+def test_a_public_function_describes_its_parameters_and_result(name):
+    signature, text = inspect.signature(PUBLIC[name]), inspect.getdoc(PUBLIC[name])
+    arguments = text.partition("Args:\n")[2].partition("\n\n")[0]
+    assert re.findall(r"^    \**(\w+):", arguments, re.MULTILINE) == list(signature.parameters)
+    assert ("Returns:" in text) == (signature.return_annotation is not None)
+
+
 @pytest.mark.parametrize(
-    "function",
-    [*(getattr(nc.kernels, name) for name in nc.kernels.__all__), nc.analysis.hypervolume],
+    "name", [name for name in PUBLIC if ">>>" in PUBLIC[name].__doc__] + ["Instance"]
 )
-def test_docstring_examples(function):
-    (examples,) = doctest.DocTestFinder().find(function)
-    outcome = doctest.DocTestRunner().run(examples)
-    assert outcome.attempted
-    assert not outcome.failed
+def test_docstring_examples(name, beside_examples):
+    outcomes = list(map(doctest.DocTestRunner().run, doctest.DocTestFinder().find(PUBLIC[name])))
+    assert any(outcome.attempted for outcome in outcomes)
+    assert not any(outcome.failed for outcome in outcomes)

@@ -61,7 +61,7 @@ def test_a_plot_shows_the_users_signs():
     result, figure = nc.optimize(problem, generations=1, seed=1), Figure()
     draw_front(figure, result.F, result.objectives, result.maximize)
     assert figure.axes[0].collections[0].get_offsets().tolist() == np.tile(result.X, 2).tolist()
-    assert figure.axes[0].get_ylabel() == "b (max)"
+    assert figure.axes[0].get_ylabel() == "b (higher is better)"
 
 
 @pytest.mark.parametrize(

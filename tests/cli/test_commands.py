@@ -72,7 +72,15 @@ def test_earlier_results_need_force_and_leave_no_stale_plans(
     assert "--force" in errors
     assert run_cli(*solve, "--objectives", "cost", "--force")[0] == 0
     left = sorted(path.name for path in tmp_path.rglob("*"))
-    assert left == ["0.json", "2024.xlsx", "front.csv", "mine.json", "plans", "run.json"]
+    assert left == [
+        "0.json",
+        "2024.xlsx",
+        "front.csv",
+        "mine.json",
+        "plans",
+        "run.json",
+        "solved-instance.json",
+    ]
 
 
 def test_runs_are_merged_alike_on_any_number_of_jobs(run_cli, examples):

@@ -127,4 +127,4 @@ def test_plot_names_its_axes(columns, by, run_cli, tmp_path):
     (tmp_path / "points").write_text("1 2 3 4\n2 1 4 3\n\n0 5 5 5\n")
     options = ["--columns", columns, "--maximize", "f1", *(["--by", by] if by else [])]
     assert run_cli("plot", tmp_path / "points", *options, "--out", tmp_path / "a.svg")[0] == 0
-    assert "(max)" in (tmp_path / "a.svg").read_text()
+    assert "(higher is better)" in (tmp_path / "a.svg").read_text()

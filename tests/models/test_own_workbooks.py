@@ -118,6 +118,14 @@ def test_half_a_matrix_is_mirrored(form, read):
     assert instance.distance.tolist() == ROADS.tolist() and "mirror" in notes
 
 
+@pytest.mark.parametrize("title", ["{} (kg)", "{} [kg]", "{} kg", "kg {}", "Weight of {}, in kg"])
+def test_the_unit_of_a_column_for_one_type_counts(title, read):
+    bins = [[*HEADER[:3], *map(title.format, HEADER[3:])], *BINS]
+    types = [["Name", "Capacity (t)"], ["Paper", 1], ["Glass", 0.5]]
+    instance, _ = read({"Bins": bins, "Depots": DEPOTS, "Types": types})
+    assert (instance.demand.tolist(), instance.capacity.tolist()) == (DEMAND, [1000, 500])
+
+
 def test_units_and_currencies(read):
     bins = [
         [*HEADER[:3], "Weight [kg]", "Stop time (s)", "Opens"],

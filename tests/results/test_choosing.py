@@ -69,7 +69,7 @@ def test_any_plan_and_front_can_be_plotted_whatever_matplotlibs_settings(tmp_pat
         nc.results.plot_front(result, tmp_path / "front.svg")
         nc.results.plot_plan(town, result.plan(-1), tmp_path / "plan.svg")
     front, plan = ((tmp_path / name).read_text("utf-8") for name in ("front.svg", "plan.svg"))
-    assert "separation (max)" in front and "mathdefault" not in front
+    assert "separation (higher is better)" in front and "mathdefault" not in front
     assert f"cost {result.F[-1, 0]:,.2f}" in plan
 
 

@@ -131,7 +131,7 @@ def test_an_error_in_the_search_still_writes_the_front(run_cli, tmp_path, exampl
 def test_a_plot_or_table_that_fails_costs_no_plan(tmp_path, power, monkeypatch):
     instance, result = power
     monkeypatch.setattr(type(instance), "draw", lambda *_: 1 / 0)
-    monkeypatch.setattr(contents, "to_workbook", lambda _: 1 / 0)
+    monkeypatch.setattr(type(instance), "_plan_workbook", lambda *_: 1 / 0)
     with pytest.warns(nc.InputWarning, match="left out") as said:
         nc.results.write(result, tmp_path, tables="xlsx")
     assert len(said) == 2 and len(nc.load(tmp_path)) == len(result)

@@ -42,7 +42,17 @@ def _in_range(gains: Floats) -> Floats:
 
 
 def entropy_weights(A: ArrayLike) -> Floats:
-    """Weights that sum to 1 and favour the criteria whose values, none negative, differ most."""
+    """Weigh criteria by entropy, which favours those whose values differ most.
+
+    Args:
+        A: A row for each alternative, and a column for each criterion.
+
+    Returns:
+        A weight for each criterion. They sum to 1.
+
+    Raises:
+        InputError: A value is negative or not finite.
+    """
     values = _alternatives(A)
     refuse_negative("A", as_floats("A", A))
     p = _ratio(values, values.sum(axis=0), 1 / len(values))
@@ -58,7 +68,25 @@ def topsis(
     maximize: Maximize = False,
     normalize: Literal["vector", "range"] = "vector",
 ) -> Floats:
-    """Each row's distance from the worst point over its distances from the worst and the best."""
+    """Score alternatives by TOPSIS (Hwang and Yoon 1981).
+
+    Args:
+        A: A row for each alternative, and a column for each criterion.
+        weights: A weight for each criterion. By default they are equal.
+        maximize: Whether more is better: one flag, or one for each column.
+        normalize: "vector" divides each column by its length, and "range" scales it from 0 to 1.
+
+    Returns:
+        For each row, its distance from the worst point, over the sum of its distances from the
+        worst and the best. The highest is best.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+
+    Examples:
+        >>> topsis([[1, 9], [3, 3], [9, 1]]).argmax().item()
+        1
+    """
     values = _alternatives(A)
     gains = -values * signs(maximize, values.shape[1], A)
     if require_choice("normalisation", normalize, ("vector", "range")) == "range":
@@ -78,7 +106,20 @@ def saw(
     maximize: Maximize = False,
     normalize: Literal["ratio", "range"] = "ratio",
 ) -> Floats:
-    """The weighted sum of value / max, or min / value; or of each value's place in its range."""
+    """Score alternatives by simple additive weighting.
+
+    Args:
+        A: A row for each alternative, and a column for each criterion.
+        weights: A weight for each criterion. By default they are equal.
+        maximize: Whether more is better: one flag, or one for each column.
+        normalize: "ratio" uses value / max, or min / value. "range" scales each column from 0 to 1.
+
+    Returns:
+        A score for each row. The highest is best.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+    """
     values = _alternatives(A)
     flips = signs(maximize, values.shape[1], A)
     if require_choice("normalisation", normalize, ("ratio", "range")) == "range":
@@ -106,5 +147,15 @@ def knee(A: ArrayLike, *, maximize: Maximize = False) -> int:
 
     With two objectives it lies farthest beyond the line between the ends. A front that does not
     bulge has no knee, and then this is an end. Of equal rows the first is taken.
+
+    Args:
+        A: A row for each alternative, and a column for each criterion.
+        maximize: Whether more is better: one flag, or one for each column.
+
+    Returns:
+        The number of that row.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
     """
     return int(knee_scores(A, maximize=maximize).argmax())

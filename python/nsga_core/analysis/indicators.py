@@ -25,12 +25,22 @@ def _finite(F: ArrayLike, maximize: Maximize = False, name: str = "F") -> Floats
 
 
 def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: Maximize = False) -> float:
-    """The volume that the rows dominate, up to the point `ref`, which is in the same signs.
+    """The hypervolume indicator: the volume that the points dominate, up to a reference point.
 
-    Rows beyond `ref` add nothing.
+    Args:
+        F: The objective values, with a row for each point.
+        ref: The reference point, in your own signs.
+        maximize: Whether more is better: one flag, or one for each column.
 
-    >>> hypervolume([[3, 1]], [0, 2], maximize=[True, False])
-    3.0
+    Returns:
+        The volume. Points beyond `ref` add nothing.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+
+    Examples:
+        >>> hypervolume([[3, 1]], [0, 2], maximize=[True, False])
+        3.0
     """
     import moocore
 
@@ -48,7 +58,18 @@ def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: Maximize = False) -> 
 
 
 def count(F: ArrayLike, *, maximize: Maximize = False) -> int:
-    """The number of distinct non-dominated rows."""
+    """Count the distinct non-dominated points.
+
+    Args:
+        F: The objective values, with a row for each point.
+        maximize: Whether more is better: one flag, or one for each column.
+
+    Returns:
+        Their number.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+    """
     points = as_points(F)
     if not len(points):
         return 0
@@ -56,12 +77,20 @@ def count(F: ArrayLike, *, maximize: Maximize = False) -> int:
 
 
 def spacing(F: ArrayLike, *, kind: Spacing = "euclidean") -> float:
-    """How unevenly the rows lie; 0 for fewer than three. Lower is better.
+    """Measure how unevenly the points lie. Lower is better.
 
-    The first three kinds are the standard deviation of each row's distance to its nearest
-    neighbour, divided by n - 1, or by n for "city-block-n". "absolute" is the mean absolute
-    deviation of the Euclidean ones. "consecutive" is that deviation, as a share of the mean, over
-    neighbours along the first objective.
+    Args:
+        F: The objective values, with a row for each point.
+        kind: "euclidean" and "city-block" are the standard deviation of each point's distance to
+            its nearest neighbour, with n - 1, and "city-block-n" has n. "absolute" is the mean
+            absolute deviation of the Euclidean distances. "consecutive" is that deviation as a
+            share of the mean, over neighbours along the first objective.
+
+    Returns:
+        The spacing, which is 0 for fewer than three points.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
     """
     require_choice("kind", kind, get_args(Spacing))
     points = _finite(F)
@@ -81,7 +110,17 @@ def spacing(F: ArrayLike, *, kind: Spacing = "euclidean") -> float:
 
 
 def diversification(F: ArrayLike) -> float:
-    """The root of the sum of each row's distance to the farthest; 0 for fewer than two rows."""
+    """The square root of the sum of each point's distance to the farthest one.
+
+    Args:
+        F: The objective values, with a row for each point.
+
+    Returns:
+        That value, which is 0 for fewer than two points.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+    """
     points = _finite(F)
     if len(points) < 2:
         return 0.0
@@ -90,7 +129,17 @@ def diversification(F: ArrayLike) -> float:
 
 
 def maximum_spread(F: ArrayLike) -> float:
-    """The diagonal of the rows' bounding box; 0 for fewer than two rows."""
+    """The diagonal of the points' bounding box.
+
+    Args:
+        F: The objective values, with a row for each point.
+
+    Returns:
+        Its length, which is 0 for fewer than two points.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+    """
     points = _finite(F)
     return float(np.linalg.norm(np.ptp(points, axis=0))) if len(points) else 0.0
 
@@ -98,7 +147,19 @@ def maximum_spread(F: ArrayLike) -> float:
 def mean_ideal_distance(
     F: ArrayLike, ideal: ArrayLike | None = None, *, maximize: Maximize = False
 ) -> float:
-    """The mean distance to `ideal`, by default the rows' own best values; infinite without rows."""
+    """The mean distance from the points to the ideal point.
+
+    Args:
+        F: The objective values, with a row for each point.
+        ideal: The ideal point. By default it has the best value of each column.
+        maximize: Whether more is better: one flag, or one for each column.
+
+    Returns:
+        That distance, which is infinite if F has no rows.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+    """
     maximize, ideal = by_columns("maximize", maximize, F), by_columns("ideal", ideal, F)
     points = _finite(F, maximize)
     if not len(points):
@@ -125,7 +186,19 @@ def _suits_moocore(points: Floats, targets: Floats) -> bool:
 
 
 def igd_plus(F: ArrayLike, reference: ArrayLike, *, maximize: Maximize = False) -> float:
-    """How far the nearest row falls short of a reference row, on average; infinite if none."""
+    """IGD+: how far the nearest point falls short of a reference point, on average.
+
+    Args:
+        F: The objective values, with a row for each point.
+        reference: The reference front, with a row for each point.
+        maximize: Whether more is better: one flag, or one for each column.
+
+    Returns:
+        That distance, which is infinite if F has no rows.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+    """
     import moocore
 
     points, targets = _with_reference(F, reference, maximize)
@@ -138,7 +211,19 @@ def igd_plus(F: ArrayLike, reference: ArrayLike, *, maximize: Maximize = False) 
 
 
 def additive_epsilon(F: ArrayLike, reference: ArrayLike, *, maximize: Maximize = False) -> float:
-    """The least shift after which the rows cover all reference rows; infinite without rows."""
+    """The additive epsilon indicator: the least shift after which F covers the reference.
+
+    Args:
+        F: The objective values, with a row for each point.
+        reference: The reference front, with a row for each point.
+        maximize: Whether more is better: one flag, or one for each column.
+
+    Returns:
+        The shift, which is infinite if F has no rows.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+    """
     import moocore
 
     points, targets = _with_reference(F, reference, maximize)

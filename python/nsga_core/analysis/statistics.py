@@ -52,7 +52,19 @@ def _run(test: str, *samples: Floats, **options: Any) -> tuple[float, float]:
 
 
 def paired_t_test(a: ArrayLike, b: ArrayLike) -> Significance:
-    """The effect is the differences' mean over their standard deviation."""
+    """The paired t-test. The effect size is the differences' mean over their standard deviation.
+
+    Args:
+        a: The first sample.
+        b: The second sample.
+
+    Returns:
+        The `statistic`, the two-sided `p`, and the `effect`, which is positive if `a` tends to be
+        greater.
+
+    Raises:
+        InputError: A sample is too short, or has a value that is not finite.
+    """
     first, second = _samples(a, b, paired=True)
     differences = first - second
     if not np.ptp(differences):
@@ -62,7 +74,19 @@ def paired_t_test(a: ArrayLike, b: ArrayLike) -> Significance:
 
 
 def welch_t_test(a: ArrayLike, b: ArrayLike) -> Significance:
-    """The effect is Cohen's d, over the root of the mean of the two variances."""
+    """Welch's t-test. The effect size is Cohen's d, over the root of the mean variance.
+
+    Args:
+        a: The first sample.
+        b: The second sample.
+
+    Returns:
+        The `statistic`, the two-sided `p`, and the `effect`, which is positive if `a` tends to be
+        greater.
+
+    Raises:
+        InputError: A sample is too short, or has a value that is not finite.
+    """
     first, second = _samples(a, b, paired=False)
     if not np.ptp(first) and not np.ptp(second):
         return _without_spread(first[0] - second[0])
@@ -72,7 +96,21 @@ def welch_t_test(a: ArrayLike, b: ArrayLike) -> Significance:
 
 
 def wilcoxon(a: ArrayLike, b: ArrayLike) -> Significance:
-    """The signed-rank test, without equal pairs. The effect is the rank-biserial correlation."""
+    """Wilcoxon's signed-rank test. The effect size is the rank-biserial correlation.
+
+    Equal pairs are left out.
+
+    Args:
+        a: The first sample.
+        b: The second sample.
+
+    Returns:
+        The `statistic`, the two-sided `p`, and the `effect`, which is positive if `a` tends to be
+        greater.
+
+    Raises:
+        InputError: A sample is too short, or has a value that is not finite.
+    """
     first, second = _samples(a, b, paired=True)
     differences = (first - second)[first != second]
     if not len(differences):
@@ -86,7 +124,19 @@ def wilcoxon(a: ArrayLike, b: ArrayLike) -> Significance:
 
 
 def mann_whitney(a: ArrayLike, b: ArrayLike) -> Significance:
-    """The rank-sum test. The effect is the rank-biserial correlation, or Cliff's delta."""
+    """The Mann-Whitney U test. The effect size is the rank-biserial correlation.
+
+    Args:
+        a: The first sample.
+        b: The second sample.
+
+    Returns:
+        The `statistic`, the two-sided `p`, and the `effect`, which is positive if `a` tends to be
+        greater.
+
+    Raises:
+        InputError: A sample is too short, or has a value that is not finite.
+    """
     first, second = _samples(a, b, paired=False)
     wins, p = _run("mannwhitneyu", first, second)
     both = np.concatenate((first, second))
@@ -98,7 +148,17 @@ def mann_whitney(a: ArrayLike, b: ArrayLike) -> Significance:
 
 
 def friedman(A: ArrayLike) -> Significance:
-    """Whether the columns differ, with each row a block. The effect is Kendall's W."""
+    """Friedman's test of whether the columns differ.
+
+    Args:
+        A: A row for each block, such as an instance, and a column for each algorithm.
+
+    Returns:
+        The `statistic`, `p`, and Kendall's W as the `effect`.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+    """
     values = as_floats("A", A)
     if values.ndim != 2 or min(values.shape) < 2:
         raise InputError(f"A needs at least two rows and two columns, not shape {values.shape}")
@@ -117,7 +177,17 @@ def friedman(A: ArrayLike) -> Significance:
 
 
 def holm(p: ArrayLike) -> Floats:
-    """The p-values of a family of tests, raised so that each can be set against one level."""
+    """Holm's correction for multiple tests.
+
+    Args:
+        p: The p-values of a family of tests.
+
+    Returns:
+        The corrected p-values, each of which can be compared with the significance level.
+
+    Raises:
+        InputError: A value is not between 0 and 1.
+    """
     values = as_floats("p", p)
     if values.ndim != 1:
         raise InputError(f"p must be 1-D, but has shape {values.shape}")

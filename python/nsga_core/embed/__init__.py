@@ -4,5 +4,9 @@ from pathlib import Path
 
 
 def get_include() -> str:
-    """The folder that holds nsga_core.h."""
+    """Find the C header, for a compiler's include path.
+
+    Returns:
+        The folder that holds nsga_core.h.
+    """
     return str(Path(__file__).parent.parent / "include")

@@ -21,9 +21,17 @@ def write_mps(
 ) -> None:
     """Write the MILP in free MPS form. It optimises the first objective that is not a ratio.
 
-    The file always minimises, so an objective to maximise is negated. Each objective is also
-    a variable `value_<name>`, to be bounded or weighted. A ratio is two:
-    `value_<name>` and `divisor_<name>`.
+    The file always minimises, so an objective to maximise is negated. Each objective is also a
+    variable `value_<name>`, to be bounded or weighted. A ratio is two: `value_<name>` and
+    `divisor_<name>`.
+
+    Args:
+        instance: A model's instance, as from `read`.
+        path: The file to write.
+        objectives: The names of the objectives to use. By default, the model's usual ones.
+
+    Raises:
+        InputError: The MILP is too large, or the file cannot be written.
     """
     highspy = require_extra("highspy", "exact")
     chosen = require_instance(instance)._chosen(objectives)

@@ -84,10 +84,30 @@ def solve_exact(
 ) -> ExactResult:
     """Solve an instance's MILP with HiGHS for points of its Pareto front, the extremes first.
 
-    points: about how many limits, or weight vectors, are tried. "all" finds the whole front of two
-        objectives, if that is discrete.
-    seconds: bounds the whole call, which returns the best points found by then.
-    weights: for "weighted-sum", one weight for each objective, or several such rows.
+    Args:
+        instance: A model's instance, as from `read`.
+        objectives: The names of the objectives to use. By default, the model's usual ones.
+        points: About how many limits or weight vectors are tried. "all" finds the whole front of
+            two objectives, if that is discrete.
+        seconds: The time limit, after which the best points so far are returned.
+        method: "epsilon-constraint" or "weighted-sum".
+        weights: For "weighted-sum", a weight for each objective, or several such rows.
+        progress: Whether to show a progress bar in a terminal or a notebook.
+
+    Returns:
+        A `Result` that also has `proven` and `gap` for each point, `bounds` for each objective,
+        `weighted` and `is_whole`. It is empty if no plan was found.
+
+    Raises:
+        InputError: An argument is invalid, or the MILP is too large.
+        Interrupted: Ctrl-C stopped it.
+        ImportError: The `exact` extra is not installed.
+
+    Examples:
+        >>> import nsga_core as nc
+        >>> instance = nc.models.template("closed-loop")
+        >>> nc.solve_exact(instance, objectives=["cost"]).proven.tolist()
+        [True]
     """
     started = monotonic()
     chosen = require_instance(instance)._chosen(objectives)
@@ -104,7 +124,21 @@ def solve_exact(
 
 
 def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dict[str, Certificate]:
-    """For each objective of a result, how far its best value lies from a proven bound."""
+    """Prove how far each objective's best value in a result can be from the optimum.
+
+    Args:
+        instance: A model's instance, as from `read`.
+        result: A result of a search on that instance.
+        seconds: The time limit for all objectives together.
+
+    Returns:
+        For each objective's name, a certificate with `best`, the proven `bound`, and the relative
+        `gap` between them.
+
+    Raises:
+        InputError: The result is infeasible, or is not of this instance.
+        ImportError: The `exact` extra is not installed.
+    """
     started, F = monotonic(), result._minimised
     chosen = require_instance(instance)._chosen(result.objectives)
     if not len(result) or not result.feasible.all():
@@ -122,10 +156,21 @@ def certify(instance: Formulated, result: Result, *, seconds: float = 10) -> dic
 def certify_plan(
     instance: Formulated, plan: Any, *, objectives: Sequence[str] | None = None, seconds: float = 10
 ) -> PlanCertificate:
-    """How much better in the first objective a plan can be that is as good in the others.
+    """Bound the first objective among the plans that are as good as this one in the others.
 
-    plan: in any form that `check` takes. It must be feasible.
-    objectives: by default those that the plan states, or else the instance's.
+    Args:
+        instance: A model's instance, as from `read`.
+        plan: A plan, in any form that `check` takes.
+        objectives: By default those that the plan states, or else the instance's.
+        seconds: The time limit.
+
+    Returns:
+        A certificate with the plan's value as `best`, the proven `bound`, and the relative `gap`
+        between them. Its `better` is a plan that beats this one, or None if the solver met none.
+
+    Raises:
+        InputError: The plan is infeasible.
+        ImportError: The `exact` extra is not installed.
     """
     started, plan = monotonic(), require_instance(instance)._as_plan(plan)
     chosen = instance._chosen(objectives or list(plan.objectives) or None)

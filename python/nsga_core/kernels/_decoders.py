@@ -24,8 +24,18 @@ def decode_keys(keys: ArrayLike) -> Indices:
 
     Of equal keys the earlier comes first. Time is O(n log n) at worst for n keys.
 
-    >>> decode_keys([0.2, 0.9, 0.5]).tolist()
-    [1, 2, 0]
+    Args:
+        keys: The random keys of one chromosome, or a row for each.
+
+    Returns:
+        A permutation, or one for each row.
+
+    Raises:
+        InputError: An array has the wrong shape, or holds NaN.
+
+    Examples:
+        >>> decode_keys([0.2, 0.9, 0.5]).tolist()
+        [1, 2, 0]
     """
     values = as_floats("keys", keys)
     if values.ndim not in (1, 2):
@@ -47,13 +57,26 @@ def split_routes(
 ) -> list[Indices]:
     """Cut a giant tour into routes that fit a vehicle, in linear time.
 
-    `tour` lists node numbers. `demand` has a value for each node, or a row with one for each
-    compartment. Without `distance`, each vehicle is filled in turn. With a square matrix over the
-    nodes, the cuts give the least total of distance, from and back to node `depot`, plus
-    `route_cost` for each route (Prins 2004; Vidal 2016).
+    Without `distance`, each vehicle is filled in turn. With it, the cuts give the least total of
+    distance and route costs (Prins 2004; Vidal 2016).
 
-    >>> [route.tolist() for route in split_routes([3, 1, 2], [0, 4, 4, 5], 9)]
-    [[3, 1], [2]]
+    Args:
+        tour: Node numbers, in the order of the visits.
+        demand: A value for each node, or a row with one for each compartment.
+        capacity: That of a vehicle, or of each compartment.
+        distance: A square matrix over the nodes.
+        depot: The node at which every route starts and ends.
+        route_cost: The cost of each route.
+
+    Returns:
+        The routes, each as its nodes in order.
+
+    Raises:
+        InputError: A shape is wrong, or a demand exceeds the capacity.
+
+    Examples:
+        >>> [route.tolist() for route in split_routes([3, 1, 2], [0, 4, 4, 5], 9)]
+        [[3, 1], [2]]
     """
     loads = as_floats("demand", demand)
     if loads.ndim not in (1, 2) or 0 in loads.shape[1:]:
@@ -89,13 +112,26 @@ def split_routes(
 def decode_priorities(
     priorities: ArrayLike, supply: ArrayLike, demand: ArrayLike, cost: ArrayLike
 ) -> Floats:
-    """Flows from sources to sinks that meet all demand. `priorities` lists sources, then sinks.
+    """Decode priorities into flows from sources to sinks that meet all demand.
 
-    The live node of highest priority ships the most it can with its cheapest live partner, until
-    demand is met. Ties go to the earlier node. Time is O((sources + sinks)²).
+    The unfinished node of highest priority ships as much as it can with its cheapest unfinished
+    partner, until demand is met. Ties go to the earlier node. Time is O((sources + sinks)²).
 
-    >>> decode_priorities([1, 2, 4, 3], [5, 5], [6, 2], [[1, 1], [2, 3]]).tolist()
-    [[5.0, 0.0], [1.0, 2.0]]
+    Args:
+        priorities: One for each source, and then one for each sink.
+        supply: What each source has.
+        demand: What each sink needs.
+        cost: The unit costs, with a row for each source.
+
+    Returns:
+        The flows, with a row for each source.
+
+    Raises:
+        InputError: A shape is wrong, or the demand exceeds the supply.
+
+    Examples:
+        >>> decode_priorities([1, 2, 4, 3], [5, 5], [6, 2], [[1, 1], [2, 3]]).tolist()
+        [[5.0, 0.0], [1.0, 2.0]]
     """
     costs = as_floats("cost", cost)
     if costs.ndim != 2 or costs.size == 0:

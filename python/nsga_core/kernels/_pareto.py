@@ -30,15 +30,28 @@ def nondominated_rank(
 ) -> Indices:
     """The front of each row: 0 if no row dominates it, else one more than its worst dominator.
 
-    A row dominates another if it is nowhere worse and somewhere better, so equal rows share a
-    rank. Infinities rank as any other number, and NaN is an error. Rows with a `violation` above
-    zero follow all others, by rising violation.
+    A row dominates another if it is nowhere worse and somewhere better, so equal rows share a rank.
+    Infinities rank as any other number, and NaN is an error. Rows with a `violation` above zero
+    follow all others, by rising violation.
 
-    Time is O(N log N) for two objectives, O(N log² N) for three and O(N log^M N) at worst
-    beyond; memory is O(MN). `threads` helps on large inputs and never changes the answer.
+    Time is O(N log N) for two objectives, O(N log² N) for three and O(N log^M N) at worst beyond;
+    memory is O(MN). `threads` helps on large inputs and never changes the answer.
 
-    >>> nondominated_rank([[1, 1], [1, 1], [1, 2], [2, 1]]).tolist()
-    [0, 0, 1, 1]
+    Args:
+        F: The objective values, with a row for each point.
+        maximize: Whether more is better: one flag, or one for each column.
+        violation: Each row's total constraint violation, which is 0 if it is feasible.
+        threads: How many threads may share the work.
+
+    Returns:
+        Each row's Pareto rank.
+
+    Raises:
+        InputError: An array has the wrong shape, or holds NaN.
+
+    Examples:
+        >>> nondominated_rank([[1, 1], [1, 1], [1, 2], [2, 1]]).tolist()
+        [0, 0, 1, 1]
     """
     points = as_points(F, maximize)
     excess = (
@@ -58,8 +71,20 @@ def is_nondominated(F: ArrayLike, *, maximize: Maximize = False, threads: int = 
 
     This is never much slower than `nondominated_rank`, and far quicker if most rows are dominated.
 
-    >>> is_nondominated([[1, 3], [2, 2], [3, 3]]).tolist()
-    [True, True, False]
+    Args:
+        F: The objective values, with a row for each point.
+        maximize: Whether more is better: one flag, or one for each column.
+        threads: How many threads may share the work.
+
+    Returns:
+        A flag for each row.
+
+    Raises:
+        InputError: An array has the wrong shape, or holds NaN.
+
+    Examples:
+        >>> is_nondominated([[1, 3], [2, 2], [3, 3]]).tolist()
+        [True, True, False]
     """
     points = as_points(F, maximize)
     if type(threads) is not int or threads != 1:  # a call would show in the time of a small input
@@ -72,14 +97,26 @@ def is_nondominated(F: ArrayLike, *, maximize: Maximize = False, threads: int = 
 
 
 def crowding_distance(F: ArrayLike, rank: ArrayLike | None = None) -> Floats:
-    """The sum over objectives of (next - previous) / range, within each front if `rank` is given.
+    """Compute crowding distances: the sum over the objectives of (next - previous) / range.
 
     The first and last row in each objective get infinity, as does a row alone in its front. Ties
-    keep their row order. A constant column adds nothing and makes no ends. The range is that of
-    the finite values, so the result never holds NaN. Time is O(MN log N).
+    keep their row order. A constant objective adds nothing, and gives no point an infinite crowding
+    distance. The range is that of the finite values, so the result never holds NaN. Time is O(MN
+    log N).
 
-    >>> crowding_distance([[1, 1, 5], [0, 2, 5], [2, 0, 5]]).tolist()
-    [2.0, inf, inf]
+    Args:
+        F: The objective values, with a row for each point.
+        rank: Each row's front. Distances are then measured within each front.
+
+    Returns:
+        Each row's crowding distance.
+
+    Raises:
+        InputError: An array has the wrong shape, or holds NaN.
+
+    Examples:
+        >>> crowding_distance([[1, 1, 5], [0, 2, 5], [2, 0, 5]]).tolist()
+        [2.0, inf, inf]
     """
     points = as_points(F)
     fronts = None if rank is None else as_indices("rank", by_rows(rank, F), 2**31)
@@ -102,14 +139,28 @@ def select_survivors(
     violation: ArrayLike | None = None,
     crowding: CrowdingRule = "pruning",
 ) -> Indices:
-    """The numbers of the k rows that NSGA-II keeps, front by front.
+    """Select the k rows that NSGA-II keeps, front by front.
 
-    Whole fronts are kept while they fit. From the next, "pruning" drops the most crowded row and
-    updates its neighbours, one at a time, and "classic" cuts once. Of equally crowded rows the
-    later goes. The cost is that of ranking plus O(MN log N).
+    Fronts are kept entirely while they fit, and the next one is truncated by crowding distance. Of
+    equally crowded rows, the later one is dropped. The cost is that of ranking plus O(MN log N).
 
-    >>> select_survivors([[9, 9], [0, 4], [1, 3], [3, 2], [4, 0]], 3).tolist()
-    [1, 3, 4]
+    Args:
+        F: The objective values, with a row for each point.
+        k: How many rows to keep.
+        maximize: Whether more is better: one flag, or one for each column.
+        violation: Each row's total constraint violation, which is 0 if it is feasible.
+        crowding: "pruning" drops the most crowded point and updates its neighbours, one at a time.
+            "classic" computes the crowding distances once.
+
+    Returns:
+        The numbers of the rows that are kept.
+
+    Raises:
+        InputError: An array has the wrong shape, or holds NaN.
+
+    Examples:
+        >>> select_survivors([[9, 9], [0, 4], [1, 3], [3, 2], [4, 0]], 3).tolist()
+        [1, 3, 4]
     """
     points = as_points(F, maximize)
     excess = (

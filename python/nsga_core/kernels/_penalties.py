@@ -23,13 +23,22 @@ EQUALITY_TOLERANCE = 1e-4
 def constraint_violation(
     G: ArrayLike | None, H: ArrayLike | None = None, *, tolerance: float = EQUALITY_TOLERANCE
 ) -> Floats:
-    """Each row's total violation, which is zero if the row is feasible.
+    """Add up each point's constraint violations.
 
-    `G` holds inequalities, met at or below zero, and `H` equalities, met within `tolerance` of
-    zero. Both have a row for each point and a column for each constraint; either may be None.
+    Args:
+        G: Inequalities, which are met at or below 0, with a row for each point; or None.
+        H: Equalities, in the same form.
+        tolerance: How far from 0 an equality may be.
 
-    >>> constraint_violation([[-1, 2], [0, 0]], [[0.5], [0]], tolerance=0).tolist()
-    [2.5, 0.0]
+    Returns:
+        Each row's total violation, which is 0 if it is feasible.
+
+    Raises:
+        InputError: An array has the wrong shape, or holds NaN.
+
+    Examples:
+        >>> constraint_violation([[-1, 2], [0, 0]], [[0.5], [0]], tolerance=0).tolist()
+        [2.5, 0.0]
     """
     given = {
         name: as_floats(name, x) for name, x in (("G", G), ("H", by_rows(H, G))) if x is not None
@@ -55,10 +64,23 @@ def constraint_violation(
 def penalize(
     F: ArrayLike, violation: ArrayLike, weight: ArrayLike, *, maximize: Maximize = False
 ) -> Floats:
-    """F made worse by weight * violation in every objective. `weight` is one or one per column.
+    """Make every objective worse by weight * violation.
 
-    >>> penalize([[1, 2], [3, 4]], [0, 0.5], 10).tolist()
-    [[1.0, 2.0], [8.0, 9.0]]
+    Args:
+        F: The objective values, with a row for each point.
+        violation: Each row's total constraint violation, which is 0 if it is feasible.
+        weight: One weight, or one for each column.
+        maximize: Whether more is better: one flag, or one for each column.
+
+    Returns:
+        The penalised copy of F.
+
+    Raises:
+        InputError: An array has the wrong shape, or holds NaN.
+
+    Examples:
+        >>> penalize([[1, 2], [3, 4]], [0, 0.5], 10).tolist()
+        [[1.0, 2.0], [8.0, 9.0]]
     """
     points = as_points(F)
     excess = as_shape("violation", by_rows(violation, F), len(points))

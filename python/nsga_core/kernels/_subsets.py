@@ -23,12 +23,23 @@ def hypervolume_subset(
     Otherwise it is greedy, which is sure of 63 % of the optimum and usually within 1 %. Up to four
     objectives, exchanges with neighbours then improve it. From five, volumes are estimated.
 
-    `ref` is the reference point, in your own signs. By default it lies 10 % of the front's range
-    beyond its worst values. If fewer than k rows add any volume, the rest are those that
-    `select_survivors` prefers. If F has at most k rows, all are returned. Values must be finite.
+    Args:
+        F: The objective values, with a row for each point.
+        k: How many rows to keep.
+        ref: The reference point, in your own signs. By default it lies 10 % of the front's range
+            beyond its worst values.
+        maximize: Whether more is better: one flag, or one for each column.
 
-    >>> hypervolume_subset([[0, 9], [1, 8], [2, 2], [8, 1], [9, 0]], 1).tolist()
-    [2]
+    Returns:
+        The numbers of the rows. If fewer than k add any volume, the rest are those that
+        `select_survivors` prefers. If F has at most k rows, all are returned.
+
+    Raises:
+        InputError: An array has the wrong shape, or a value is not finite.
+
+    Examples:
+        >>> hypervolume_subset([[0, 9], [1, 8], [2, 2], [8, 1], [9, 0]], 1).tolist()
+        [2]
     """
     points, k = as_points(F, maximize), require_count("k", k)
     refuse("F", points, ~np.isfinite(points), "is not finite")

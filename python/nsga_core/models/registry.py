@@ -37,7 +37,17 @@ _AnyModel = TypeVar("_AnyModel", bound=Model)
 
 
 def register(model: type[_AnyModel]) -> type[_AnyModel]:
-    """A class decorator that makes a Model known to `read` and `generate`."""
+    """A class decorator that makes a `Model` known to `read` and `generate`.
+
+    Args:
+        model: A subclass of `Model`.
+
+    Returns:
+        The same class.
+
+    Raises:
+        InputError: The class lacks a required part, or has a built-in model's name.
+    """
     complete(model)
     if model.model in MODELS:
         raise InputError(f"{model.model!r} is the name of a built-in model")
@@ -173,7 +183,17 @@ def template(model: str) -> StorableInstance:
 
 
 def from_dict(document: Mapping[str, Any]) -> StorableInstance:
-    """An instance from the content of its JSON file. Lists may be NumPy arrays."""
+    """Make an instance from the content of its JSON file.
+
+    Args:
+        document: That content. Lists may be NumPy arrays.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: A value is missing or invalid, or plainly no plan is feasible.
+    """
     if not isinstance(document, Mapping):
         raise InputError(f"an instance must be a dict, not a {type(document).__name__}")
     require_version({"format_version": FORMAT_VERSION, **document})
@@ -186,7 +206,20 @@ def from_dict(document: Mapping[str, Any]) -> StorableInstance:
 def generate(
     model: str, *, paper: int | None = None, seed: int | None = None, **sizes: int
 ) -> StorableInstance:
-    """A random instance, of the paper's test size number `paper`, from 1, or of given sizes."""
+    """Make a random instance.
+
+    Args:
+        model: The model's name.
+        paper: The number of one of the paper's test sizes, from 1.
+        seed: Makes the instance repeatable.
+        **sizes: Your own sizes, such as `customers=200`. Each model's page lists them.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The model or a size is unknown, or the instance would be too large.
+    """
     kind = model_named(model)
     for size, count in sizes.items():
         require_count(require_choice("size", size, kind._sizes), count, 0, 1_000_000)

@@ -24,15 +24,29 @@ def pick(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> int:
-    """The row, from 0, of the best feasible point that is within the limits.
+    """Recommend the best feasible point that is within the limits.
 
-    points: a Result, a DataFrame, a results folder or a table's file.
-    method: "topsis", "saw" or "knee".
-    weights: "equal", "entropy", a number for each objective, or numbers by name.
-    limits: such as "cost <= 900" or "jobs at least 5", on any column.
-    by_range: scale each column from its worst value to its best.
-    columns, maximize: the names of the objectives, and of those in which more is better. A
-        result brings its own.
+    Args:
+        points: A `Result`, a DataFrame, a results folder or a table's file.
+        method: "topsis", "saw" or "knee".
+        weights: "equal", "entropy", a number for each objective, or numbers by name.
+        limits: Such as "cost <= 900" or "jobs at least 5", on any column.
+        by_range: Whether to scale each column from its worst value to its best.
+        columns: The objectives' names. A result brings its own.
+        maximize: The columns in which more is better.
+        sheet: The sheet of a workbook. By default it is the first.
+        encoding: The code page of a text file that is not Unicode.
+
+    Returns:
+        Its row, from 0.
+
+    Raises:
+        InputError: The points cannot be read, or a column is unknown. Also if no point is within
+            the limits.
+
+    Examples:
+        >>> pick({"cost": [5, 7, 9], "jobs": [1, 6, 8]}, maximize="jobs", limits="cost <= 8")
+        1
     """
     parsed = [Limit.parse(text) for text in ([limits] if isinstance(limits, str) else limits)]
     table = PointTable(points, columns, maximize, sheet, encoding=encoding)
@@ -62,11 +76,23 @@ def rank(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> tuple[Indices, Floats]:
-    """Each point's Pareto rank, from 0, and its crowding distance. Infeasible points rank last.
+    """Give each point its Pareto rank and its crowding distance. Infeasible points rank last.
 
-    by: columns whose values form groups, each of which is ranked on its own.
-    skip_incomplete: give a row with a missing value the rank -1 and a crowding of NaN.
-    The other arguments are those of `pick`.
+    Args:
+        points: A `Result`, a DataFrame, a results folder or a table's file.
+        by: Columns whose values form groups, each of which is ranked on its own.
+        skip_incomplete: Whether a row with a missing value gets the rank -1 and a crowding distance
+            of NaN. Otherwise it is an error.
+        columns: The objectives' names. A result brings its own.
+        maximize: The columns in which more is better.
+        sheet: The sheet of a workbook. By default it is the first.
+        encoding: The code page of a text file that is not Unicode.
+
+    Returns:
+        The ranks, from 0, and the crowding distances.
+
+    Raises:
+        InputError: The points cannot be read, or a column is unknown.
     """
     table = PointTable(points, columns, maximize, sheet, apart=by, encoding=encoding)
     return rank_table(table, by, skip_incomplete=skip_incomplete)

@@ -30,10 +30,16 @@ GRACE_SECONDS = 1.0
 def write(
     result: Result, folder: PathLike, *, tables: str | None = None, force: bool = False
 ) -> None:
-    """Write what `solve --out` does. `nsga_core.load` and the commands read it.
+    """Write a results folder, as `solve --out` does. `load` and the commands read it.
 
-    tables: "xlsx" or "csv", to write each plan of a model in that form too.
-    force: replace earlier results. Other files in the folder always stay.
+    Args:
+        result: A result with at least one point.
+        folder: Where to write it.
+        tables: "xlsx" or "csv", to write each plan of a model in that form too.
+        force: Whether to replace earlier results. Other files in the folder always stay.
+
+    Raises:
+        InputError: The folder holds earlier results, or cannot be written.
     """
     if not isinstance(result, Result) or not len(result):
         raise InputError(f"only a Result with at least one point can be written, not {result!r}")

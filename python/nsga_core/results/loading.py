@@ -28,9 +28,16 @@ INSTANCE_FILE, START_FILE = "solved-instance.json", "starting-plan.json"
 
 
 def load(path: PathLike) -> Result:
-    """The result in a file from `Result.save`, or in a folder from `solve`, `exact` or `write`.
+    """Read a stored result.
 
-    A model's result comes back with its plans, and without the search's genomes.
+    Args:
+        path: A file from `Result.save`, or a folder from `solve`, `exact` or `results.write`.
+
+    Returns:
+        The result. That of a model has its plans, but not the search's genomes.
+
+    Raises:
+        InputError: The path holds no result, or one that is damaged or of a newer format.
     """
     source = Path(path)
     if not source.is_dir():

@@ -32,10 +32,20 @@ def plot_front(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> None:
-    """Write a .png, .svg or .pdf: a scatter plot, or from four objectives parallel coordinates.
+    """Plot a front as a scatter plot, or from four objectives in parallel coordinates.
 
-    by: columns whose values form groups, each of which gets a colour.
-    The other arguments are those of `pick`.
+    Args:
+        points: A `Result`, a DataFrame, a results folder or a table's file.
+        path: The .png, .svg or .pdf file to write.
+        by: Columns whose values form groups, each of which gets a colour.
+        columns: The objectives' names. A result brings its own.
+        maximize: The columns in which more is better.
+        sheet: The sheet of a workbook. By default it is the first.
+        encoding: The code page of a text file that is not Unicode.
+
+    Raises:
+        InputError: The points cannot be read, or a column is unknown.
+        ImportError: The `plot` extra is not installed.
     """
     plot_table(PointTable(points, columns, maximize, sheet, apart=by, encoding=encoding), path, by)
 
@@ -59,7 +69,17 @@ def plot_table(table: PointTable, path: PathLike, by: Names) -> None:
 def plot_plan(
     instance: Instance, plan: Plan | Mapping[str, Any] | PathLike, path: PathLike
 ) -> None:
-    """Write a plan of an instance as a .png, .svg or .pdf."""
+    """Plot a plan.
+
+    Args:
+        instance: A model's instance, as from `read`.
+        plan: A plan, in any form that `check` takes.
+        path: The .png, .svg or .pdf file to write.
+
+    Raises:
+        InputError: The plan does not fit the instance.
+        ImportError: The `plot` extra is not installed.
+    """
     if not isinstance(instance, Instance):
         raise InputError(
             f"instance must come from nsga_core.read, not be a {type(instance).__name__}"

@@ -13,10 +13,18 @@ from nsga_core.search.population import Context, Standing, finite, spans
 
 @dataclass(frozen=True, kw_only=True)
 class AdaptiveRate:
-    """A crossover rate that is drawn by weight for each `epoch` of generations.
+    """A crossover rate that is drawn afresh for each epoch (Seidi et al. 2017).
 
-    The rate's weight is then divided by the spacing of the front, relative to the mean of the
-    spacings so far. Weights sum to 1 and none falls below `floor` times an equal share.
+    After the epoch, that rate's weight is divided by the spacing of the front, relative to the mean
+    of the spacings so far.
+
+    Args:
+        rates: The rates to draw from.
+        epoch: The generations for which a rate is kept.
+        floor: No weight falls below this multiple of an equal share.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     rates: Sequence[float] = (0.5, 0.6, 0.7, 0.8, 0.9)

@@ -41,7 +41,24 @@ class Stage:
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm:
-    """The options that all algorithms share. One left as None takes the problem's default."""
+    """The options that all algorithms share. One left as None takes the problem's default.
+
+    Args:
+        pop_size: The population size, by default 100.
+        selection: "tournament", "ranked-roulette", "roulette", "objective-roulette", "random", or a
+            function.
+        crossover: An operator, a function, a list to draw from, or a dict of those by variable.
+        mutation: The same, for mutation.
+        crossover_rate: The probability for each pair, by default 0.9, or an `AdaptiveRate`.
+        mutation_rate: The probability that a child goes through the mutation operator.
+        offspring: The children in each generation, by default `pop_size`. With "shares", the two
+            rates are shares of the population.
+        constraints: `FeasibilityFirst()`, `StaticPenalty(weight)` or `AdaptivePenalty()`.
+        eliminate_duplicates: Whether a child that equals another candidate is bred again.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     pop_size: int | None = None
     selection: str | Callable[..., Any] | None = None
@@ -94,7 +111,25 @@ class Algorithm:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class NSGA2(Algorithm):
-    """Survivors go by rank, then by crowding (Deb et al. 2002)."""
+    """NSGA-II: survival by Pareto rank, and then by crowding distance (Deb et al. 2002).
+
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Args:
+        crowding: "pruning" drops the most crowded point and updates its neighbours, one at a time.
+            "classic" computes the crowding distances once.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Examples:
+        >>> import nsga_core as nc
+        >>> def f(x):
+        ...     return x**2, (x - 1) ** 2
+        >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
+        >>> len(nc.optimize(problem, nc.NSGA2(pop_size=20), generations=10, seed=1))
+        20
+    """
 
     crowding: CrowdingRule = "pruning"
 
@@ -107,7 +142,20 @@ class NSGA2(Algorithm):
 
 
 class NRGA(NSGA2):
-    """NSGA-II with parents drawn by ranked roulette: a front, then a member by its crowding."""
+    """The non-dominated ranked genetic algorithm (Al Jadaan et al. 2009).
+
+    It is NSGA-II with parents drawn by ranked roulette: first a front, and then a member by its
+    crowding distance.
+
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Args:
+        crowding: "pruning" drops the most crowded point and updates its neighbours, one at a time.
+            "classic" computes the crowding distances once.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     def _own_defaults(self, objectives: Objectives) -> dict[str, Any]:
         return {"selection": "ranked-roulette"}
@@ -115,9 +163,16 @@ class NRGA(NSGA2):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class NSGA3(Algorithm):
-    """Survivors spread along reference directions (Deb and Jain 2014).
+    """NSGA-III: survivors are spread along reference directions (Deb and Jain 2014).
 
-    By default the directions are the finest even lattice that the population can fill.
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Args:
+        directions: The reference directions, one in each row. They also set the population size. By
+            default they are the finest even lattice that the population can fill.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     directions: ArrayLike | None = None
@@ -166,7 +221,16 @@ def _one_objective(column: int, _winners: Floats) -> Survival:
 
 
 class WeightedSum(_Decomposition):
-    """One GA for each objective, then one for each weight vector on the sum of w * f."""
+    """A genetic algorithm for each objective, and then one for each weighted sum of them.
+
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Args:
+        weights: Rows of weights, or the number of vectors in an even lattice.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     @staticmethod
     def _combine(weighted: Floats) -> Floats:
@@ -174,7 +238,16 @@ class WeightedSum(_Decomposition):
 
 
 class GoalProgramming(_Decomposition):
-    """As WeightedSum, on the sum of w * |f - ideal|."""
+    """As `WeightedSum`, but each run minimises the sum of w * |f - ideal|.
+
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Args:
+        weights: Rows of weights, or the number of vectors in an even lattice.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     @staticmethod
     def _combine(weighted: Floats) -> Floats:
@@ -182,7 +255,16 @@ class GoalProgramming(_Decomposition):
 
 
 class GoalAttainment(_Decomposition):
-    """As WeightedSum, on the greatest w * |f - ideal|."""
+    """As `WeightedSum`, but each run minimises the greatest w * |f - ideal|.
+
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Args:
+        weights: Rows of weights, or the number of vectors in an even lattice.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     @staticmethod
     def _combine(weighted: Floats) -> Floats:
@@ -191,9 +273,17 @@ class GoalAttainment(_Decomposition):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class RNSGA2(Algorithm):
-    """Survivors gather near reference points, at least `epsilon` apart (Seidi et al. 2017).
+    """R-NSGA-II: survivors gather near reference points (Deb and Sundar 2006).
 
-    Without `reference_points`, the first 40 % of the budget finds some by weighted sums.
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Args:
+        reference_points: In your own signs. Without them, the first 40 % of the budget finds some
+            by weighted sums, as in Seidi et al. 2017.
+        epsilon: The least normalised distance between favoured points.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     reference_points: ArrayLike | None = None

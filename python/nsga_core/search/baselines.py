@@ -16,9 +16,14 @@ from nsga_core.search.survival import BySubproblem, ByWorth, by_strength
 
 
 class SMSEMOA(Algorithm):
-    """Survivors go by rank, then by the hypervolume that each adds (Beume et al. 2007).
+    """SMS-EMOA: survival by rank, and then by hypervolume contribution (Beume et al. 2007).
 
     `offspring=1` gives the paper's steady state. Volumes are exact, and slow from six objectives.
+
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
@@ -26,7 +31,13 @@ class SMSEMOA(Algorithm):
 
 
 class SPEA2(Algorithm):
-    """Survivors go by the strength of their dominators, then by distance (Zitzler et al. 2001)."""
+    """SPEA2: survival by the strength of dominators, and then by distance (Zitzler et al. 2001).
+
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     def _stages(self, objectives: Objectives, pop_size: int) -> list[Stage]:
         return [Stage(1, lambda _: by_strength)]
@@ -34,11 +45,18 @@ class SPEA2(Algorithm):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class MOEAD(Algorithm):
-    """One member for each direction, which mates and competes nearby (Zhang and Li 2007).
+    """MOEA/D: one member for each direction, which mates and competes nearby (Zhang and Li 2007).
 
-    directions: as for NSGA3. They also set the population.
-    neighbours: the size of each direction's neighbourhood.
-    decomposition: "tchebycheff", or "pbi" for penalty-based boundary intersection.
+    It also takes the options that all algorithms share, such as `pop_size`.
+
+    Args:
+        directions: The reference directions, one in each row. They also set the population size. By
+            default they are the finest even lattice that the population can fill.
+        neighbours: The size of each direction's neighbourhood.
+        decomposition: "tchebycheff", or "pbi" for penalty-based boundary intersection.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     directions: ArrayLike | None = None

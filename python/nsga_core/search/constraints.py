@@ -36,7 +36,14 @@ def _penalised(F: Floats, violation: Floats, weight: Floats | float) -> tuple[Fl
 
 @dataclass(frozen=True)
 class StaticPenalty(ConstraintRule):
-    """Every objective is made worse by `weight` times the violation."""
+    """A penalty that makes every objective worse in proportion to the violation.
+
+    Args:
+        weight: What the violation is multiplied by.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     weight: float
 
@@ -49,10 +56,17 @@ class StaticPenalty(ConstraintRule):
 
 @dataclass(frozen=True, kw_only=True)
 class AdaptivePenalty(ConstraintRule):
-    """A penalty, in units of each objective's range, that follows the population.
+    """A penalty, in units of each objective's range, whose weight follows the population.
 
-    Its weight starts at 1. Each generation it is multiplied by `factor` if fewer than
-    `feasible_share` of the candidates are feasible, and else divided by it.
+    The weight starts at 1, and changes in every generation.
+
+    Args:
+        feasible_share: With fewer feasible candidates than this the weight rises, and else it
+            falls.
+        factor: What the weight is multiplied or divided by.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     feasible_share: float = 0.5

@@ -29,11 +29,19 @@ _TRIALS = 50
 
 @dataclass(frozen=True, eq=False)
 class LinearConstraints:
-    """low <= A @ x <= high, for `Problem(linear=...)`. Equal limits make an equality.
+    """The constraints low <= A @ x <= high, which every candidate meets.
 
-    A: a row for each constraint, and a column for each value of the variables in their order. For
-        named variables it may be a dict of such columns by name, in which a name left out is zero.
-    low, high: one limit, or one for each row.
+    Pass them to `Problem(linear=...)`. Equal limits make an equality.
+
+    Args:
+        A: A row for each constraint, and a column for each value of the variables in their order.
+            For named variables it may be a dict of columns by name, in which a name that is left
+            out is zero.
+        low: One lower limit, or one for each row.
+        high: One upper limit, or one for each row.
+
+    Raises:
+        InputError: The shapes do not agree. It is raised when the `Problem` is made.
     """
 
     A: ArrayLike | Mapping[str, ArrayLike]

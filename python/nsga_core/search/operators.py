@@ -48,10 +48,15 @@ class Mutation(Operator):
 
 @dataclass(frozen=True, kw_only=True)
 class SBX(Crossover):
-    """Simulated binary crossover of half the genes. A higher `eta` stays nearer the parents.
+    """Simulated binary crossover, on half of the genes (Deb and Agrawal 1995).
 
-    A share `line` of real pairs instead steps along the line through both parents, which can
-    follow a constraint or a valley that no single gene does.
+    Args:
+        eta: The distribution index. A higher one keeps children nearer their parents.
+        line: The share of real pairs that instead step along the line through both parents. That
+            can follow a constraint or a valley that no single gene does.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     eta: float = 15.0
@@ -68,10 +73,15 @@ class SBX(Crossover):
 
 @dataclass(frozen=True, kw_only=True)
 class DifferentialEvolution(Crossover):
-    """Each parent moves by `scale` times the difference of two others (Storn and Price 1997).
+    """Each parent moves by a multiple of the difference of two others (Storn and Price 1997).
 
-    Each gene takes part with probability `rate`, and one always does. A `rate` of 1 follows
-    variables that must change together; a low one suits those that are independent.
+    Args:
+        scale: That multiple, often called F.
+        rate: The probability that a gene takes part, often called CR; one gene always does. 1 suits
+            variables that must change together, and a low rate independent ones.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     scale: float = 0.5
@@ -189,9 +199,16 @@ class _GeneMutation(_RatedMutation):
 
 @dataclass(frozen=True, kw_only=True)
 class Polynomial(_GeneMutation):
-    """Moves each gene with probability `rate`. A higher `eta` takes shorter steps.
+    """Polynomial mutation (Deb and Goyal 1996).
 
-    A share `fine` of the steps is cut to a sixteenth, which gives precision late in a run.
+    Args:
+        rate: The probability for each gene. By default it is one over the problem's number of
+            genes, and at most 1/2.
+        eta: The distribution index. A higher one takes shorter steps.
+        fine: The share of steps that are cut to a sixteenth, for precision late in a run.
+
+    Raises:
+        InputError: An argument is out of range.
     """
 
     eta: float = 20.0
@@ -209,14 +226,30 @@ class Polynomial(_GeneMutation):
 
 
 class RandomReset(_GeneMutation):
-    """Gives each gene another value with probability `rate`."""
+    """Mutation that gives genes another value at random.
+
+    Args:
+        rate: The probability for each gene. By default it is one over the problem's number of
+            genes, and at most 1/2.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     _kinds = (Real, Integer, Binary, Choice)
     _kind = mutation.RESET
 
 
 class BitFlip(_GeneMutation):
-    """Flips each bit with probability `rate`."""
+    """Mutation that flips bits.
+
+    Args:
+        rate: The probability for each gene. By default it is one over the problem's number of
+            genes, and at most 1/2.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     _kinds = (Binary,)
     _kind = mutation.FLIP
@@ -231,26 +264,54 @@ class _Move(_RatedMutation):
 
 
 class Swap(_Move):
-    """Exchanges two genes, with probability `rate`."""
+    """Mutation that exchanges two genes.
+
+    Args:
+        rate: The probability of the move. By default it is the variable's share of all genes.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     _kind = mutation.SWAP
 
 
 class Reversal(_Move):
-    """Reverses a stretch of genes, with probability `rate`."""
+    """Mutation that reverses a stretch of genes.
+
+    Args:
+        rate: The probability of the move. By default it is the variable's share of all genes.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     _kind = mutation.REVERSAL
 
 
 class Insertion(_Move):
-    """Moves one gene to another place, with probability `rate`."""
+    """Mutation that moves one gene to another place.
+
+    Args:
+        rate: The probability of the move. By default it is the variable's share of all genes.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     _kind = mutation.INSERTION
 
 
 @dataclass(frozen=True, kw_only=True)
 class RowFlip(Mutation):
-    """Reads the genes as a matrix with that many `columns`, and reverses the order of its rows."""
+    """Mutation that reads the genes as a matrix, and reverses the order of its rows.
+
+    Args:
+        columns: The width of that matrix.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     columns: int
 

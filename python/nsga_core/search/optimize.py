@@ -37,26 +37,47 @@ def optimize(
     n_jobs: int = 1,
     executor: Executor | None = None,
 ) -> Result:
-    """Search a Problem, a model's instance or a pymoo Problem for its Pareto front.
+    """Search a problem for its Pareto front.
 
-    generations, evaluations, seconds: budgets, of which the first reached stops the run.
-    seed: decides the run, whatever `n_jobs` is, unless the budget is in seconds.
-    objectives, preset: for an instance, which of its objectives, and "paper" for that method.
-    settings: a file such as `tune` writes, or a dict of that form. Other arguments win over it.
-    initial: candidates or plans to start from. A Result, a frame with the objectives' columns, or
-        a tuple (X, F) also brings their values, which are not evaluated again.
-    stall: stop when the front has not improved over this many generations.
-    callback: called with the Optimizer after each generation; returning True stops the run.
-    history: keep a few numbers for each generation in `Result.history`.
-    record: keep every evaluation of a Problem in `Result.record`.
-    progress: show a bar in a terminal or a notebook.
-    cache: evaluate no candidate twice.
-    checkpoint: a file to save the run in, and to resume from if it exists.
-    n_jobs: workers for the function or the model's local search; -1 uses all cores.
-    executor: a `concurrent.futures` executor or a Dask client, which evaluates the function.
+    Any error that ends the run has the `result` so far.
 
-    Any error that ends the run has the `result` so far. Ctrl-C, SIGTERM and SIGHUP raise
-    `Interrupted`, which has it too.
+    Args:
+        problem: A `Problem`, a model's instance or a pymoo problem.
+        algorithm: Such as `Auto()`. By default it is `NSGA2`, or a model's own search.
+        generations: A budget. The first budget that is reached stops the run.
+        evaluations: A budget in evaluations.
+        seconds: A budget in time.
+        seed: Decides the run for any `n_jobs`, unless the budget is in seconds.
+        objectives: For an instance, the names of the objectives to use.
+        preset: For an instance, "paper" for the method of its paper.
+        settings: A file such as `tune` writes, or a dict of that form. Other arguments win over it.
+        initial: Candidates or plans to start from. A `Result`, a DataFrame with the objectives'
+            columns, or a tuple (X, F) also brings values, which are not evaluated again.
+        stall: Stop when the front has not improved over this many generations.
+        callback: Called with the `Optimizer` after each generation. Returning True stops the run.
+        history: Whether to keep a few numbers for each generation in `Result.history`.
+        record: Whether to keep every evaluation of a `Problem` in `Result.record`.
+        progress: Whether to show a progress bar in a terminal or a notebook.
+        cache: Whether to remember all candidates, so that none is evaluated twice.
+        checkpoint: A file to save the run in, and to resume from if it exists.
+        n_jobs: Workers for the function or a model's local search; -1 uses all cores.
+        executor: A `concurrent.futures` executor or a Dask client for the function.
+
+    Returns:
+        The best front that was found.
+
+    Raises:
+        InputError: An argument, or what the function returns, is invalid.
+        EvaluationError: The function failed on a candidate.
+        Interrupted: Ctrl-C, SIGTERM or SIGHUP stopped the run.
+
+    Examples:
+        >>> import nsga_core as nc
+        >>> def f(x):
+        ...     return x**2, (x - 1) ** 2
+        >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
+        >>> nc.optimize(problem, generations=10, seed=1).stop_reason
+        'generations'
     """
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be callable, not {callback!r}")

@@ -27,9 +27,42 @@ _MANY_OBJECTIVES = 5
 
 
 class Optimizer:
-    """A run that the caller drives, by `step` or by `ask` and `tell`, until it is `done`.
+    """A run that you drive, by `step` or by `ask` and `tell`, until it is `done`.
 
-    The options are those of `optimize`, except that there is no default budget.
+    Unlike `optimize`, it has no default budget.
+
+    Args:
+        problem: A `Problem`, a model's instance or a pymoo problem.
+        algorithm: Such as `Auto()`. By default it is `NSGA2`, or a model's own search.
+        generations: A budget. The first budget that is reached stops the run.
+        evaluations: A budget in evaluations.
+        seconds: A budget in time.
+        seed: Decides the run for any `n_jobs`, unless the budget is in seconds.
+        objectives: For an instance, the names of the objectives to use.
+        preset: For an instance, "paper" for the method of its paper.
+        initial: Candidates or plans to start from. A `Result`, a DataFrame with the objectives'
+            columns, or a tuple (X, F) also brings values, which are not evaluated again.
+        stall: Stop when the front has not improved over this many generations.
+        history: Whether to keep a few numbers for each generation in `Result.history`.
+        record: Whether to keep every evaluation of a `Problem` in `Result.record`.
+        cache: Whether to remember all candidates, so that none is evaluated twice.
+        checkpoint: A file to save the run in, and to resume from if it exists.
+        n_jobs: Workers for the function or a model's local search; -1 uses all cores.
+        executor: A `concurrent.futures` executor or a Dask client for the function.
+
+    Raises:
+        InputError: An argument is invalid, or the checkpoint is from another run.
+
+    Examples:
+        >>> import nsga_core as nc
+        >>> def f(x):
+        ...     return x**2, (x - 1) ** 2
+        >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
+        >>> run = nc.Optimizer(problem, generations=2, seed=1)
+        >>> while not run.done:
+        ...     run.tell([f(x) for x in run.ask()])
+        >>> run.result().generations
+        2
     """
 
     def __init__(
@@ -102,7 +135,16 @@ class Optimizer:
         return space.decode(np.empty((0, space.size)) if batch is None else batch.unfinished())
 
     def tell(self, F: Any, G: Any = None, H: Any = None) -> None:
-        """Give the objectives and any constraints of the batch from `ask`, row for row."""
+        """Give the values of the batch from `ask`, row for row.
+
+        Args:
+            F: The objectives.
+            G: The inequality constraints, if there are any.
+            H: The equality constraints, if there are any.
+
+        Raises:
+            InputError: No batch is waiting, or a shape is wrong.
+        """
         run, task = self._run, self._run.task
         if not isinstance(task, ProblemTask):
             raise InputError("a model evaluates its own plans; use step()")

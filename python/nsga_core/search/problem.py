@@ -40,17 +40,34 @@ class Problem:
     """A function to optimise over some variables.
 
     The function takes a batch of n candidates and returns F, of shape (n, objectives). With
-    `constraints` it returns (F, G), where G <= 0 is feasible; with `equalities` it also returns H,
-    which is feasible within `tolerance` of zero. Each of those is a count or a list of names.
-    It may instead return a dict or a DataFrame by those names, with any extra outputs beside
-    them. With `batch=False` it takes one candidate. It may be None for ask and tell.
+    constraints it returns (F, G), and with equalities also H. It may instead return a dict or a
+    DataFrame that has these values by name, and any extra outputs beside them.
 
-    linear: LinearConstraints, or a list of them, which every candidate meets.
-    repair: takes a batch and returns it repaired.
-    on_error: "skip" ranks last, and counts, a candidate on which the function fails.
-    timeout: seconds after which a call is killed and has failed. It then runs in a worker.
-    retries: how often a candidate that fails is evaluated again.
-    name: identifies the problem in checkpoints.
+    Args:
+        function: The function, or None for ask and tell.
+        variables: One variable, such as `Real(0, 1, size=5)`, or a dict of them by name.
+        objectives: A count, a list of names, or a dict of "min" or "max" by name.
+        constraints: The count or the names of G, which is feasible at or below 0.
+        equalities: The count or the names of H, which is feasible near 0.
+        tolerance: How far from 0 an equality may be.
+        linear: `LinearConstraints`, or a list of them.
+        batch: If false, the function takes one candidate at a time.
+        repair: A function that takes a batch and returns it repaired.
+        on_error: "raise", or "skip" to rank a failed candidate last and count it.
+        timeout: The seconds after which a call is killed. The function then runs in a worker.
+        retries: How often a candidate that fails is evaluated again.
+        name: Identifies the problem in checkpoints.
+
+    Raises:
+        InputError: An argument is invalid, or no candidate can meet `linear`.
+
+    Examples:
+        >>> import nsga_core as nc
+        >>> def f(x):
+        ...     return x**2, (x - 1) ** 2
+        >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
+        >>> nc.optimize(problem, generations=5, seed=1).F.shape[1]
+        2
     """
 
     def __init__(

@@ -52,11 +52,37 @@ def replicate(
     checkpoint: PathLike | None = None,
     **options: Any,
 ) -> Runs:
-    """Make independent runs on `n_jobs` joblib workers. Other options go to `optimize`.
+    """Make independent runs of one problem, in parallel.
 
-    The results do not depend on `n_jobs`. Unless the function is noisy, each one's `seed` repeats
-    it alone. `checkpoint` is a folder, with a file for each run. An error or `Interrupted` stops
-    all runs; it has those that had begun in `runs`, and their merged front in `result`.
+    The results do not depend on `n_jobs`. Unless the function is noisy, each result's `seed`
+    repeats that run alone. An error stops all runs. It then has those that had begun in `runs`, and
+    their merged front in `result`.
+
+    Args:
+        problem: A `Problem`, a model's instance or a pymoo problem.
+        algorithm: Such as `Auto()`. By default it is `NSGA2`, or a model's own search.
+        runs: The number of runs.
+        seed: Decides the seeds of all runs.
+        n_jobs: The number of worker processes; -1 uses all cores.
+        progress: Whether to show a progress bar in a terminal or a notebook.
+        checkpoint: A folder, which gets a file for each run.
+        **options: Further options of `optimize`.
+
+    Returns:
+        A sequence of results, whose `front()` merges them.
+
+    Raises:
+        InputError: An argument, or what the function returns, is invalid.
+        EvaluationError: The function failed on a candidate.
+        Interrupted: Ctrl-C, SIGTERM or SIGHUP stopped the run.
+
+    Examples:
+        >>> import nsga_core as nc
+        >>> def f(x):
+        ...     return x**2, (x - 1) ** 2
+        >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
+        >>> len(nc.replicate(problem, runs=3, generations=2, seed=1))
+        3
     """
     for name in options.keys() - set(optimize.__kwdefaults__ or ()):
         raise TypeError(f"replicate() got an unexpected keyword argument {name!r}")

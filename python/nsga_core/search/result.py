@@ -47,9 +47,25 @@ class StoredPlans:
 class Result(Points):
     """The best front of a run, from the best value of the first objective to the worst.
 
-    If nothing is feasible, it holds the least-violating points. `stop_reason` is "generations",
-    "evaluations", "seconds", "stalled", "exhausted", "callback", "interrupted" or "error", and
-    None while the run goes on.
+    If nothing is feasible, it holds the points that violate the constraints least.
+
+    Attributes:
+        X: The variables: an array with a row for each point, or a dict of arrays by name.
+        F: The objective values, in your own signs and without penalties.
+        violation: Each point's total constraint violation.
+        feasible: Whether each point is feasible.
+        objectives: The objectives' names.
+        maximize: Whether each objective is maximised.
+        population: The last population, with the same attributes as these first six.
+        generations: The generations bred, without the first population.
+        evaluations: The candidates evaluated.
+        failures: The evaluations that failed.
+        seconds: The time that the run took.
+        stop_reason: "generations", "evaluations", "seconds", "stalled", "exhausted", "callback",
+            "interrupted" or "error"; None while the run goes on.
+        seed: The seed that repeats the run.
+        history: With `history=True`, arrays with a row for each generation.
+        record: With `record=True`, every evaluation.
     """
 
     population: Points
@@ -165,7 +181,12 @@ class Runs(tuple[Result, ...]):
 
 
 class EvaluationError(RuntimeError):
-    """The function failed on `candidate`. `result` holds the finished work."""
+    """The function failed on a candidate.
+
+    Attributes:
+        candidate: The candidate, if it is known.
+        result: The front of the finished evaluations.
+    """
 
     def __init__(self, message: str, candidate: Any = None) -> None:
         super().__init__(message)
@@ -178,7 +199,11 @@ class OutputError(EvaluationError, InputError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, SIGTERM or SIGHUP during a run. `result` holds the front found so far."""
+    """Ctrl-C, SIGTERM or SIGHUP stopped a run. It is a `KeyboardInterrupt`.
+
+    Attributes:
+        result: The front found so far.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)

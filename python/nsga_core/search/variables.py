@@ -139,21 +139,46 @@ class _Number(Variable):
 
 
 class Real(_Number):
-    """Numbers from `low` to `high`. Each bound is one number or one for each value.
+    """A real variable, or a vector of them.
 
-    log: search the logarithm, so that every factor of ten gets the same attention.
-    step: take only low, low + step, low + 2 * step and so on, as far as `high` allows.
+    Args:
+        low: The lower bound: one number, or one for each value.
+        high: The upper bound, which is included.
+        size: The length of a vector. Without it, the bounds decide, or there is one value.
+        log: Whether to search on a logarithmic scale. `low` must then be above 0.
+        step: Take only low, low + step and so on, as far as `high` allows.
+
+    Raises:
+        InputError: A bound is not finite, or the bounds are in the wrong order.
     """
 
 
 class Integer(_Number):
-    """Whole numbers from `low` to `high`, both included. `log` and `step` are as for `Real`."""
+    """An integer variable, or a vector of them.
+
+    Args:
+        low: The lower bound: one number, or one for each value.
+        high: The upper bound, which is included.
+        size: The length of a vector. Without it, the bounds decide, or there is one value.
+        log: Whether to search on a logarithmic scale. `low` must then be above 0.
+        step: Take only low, low + step and so on, as far as `high` allows.
+
+    Raises:
+        InputError: A bound is not an integer, or the bounds are in the wrong order.
+    """
 
     _dtype = np.int64
 
 
 class Shares(Real):
-    """A vector of `size` numbers from 0 to 1 that sum to 1, such as the weights of a mixture."""
+    """A vector of `size` numbers from 0 to 1 that sum to 1, such as the weights of a mixture.
+
+    Args:
+        size: The number of shares.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     def __init__(self, size: int) -> None:
         super().__init__(0, 1, size=require_count("size", size, 1))
@@ -180,7 +205,14 @@ class Shares(Real):
 
 
 class Binary(Variable):
-    """True or false."""
+    """A variable that is true or false, or a vector of them.
+
+    Args:
+        size: The length of a vector. Without it, there is one value.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     _dtype = np.bool_
 
@@ -192,9 +224,17 @@ class Binary(Variable):
 
 
 class Choice(Variable):
-    """One of a list of options, which have no order and may be any objects.
+    """A categorical variable: one of several options, which have no order.
 
-    Floats, and whole numbers up to 50,000, arrive as a numeric array, and others as objects.
+    Floats, and integers up to 50,000, reach the function as a numeric array. Other options reach it
+    as objects.
+
+    Args:
+        options: A list of any objects.
+        size: The length of a vector. Without it, there is one value.
+
+    Raises:
+        InputError: There is no option.
     """
 
     _dtype = np.intp
@@ -261,7 +301,14 @@ def _as_numbers(options: tuple[Any, ...], otherwise: NDArray[Any]) -> NDArray[An
 
 
 class Permutation(Variable):
-    """An order of the numbers 0 to size - 1."""
+    """An order of the numbers 0 to size - 1.
+
+    Args:
+        size: The number of items.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     _dtype = np.int64
 
@@ -283,7 +330,15 @@ class Permutation(Variable):
 
 
 class Subset(Variable):
-    """Exactly k different numbers from 0 to n - 1, in rising order."""
+    """Exactly k different numbers from 0 to n - 1, in rising order.
+
+    Args:
+        n: The number of items.
+        k: How many of them are chosen.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
 
     _dtype = np.int64
     _needs_repair = True

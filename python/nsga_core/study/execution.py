@@ -41,13 +41,26 @@ def run_study(
     force: bool = False,
     progress: bool = False,
 ) -> StudyResult:
-    """Run a study's file, or a dict of the same form, and write its report in the folder `out`.
+    """Run several algorithms many times on several instances, and write a report.
 
-    Runs that are already there are kept, unless something has changed that bears on them.
-    runs: how many to make of each, if not the study's own number.
-    n_jobs: local workers; -1 uses all cores.
-    scheduler: the address of a Dask scheduler, whose workers are used instead.
-    force: replace the report of a study of another name.
+    Runs that are already in the folder are reused, unless something that bears on them has changed.
+
+    Args:
+        study: A study's file, or a dict of the same form.
+        out: The folder for the runs and the report.
+        runs: How many runs to make of each algorithm, in place of the study's own number.
+        n_jobs: The number of worker processes; -1 uses all cores.
+        scheduler: The address of a Dask scheduler, whose workers are then used.
+        force: Whether to replace the report of a study of another name.
+        progress: Whether to show a progress bar in a terminal or a notebook.
+
+    Returns:
+        The tables `runs`, `summary`, `tests`, `ranking`, `failures` and `gaps`, and the number of
+        `reused` runs.
+
+    Raises:
+        InputError: The study is invalid. That is found before the first run.
+        ImportError: The `study` extra is not installed.
     """
     folder = Path(out).resolve()  # a function may change the working directory
     with closing(Examiner(uses_worker=count_jobs(n_jobs) > 1 or scheduler is not None)) as examiner:

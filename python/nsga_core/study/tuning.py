@@ -55,12 +55,26 @@ def tune(
     force: bool = False,
     progress: bool = False,
 ) -> Tuning:
-    """Choose each factor's level by the signal-to-noise ratio of the hypervolume.
+    """Choose settings by a Taguchi design, on the signal-to-noise ratio of the hypervolume.
 
-    problems: an instance, its file or a Problem, or a list of them.
-    factors: three levels for each of up to four settings, such as {"pop_size": [50, 100, 200]}.
-    out: a folder for the runs, the tables, the plot and settings.toml.
-    settings: those that stay fixed, such as {"preset": "paper", "generations": 50}.
+    Args:
+        problems: An instance, its file or a `Problem`, or a list of them.
+        factors: Three levels for each of up to four settings, such as {"pop_size": [50, 100, 200]}.
+        out: A folder for the runs, the tables, the plot and settings.toml.
+        settings: Those that stay fixed, such as {"preset": "paper", "generations": 50}.
+        objectives: The names of the objectives to use. By default, the model's usual ones.
+        runs: The runs of each trial on each problem.
+        seed: Decides the seeds of all runs.
+        n_jobs: The number of worker processes; -1 uses all cores.
+        force: Whether to replace other results in the folder.
+        progress: Whether to show a progress bar in a terminal or a notebook.
+
+    Returns:
+        The chosen `settings`, and the tables `trials` and `effects`.
+
+    Raises:
+        InputError: A factor or a setting is invalid.
+        ImportError: The `study` extra is not installed.
     """
     fixed, folder = section(settings or {}, KEYS), Path(out).resolve()
     require_count("the number of factors", len(factors), 1, L9.shape[1])

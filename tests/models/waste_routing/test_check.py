@@ -40,13 +40,13 @@ def test_a_plan_worked_by_hand():
 @pytest.mark.parametrize(
     ("place", "key", "needed", "message"),
     [
-        (None, "max_route_length", 26, "route 0: the length is 26"),
-        (None, "max_collection_time", 7 / 2 + 6, "route 0: the collection time is 9.5"),
-        (None, "max_route_duration", 26 / 2 + 6 + 5, "route 0: the duration is 24"),
+        (None, "max_route_length", 26, "route 1: the length is 26"),
+        (None, "max_collection_time", 7 / 2 + 6, "route 1: the collection time is 9.5"),
+        (None, "max_route_duration", 26 / 2 + 6 + 5, "route 1: the duration is 24"),
         (None, "max_internal_vehicles", 1, "internal vehicles is 1"),
         ("depots", "max_vehicles", 2, "depot 'west': the number of vehicles is 2"),
         ("depots", "max_load", 20, "depot 'west': the load is 20"),
-        ("waste_types", "capacity", 9, "route 0: the load of 'glass' is 9"),
+        ("waste_types", "capacity", 9, "route 1: the load of 'glass' is 9"),
     ],
 )
 def test_each_limit_binds_exactly(place, key, needed, message):
@@ -84,7 +84,7 @@ def test_each_fault_is_named(route, change, message):
 
 def test_no_hired_vehicle_without_an_external_fleet():
     report = nc.models.from_dict(by_hand() | {"external_fixed_cost": None}).check(hand_plan())
-    assert report.violations == ["route 1 is external, but the instance has no external fleet"]
+    assert report.violations == ["route 2 is external, but the instance has no external fleet"]
 
 
 def test_a_degree_of_the_equator_and_of_a_meridian():

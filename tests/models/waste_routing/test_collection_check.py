@@ -211,7 +211,7 @@ def test_a_missing_arc_cannot_be_driven():
         instance.check(day_plan() | {"routes": [{"depot": 0, "customers": order}]})
         for order in ([0, 1], [1, 0])
     )
-    assert there.violations == ["route 0 drives from 'A' to 'B', where there is no road"]
+    assert there.violations == ["route 1 drives from 'A' to 'B', where there is no road"]
     assert back.ok
 
 

@@ -396,6 +396,6 @@ def test_the_plot_shows_each_trip_and_the_day(day):
     day.draw(day._as_plan(day_plan()), figure := Figure(layout="constrained"))
     on_map, chart = figure.axes
     assert [len(lines.get_segments()) for lines in on_map.collections] == [5, 2]
-    assert [text.get_text() for text in on_map.texts] == ["yard", "tip\n2 visits"]
+    assert [text.get_text() for text in on_map.texts] == ["", "", "", "1", "yard", "tip\n2 visits"]
     (rest,) = (bars for bars in chart.collections if bars.get_label() == "break")
     assert rest.get_paths()[0].get_extents().intervalx.tolist() == [9, 9.5]

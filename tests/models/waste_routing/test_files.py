@@ -107,7 +107,7 @@ def test_public_formats_however_they_are_saved(tmp_path, text, cost):
             VRPLIB.replace("DEPOT_", "BACKHAUL_SECTION\n1 0\nDEPOT_"),
             "BACKHAUL_SECTION' is not modelled",
         ),
-        (VRPLIB.replace("EUC_2D", "GEO"), "GEO is not modelled"),
+        (VRPLIB.replace("EUC_2D", "XRAY1"), "XRAY1 is not modelled"),
         (VRPLIB.replace("3 1 1", "2 1 1"), "line 9: node 2 appears twice"),
         (VRPLIB.replace(": 3", ": 1000000000"), "has 3 nodes, but DIMENSION is 1000000000"),
         (VRPLIB[: VRPLIB.index("3 7")], "DEPOT_SECTION is missing"),
@@ -191,6 +191,7 @@ def test_saving_loses_nothing(tmp_path, seed):
     "text",
     [PRODHON, SCHNEIDER, CORDEAU, VRPLIB, EXPLICIT, json.dumps({"format_version": 1} | by_hand())],
 )
+@pytest.mark.filterwarnings("ignore:.* from the other places")
 def test_damaged_files_are_read_or_refused_but_never_crash(tmp_path, text):
     rng, refused = np.random.default_rng(0), 0
     scraps = ["", " ", "\n", "-", "0", "9" * 30, "1e999", ".5", "[", "{}", "null", '"', ":", "x"]

@@ -22,7 +22,12 @@ from nsga_core.search.task import Objectives
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Instance(Formulated):
-    """The data of one planning problem, validated and read-only. Pass it to `optimize`."""
+    """The data of one planning problem, validated and read-only. Pass it to `optimize`.
+
+    Attributes:
+        model: The model's name.
+        name: The instance's name. Its other fields are those on the model's page.
+    """
 
     model: ClassVar[str]
     #: A dataclass of Plan, which gives the model its name.
@@ -50,7 +55,23 @@ class Instance(Formulated):
         """The objectives that can be chosen, each with "min" or "max"."""
 
     def check(self, plan: Plan | Mapping[str, Any] | PathLike) -> Report:
-        """Recompute a plan's objectives and constraints, with no code of the search."""
+        """Recompute a plan's objectives and constraints, with none of the search's code.
+
+        Args:
+            plan: A `Plan`, the content of its JSON file, or a path.
+
+        Returns:
+            The objectives, and all that is wrong with the plan.
+
+        Raises:
+            InputError: The plan cannot be read, or is for another model.
+
+        Examples:
+            >>> import nsga_core as nc
+            >>> instance = nc.models.template("closed-loop")
+            >>> instance.check(nc.optimize(instance, generations=1, seed=1).plan(0)).ok
+            True
+        """
         plan = self._as_plan(plan)
         report = Report()
         self._check_records(plan, report)
@@ -69,7 +90,17 @@ class Instance(Formulated):
 
     @abstractmethod
     def read_plan(self, path: PathLike) -> Plan:
-        """A plan from JSON, a workbook, CSV files or one of the model's public formats."""
+        """Read a plan of this instance.
+
+        Args:
+            path: JSON, a workbook, CSV files, or a solution in one of the model's public formats.
+
+        Returns:
+            The plan.
+
+        Raises:
+            InputError: The file cannot be read as a plan of this model.
+        """
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -77,11 +108,26 @@ class Instance(Formulated):
 
     @abstractmethod
     def save(self, path: PathLike) -> None:
-        """Write JSON, a workbook if the path ends in .xlsx, or CSV files if it is a folder."""
+        """Write the instance.
+
+        Args:
+            path: A .json or .xlsx file, or a folder for CSV files.
+
+        Raises:
+            InputError: The path cannot be written, or has another format's ending.
+        """
 
     @abstractmethod
     def save_plan(self, plan: Plan | Mapping[str, Any] | PathLike, path: PathLike) -> None:
-        """Write a plan as `save` would an instance. Tables have the user's names throughout."""
+        """Write a plan. Its tables use the instance's names throughout.
+
+        Args:
+            plan: A plan, in any form that `check` takes.
+            path: A .json, .xlsx or .geojson file, or a folder for CSV files.
+
+        Raises:
+            InputError: The plan does not fit the instance, or the path cannot be written.
+        """
 
     def __repr__(self) -> str:
         return f"<{self.model} {self.name!r}: {self._summary()}>"

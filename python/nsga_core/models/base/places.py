@@ -70,7 +70,7 @@ def _note_far_places(names: Sequence[str], points: Floats, keys: tuple[str, str]
     distances = reach(points)
     typical = float(np.median(distances))
     limit = _FAR * typical if keys == PLANAR else max(_FAR * typical, _FAR_KM)
-    far = np.flatnonzero(distances > limit) if limit and len(points) > 2 else ()
+    far = np.flatnonzero(distances > limit) if typical and len(points) > 3 else ()
     for place in far[:_MOST_FAR]:
         is_swapped = reach(points[place, ::-1][None])[0] <= limit
         hint = f"are its {keys[0]} and {keys[1]} swapped?" if is_swapped else "is it misplaced?"

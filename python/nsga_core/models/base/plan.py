@@ -16,7 +16,14 @@ Tables: TypeAlias = dict[str, list[dict[str, Any]]]
 
 
 def one_of(members: str) -> Any:
-    """A field of a plan's record that holds a name from one of the instance's sets."""
+    """Declare a field of a plan's record that holds a name from one of the instance's sets.
+
+    Args:
+        members: The name of that set.
+
+    Returns:
+        The dataclass field.
+    """
     return field(metadata={"set": members})
 
 
@@ -37,10 +44,12 @@ def _refuse_slips(record: Any, kind: Any, place: str) -> None:
 
 @dataclass(kw_only=True)
 class Plan:
-    """Decisions, and the objectives they claim.
+    """A plan's decisions, and the objective values that it states.
 
-    `details` are tables that follow from the decisions, such as cost by kind. They are there to
-    be read: `check` neither uses nor tests them.
+    Attributes:
+        objectives: The stated values, by name.
+        details: Tables that follow from the decisions, such as cost by kind. `check` neither uses
+            nor tests them.
     """
 
     model: ClassVar[str]

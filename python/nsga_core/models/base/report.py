@@ -13,8 +13,11 @@ from nsga_core._core.penalties import TOLERANCE
 class Report:
     """A plan's objectives, recomputed, and all that is wrong with it.
 
-    `violations` are broken rules, and `violation` sums how far they are broken, as shares of their
-    limits. `misstatements` are objectives that the plan states wrongly.
+    Attributes:
+        objectives: The recomputed values, by name.
+        violations: A sentence for each violated constraint.
+        violation: The sum of the violations, each as a share of its limit.
+        misstatements: A sentence for each objective that the plan states wrongly.
     """
 
     objectives: dict[str, float] = field(default_factory=dict)

@@ -102,6 +102,14 @@ class Quantity:
 
 
 def names(*, optional: bool = False) -> Any:
+    """Declare a set of named things, as a field of a `Model`.
+
+    Args:
+        optional: Whether the set may be empty.
+
+    Returns:
+        The dataclass field.
+    """
     return field(default=(), metadata={"spec": NameSet(optional)})
 
 
@@ -124,7 +132,21 @@ def quantity(
     whole: bool = False,
     null_means: str | None = None,
 ) -> Any:
-    """An array over the sets, or a single setting if there are none."""
+    """Declare an array over some sets, or without sets one number, as a field of a `Model`.
+
+    Args:
+        *sets: The names of the sets, one for each axis.
+        key: Its name in files, if that differs from the field's.
+        default: By default it is required. None lets it be absent, and infinity makes it a limit.
+        low: The least value allowed.
+        high: The greatest value allowed.
+        whole: Whether the values must be integers.
+        null_means: What a null among the values stands for, if one is allowed. It is held as
+            infinity.
+
+    Returns:
+        The dataclass field.
+    """
     return _declared(Quantity(sets, key, default, low, high, whole, null_means=null_means))
 
 

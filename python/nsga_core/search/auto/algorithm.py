@@ -10,9 +10,22 @@ from nsga_core.search.algorithms import Algorithm
 class Auto(Algorithm):
     """NSGA-II's ranking, with everything else chosen from the problem's shape and the budget.
 
-    It chooses the population, survival, operators and constraint handling; `Result.choices` says
-    which. Any option that you give is kept. The result is the best `points` of all that were
-    evaluated, by hypervolume.
+    It chooses the population size, survival, operators and constraint handling, and
+    `Result.choices` says which. Any option of the other algorithms that you give is kept.
+
+    Args:
+        points: The size of the result, which is chosen by hypervolume from all evaluations.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Examples:
+        >>> import nsga_core as nc
+        >>> def f(x):
+        ...     return x**2, (x - 1) ** 2
+        >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
+        >>> len(nc.optimize(problem, nc.Auto(points=5), evaluations=200, seed=1))
+        5
     """
 
     points: int = 100

@@ -90,7 +90,7 @@ def interpret(survey: Survey, source: Source, position: int, title: str) -> Colu
             survey, source, position, body
         ):
             stated = with_implied_unit(body, unit) if found.is_synonym else unit
-            return replace(found, unit=stated or source.unit)
+            return replace(found, unit=stated or found.unit or source.unit)
     return None
 
 
@@ -194,5 +194,6 @@ def _with_member(survey: Survey, source: Source, position: int, title: str) -> C
             at = members.position(text) if members else None
             if members and at is not None and (fields := wide_fields(survey, source, words, name)):
                 field = _single(survey, source, position, fields)
-                return Column(source, position, field, members={key: members.names[at]})
+                unit = with_implied_unit(words.strip("()[]"), "")
+                return Column(source, position, field, unit, {key: members.names[at]})
     return None

@@ -66,7 +66,7 @@ def test_a_file_that_windows_has_open_is_tried_again(refusals, tmp_path, monkeyp
     (path := tmp_path / "plan.xlsx").write_bytes(b"old")
     monkeypatch.setattr(Path, "replace", replace_unless_open)
     if refusals > 2:
-        with pytest.raises(InputError, match="close any program that has it open"):
+        with pytest.raises(nc.InputError, match="close any program that has it open"):
             write_bytes(path, b"new")
     else:
         write_bytes(path, b"new")

@@ -40,7 +40,7 @@ def require_count(name: str, value: object, least: int = 0, most: float = math.i
     if type(value) is not int and (
         isinstance(value, bool) or not isinstance(value, numbers.Integral)
     ):
-        raise InputError(f"{name} must be a whole number, not {value!r}")
+        raise InputError(f"{name} must be an integer, not {value!r}")
     count = int(value)
     if not least <= count <= most:
         raise InputError(f"{name} must be {_range(least, most)}, not {count}")

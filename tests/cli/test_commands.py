@@ -133,7 +133,7 @@ def test_bad_input_gets_one_line_and_status_2(run_cli, tmp_path, change, argumen
         (["--paper", 21], "between 1 and 20"),
         (["--paper", 1, "--depots", 2], "not both"),
         (["--custmers", 5], "did you mean '--customers'"),
-        (["--customers"], "needs a whole number"),
+        (["--customers"], "needs an integer"),
         (["--customers", 0], "at least 1"),
     ],
 )

@@ -52,7 +52,7 @@ def test_the_command_says_whether_the_front_is_whole(run_cli, tmp_path):
     assert np.array(sorted(expected.tolist())) == pytest.approx(stored.F)
     status, out, _ = run_cli("check", path, tmp_path / "out/plans/0.json", "--certify")
     assert status == 0 and "No plan that is as good in longest_route is better in cost" in out
-    assert "a whole number or all" in run_cli("exact", path, "--points", "many")[2]
+    assert "an integer or all" in run_cli("exact", path, "--points", "many")[2]
 
 
 def test_all_points_need_two_objectives():

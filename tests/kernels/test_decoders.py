@@ -65,7 +65,7 @@ def test_priorities_match_the_definition(seed):
         (lambda: split_routes([0, 3], [1, 1, 1], 5), "position 1: 3 is outside 0 to 2"),
         (lambda: split_routes([-1], [1], 5), "position 0: -1 is outside"),
         (lambda: split_routes([2**32], [1], 5), "outside"),
-        (lambda: split_routes([0.5], [1], 5), "not a whole number"),
+        (lambda: split_routes([0.5], [1], 5), "not an integer"),
         (lambda: split_routes([1], [1, 9], 5), "demand above the capacity"),
         (lambda: split_routes([1], [1, -1], 5), "negative"),
         (lambda: split_routes([1], [0, 1], 5, np.ones((3, 3))), "distance must have shape"),

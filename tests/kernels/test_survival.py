@@ -71,7 +71,7 @@ def test_the_archive_matches_the_definition(shape, m, capacity):
     ("call", "message"),
     [
         (lambda: nc.select_survivors([[1], [2]], 3), "k must be between 0 and 2"),
-        (lambda: nc.select_survivors([[1], [2]], 1.0), "k must be a whole number"),
+        (lambda: nc.select_survivors([[1], [2]], 1.0), "k must be an integer"),
         (lambda: nc.select_survivors([[1]], 1, crowding="clasic"), "did you mean 'classic'"),
         (lambda: nc.crowding_distance([[1], [2]], [0]), "rank has 1 entries"),
         (lambda: nc.crowding_distance([[1], [2]], [0, -1]), "rank at position 1"),

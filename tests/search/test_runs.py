@@ -345,7 +345,7 @@ def test_history_is_a_few_numbers_for_each_generation():
         (lambda: nc.Real(1, 0), "low at position 0: 1.0 is above high"),
         (lambda: nc.Real([0, 0], [1, 1, 1]), "agree on one length"),
         (lambda: nc.Real(0, np.inf), "not finite"),
-        (lambda: nc.Integer(0, 2.5), "not a whole number"),
+        (lambda: nc.Integer(0, 2.5), "not an integer"),
         (lambda: nc.Choice("abc"), "must be a list"),
         (lambda: nc.Problem(zdt1, [UNIT], objectives=2), "variables must be"),
         (lambda: nc.Problem(zdt1, UNIT, objectives={"a": "minimum"}), "unknown sense"),

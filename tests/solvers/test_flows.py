@@ -22,7 +22,7 @@ def test_restarts_agree_with_linear_programming(seed):
     ends = np.array([rng.choice(nodes, 2, replace=False) for _ in range(arcs)])
     incidence = np.zeros((nodes, arcs))
     incidence[ends[:, 0], range(arcs)], incidence[ends[:, 1], range(arcs)] = 1, -1
-    digits = [0, 1, 12][seed % 3]  # whole numbers make ties, and tenths make rounding error
+    digits = [0, 1, 12][seed % 3]  # integers make ties, and tenths make rounding error
 
     def draw(balanced):
         capacity = rng.choice([0, 1, np.inf], arcs, p=[0.2, 0.5, 0.3]) * rng.uniform(1, 6, arcs)

@@ -81,7 +81,7 @@ def draw_direction(axes: Any, path: Floats, colour: Any, arrows: int = 1) -> Non
 
 
 def rounded(value: float) -> str:
-    """To three digits, or to a whole number."""
+    """To three digits, or to an integer."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 

@@ -24,12 +24,12 @@ def check(
     rounding: options.Rounding = None,
     encoding: options.Encoding = None,
     certify: Annotated[bool, typer.Option("--certify", help="Prove how good the plan is.")] = False,
-    certify_seconds: Annotated[float, typer.Option(help="Time limit for that proof.")] = 10,
+    certify_seconds: Annotated[float, typer.Option(help="The time limit for --certify.")] = 10,
     objectives: options.Objectives = None,
     out: Annotated[Path | None, typer.Option(help="Where to save a better plan, if any.")] = None,
     force: options.Force = False,
 ) -> None:
-    """Recompute a plan's objectives and constraints, independently of the search."""
+    """Check a plan. Its objectives and constraints are recomputed without the search's code."""
     if certify:
         require_solver()
     elif objectives is not None:

@@ -35,10 +35,14 @@ def exact(
     points: Annotated[str, typer.Option(help="About how many points to look for, or all.")] = str(
         POINTS
     ),
-    seconds: Annotated[float | None, typer.Option(help="Time limit, for it all.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(help="The time limit in seconds, for the whole command.")
+    ] = None,
     objectives: options.Objectives = None,
     method: Annotated[str, typer.Option(help=f"{' or '.join(METHODS)}.")] = METHODS[0],
-    weights: Annotated[str | None, typer.Option(help="For one weighted sum, like 2,1.")] = None,
+    weights: Annotated[
+        str | None, typer.Option(help="The weights of one weighted sum, such as 2,1.")
+    ] = None,
     mps: Annotated[Path | None, typer.Option(help="Only write the MILP to this file.")] = None,
     out: options.ResultsFolder = None,
     tables: options.Tables = None,
@@ -110,7 +114,7 @@ def _count(points: str) -> int | str:
     try:
         return "all" if points.lower() == "all" else int(points)
     except ValueError:
-        raise InputError(f"--points must be a whole number or all, not {points!r}") from None
+        raise InputError(f"--points must be an integer or all, not {points!r}") from None
 
 
 def _wholeness(result: ExactResult) -> str:

@@ -19,7 +19,7 @@ def generate(
     seed: options.Seed = None,
     force: options.Force = False,
 ) -> None:
-    """Write a random instance: one of the paper's sizes, or your own, such as --customers 200."""
+    """Write a random instance. Give one of the paper's sizes, or your own: --customers 200."""
     sizes = _sizes(context.args, list(model_named(model)._sizes))
     options.require_new(out, force=force, endings=options.INSTANCE_ENDINGS)
     instance = models.generate(model, paper=paper, seed=seed, **sizes)
@@ -45,6 +45,6 @@ def _sizes(arguments: list[str], known: list[str]) -> dict[str, int]:
     for flag, value in zip(words[::2], [*words[1::2], ""], strict=False):
         name = flags[require_choice("size", flag, flags)]
         if not value.isdecimal() or len(value) > 18:
-            raise InputError(f"{flag} needs a whole number, not {value!r}")
+            raise InputError(f"{flag} needs an integer, not {value!r}")
         sizes[name] = int(value)
     return sizes

@@ -12,9 +12,12 @@ from nsga_core.results.ownership import require_not_input
 from nsga_core.results.plots import IMAGE_ENDINGS
 
 InstancePath = Annotated[Path, typer.Argument(help="The instance, in any supported form.")]
-Objectives = Annotated[str | None, typer.Option(help="Names, separated by commas.")]
+Objectives = Annotated[str | None, typer.Option(help="The objectives to use, separated by commas.")]
 Rounding = Annotated[
-    str | None, typer.Option(help="Of distances from coordinates: none, nearest, up, down, dimacs.")
+    str | None,
+    typer.Option(
+        help="How to round distances from coordinates: none, nearest, up, down or dimacs."
+    ),
 ]
 Model = Annotated[str | None, typer.Option(help="The model, for tables that do not state it.")]
 Encoding = Annotated[

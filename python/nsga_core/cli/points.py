@@ -63,7 +63,9 @@ def pick(
     method: Annotated[str, typer.Option(help="topsis, saw or knee.")] = "topsis",
     weights: Annotated[str, typer.Option(help="equal, entropy, 2,1 or cost=2,jobs=1.")] = "equal",
     limit: Annotated[list[str] | None, typer.Option(help='Like "cost at most 900".')] = None,
-    by_range: Annotated[bool, typer.Option("--by-range", help="Scale columns to 0-1.")] = False,
+    by_range: Annotated[
+        bool, typer.Option("--by-range", help="Scale each column from its worst value to its best.")
+    ] = False,
     top: Annotated[int, typer.Option(help="How many of the best to show.")] = 5,
     sheet: Sheet = None,
     encoding: options.Encoding = None,
@@ -133,7 +135,7 @@ def rank(
     encoding: options.Encoding = None,
     force: options.Force = False,
 ) -> None:
-    """Give each point its Pareto rank, from 0, and its crowding distance."""
+    """Give each point its Pareto rank and crowding distance. Ranks count from 0."""
     if out is not None:
         options.require_new(
             out, force=force, inputs=[points], endings=(".csv", ".xlsx", ".txt", "")

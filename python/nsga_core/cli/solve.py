@@ -34,12 +34,16 @@ _ENDINGS = {"interrupted": "interrupted", "error": "ended by an error"}
 def solve(
     context: typer.Context,
     instance: options.InstancePath,
-    seconds: Annotated[float | None, typer.Option(help="Time limit, for each run.")] = None,
-    generations: Annotated[int | None, typer.Option(help="Generation limit.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(help="The time limit in seconds, for each run.")
+    ] = None,
+    generations: Annotated[int | None, typer.Option(help="The most generations to run.")] = None,
     objectives: options.Objectives = None,
     preset: Annotated[str | None, typer.Option(help='"paper" for the paper\'s method.')] = None,
     algorithm: options.Algorithm = None,
-    settings: Annotated[Path | None, typer.Option(help="A file such as `tune` writes.")] = None,
+    settings: Annotated[
+        Path | None, typer.Option(help="A settings file, such as `tune` writes.")
+    ] = None,
     runs: Annotated[int, typer.Option(help="Independent runs, whose fronts are merged.")] = 1,
     jobs: options.Jobs = 1,
     seed: options.Seed = None,
@@ -47,8 +51,10 @@ def solve(
     checkpoint: Annotated[
         Path | None, typer.Option(help="A file to save the search in and resume from.")
     ] = None,
-    certify: Annotated[bool, typer.Option("--certify", help="Then prove bounds.")] = False,
-    certify_seconds: Annotated[float, typer.Option(help="Further time, for that.")] = 10,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Afterwards, prove bounds on the best values.")
+    ] = False,
+    certify_seconds: Annotated[float, typer.Option(help="The extra time for --certify.")] = 10,
     out: options.ResultsFolder = None,
     tables: options.Tables = None,
     model: options.Model = None,
@@ -56,7 +62,7 @@ def solve(
     encoding: options.Encoding = None,
     force: options.Force = False,
 ) -> None:
-    """Search for the front of best plans. Ctrl-C stops early and keeps what was found."""
+    """Search for the Pareto front of plans. Ctrl-C stops early and keeps what was found."""
     jobs = count_jobs(jobs)
     require_count("--runs", runs, 1)
     if certify:

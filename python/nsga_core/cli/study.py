@@ -19,12 +19,14 @@ _USUAL_FACTORS = ["pop_size=50,100,200", "crossover_rate=0.5,0.7,0.9", "mutation
 def study(
     file: Annotated[Path, typer.Argument(help="The study, in TOML.")],
     out: Annotated[Path | None, typer.Option(help="By default results/<the file's name>.")] = None,
-    runs: Annotated[int | None, typer.Option(help="Instead of the file's number.")] = None,
+    runs: Annotated[
+        int | None, typer.Option(help="The number of runs, in place of the study's own.")
+    ] = None,
     jobs: options.Jobs = -1,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     force: options.Force = False,
 ) -> None:
-    """Run algorithms many times on instances, compare them, and recommend a plan for each."""
+    """Compare algorithms over many runs. The report recommends a plan for each instance."""
     from nsga_core.study import layout
     from nsga_core.study.execution import run_study
 
@@ -60,21 +62,26 @@ def tune(
     instances: Annotated[list[Path], typer.Argument(help="One instance or several.")],
     out: Annotated[Path, typer.Option(help="A folder for the tables, plot and settings.")],
     factor: Annotated[
-        list[str] | None, typer.Option(help="Like pop_size=50,100,200; up to four times.")
+        list[str] | None,
+        typer.Option(
+            help="A setting and its three levels, such as pop_size=50,100,200. Give up to four."
+        ),
     ] = None,
     preset: Annotated[str | None, typer.Option(help='"default" or "paper".')] = None,
     algorithm: options.Algorithm = None,
     objectives: options.Objectives = None,
-    seconds: Annotated[float | None, typer.Option(help="Time limit, for each run.")] = None,
-    generations: Annotated[int | None, typer.Option(help="Generation limit.")] = None,
-    evaluations: Annotated[int | None, typer.Option(help="Evaluation limit.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(help="The time limit in seconds, for each run.")
+    ] = None,
+    generations: Annotated[int | None, typer.Option(help="The most generations to run.")] = None,
+    evaluations: Annotated[int | None, typer.Option(help="The most evaluations to make.")] = None,
     runs: Annotated[int, typer.Option(help="Replications of each trial.")] = 5,
     jobs: options.Jobs = -1,
-    seed: Annotated[int, typer.Option(help="Of the replications.")] = 1,
+    seed: Annotated[int, typer.Option(help="The seed of the replications.")] = 1,
     rounding: options.Rounding = None,
     force: options.Force = False,
 ) -> None:
-    """Choose among three levels of up to four settings, by Taguchi's L9 design."""
+    """Tune up to four settings. Each gets one of three levels, by Taguchi's L9 design."""
     from nsga_core.study import layout, tuning
 
     factors = dict(map(_factor, factor or _USUAL_FACTORS))

@@ -25,7 +25,7 @@ def to_number(word: str, line: int) -> float:
 def to_count(word: str, line: int, what: str, least: int = 0) -> int:
     value = to_number(word, line)
     if value != int(value) or value < least:
-        raise InputError(f"line {line}: {what} must be a whole number from {least}, not {word}")
+        raise InputError(f"line {line}: {what} must be an integer from {least}, not {word}")
     return int(value)
 
 

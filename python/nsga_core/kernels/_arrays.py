@@ -108,11 +108,11 @@ def one_or_each(name: str, values: ArrayLike, count: int) -> Floats:
 
 
 def as_indices(name: str, values: ArrayLike, end: int) -> Indices:
-    """A vector of whole numbers from 0 to end - 1."""
+    """A vector of integers from 0 to end - 1."""
     array = as_floats(name, values)
     if array.ndim != 1:
         raise InputError(f"{name} must be 1-D, but has shape {array.shape}")
-    refuse(name, array, array != np.floor(array), "is not a whole number")
+    refuse(name, array, array != np.floor(array), "is not an integer")
     refuse(name, np.asarray(values), (array < 0) | (array >= end), f"is outside 0 to {end - 1}")
     return array.astype(np.int32)
 

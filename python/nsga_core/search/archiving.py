@@ -8,7 +8,7 @@ from nsga_core._core.workspace import Workspace
 from nsga_core._typing import Floats, Indices
 from nsga_core.search.population import Members, spans
 
-# On this grid every volume is a whole number below 2**53, and so the same on any processor.
+# On this grid every volume is an integer below 2**53, and so the same on any processor.
 _GRID = 2**17
 _REFERENCE = round(1.1 * _GRID)
 _MOST_AT_ONCE = 64

@@ -169,7 +169,7 @@ class Region:
             return f"row {row} of the linear constraints cannot be met within the variables' bounds"
         if self._space.is_integer()[self._used].any():
             return (
-                "no candidate was found that meets all the linear constraints in whole numbers; if "
+                "no candidate was found that meets all the linear constraints in integers; if "
                 "there is one, return the hardest of them from the function instead"
             )
         return "the linear constraints contradict each other within the variables' bounds"

@@ -40,7 +40,7 @@ class LogScale:
         refuse("low", low, low < 1 / _LOG_LIMIT, "is too small for log=True")
         refuse("high", high, high > _LOG_LIMIT, "is too large for log=True")
         self._low, self._high, self._is_whole = low, high, is_whole
-        # The first and the last whole number get as wide a share as rounding gives the others.
+        # The first and the last integer get as wide a share as rounding gives the others.
         margin = 0.5 * is_whole
         self.gene_bounds = _log(low - margin), _log(high + margin)
 
@@ -65,7 +65,7 @@ class StepScale:
     def __init__(self, low: Floats, high: Floats, step: ArrayLike, is_whole: bool) -> None:
         self.step = steps = one_or_each("step", step, len(low))
         refuse("step", steps, ~((steps > 0) & np.isfinite(steps)), "is not a number above zero")
-        refuse("step", steps, is_whole & (steps != np.floor(steps)), "is not a whole number")
+        refuse("step", steps, is_whole & (steps != np.floor(steps)), "is not an integer")
         reach = np.maximum(np.abs(low), np.abs(high))
         refuse("step", steps, reach / (EXACT_INTEGERS // 2) > steps, "is too small for the bounds")
         self._low, self._high = low, high
@@ -86,7 +86,7 @@ class StepScale:
     def genes(self, name: str, values: Floats) -> Floats:
         counts = (values - self._low) / self.step
         misses = np.abs(counts - np.rint(counts)) > self._slack
-        refuse(name, values, misses, "is not a whole number of steps from low")
+        refuse(name, values, misses, "is not an integer of steps from low")
         return np.minimum(np.rint(counts), self.gene_bounds[1])
 
     def arguments(self) -> dict[str, Any]:

@@ -98,7 +98,7 @@ class Variable:
         inside = (genes >= self.low - slack) & (genes <= self.high + slack)
         refuse(name, genes, ~inside, "is out of bounds")
         if self._dtype is not np.float64:
-            refuse(name, genes, np.abs(genes - np.rint(genes)) > slack, "is not a whole number")
+            refuse(name, genes, np.abs(genes - np.rint(genes)) > slack, "is not an integer")
             genes = np.rint(genes)
         genes = np.ascontiguousarray(np.clip(genes, self.low, self.high))
         return genes if self._scale is None else self._scale.genes(name, genes)
@@ -122,7 +122,7 @@ class _Number(Variable):
         super().__init__(low, high, size=size)
         is_whole = self._dtype is not np.float64
         for name, bound in (("low", self.low), ("high", self.high)) if is_whole else ():
-            refuse(name, bound, bound != np.floor(bound), "is not a whole number")
+            refuse(name, bound, bound != np.floor(bound), "is not an integer")
             refuse(name, bound, np.abs(bound) > EXACT_INTEGERS // 2, "is beyond 2**52")
         if not isinstance(log, bool | np.bool_):
             raise InputError(f"log must be True or False, not {log!r}")

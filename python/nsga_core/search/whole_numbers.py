@@ -1,4 +1,4 @@
-"""The array in which a Choice among whole numbers arrives."""
+"""The array in which a Choice among integers arrives."""
 
 from typing import Any
 

@@ -134,7 +134,7 @@ def test_a_warehouse_file(tmp_path):
         ("20 7.", "capacity 7.", "line 3: replace the word 'capacity'"),
         ("50 20", "50", "line 9: the file ends early"),
         ("50 20", "50 20\n1", "line 10: '1' comes after all"),
-        (" 2 3", "2.5 3", "line 1: the number of warehouses must be a whole number"),
+        (" 2 3", "2.5 3", "line 1: the number of warehouses must be an integer"),
     ],
 )
 def test_faults_of_a_warehouse_file(tmp_path, old, new, message):

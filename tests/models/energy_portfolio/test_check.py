@@ -193,7 +193,7 @@ def test_an_unknown_name_is_reported_and_is_no_start():
         ({"tax_rate": 25}, "tax_rate: 25 is above 1"),
         ({"efficiency": 0}, "efficiency.* is below"),
         ({"max_raise": 0.9}, "max_raise: 0.9 is below 1"),
-        ({"loan_term": 2.5}, "loan_term: 2.5 is not a whole number"),
+        ({"loan_term": 2.5}, "loan_term: 2.5 is not an integer"),
     ],
 )
 def test_refusals(changes, message):

@@ -6,7 +6,7 @@ import nsga_core as nc
 
 
 def by_hand():
-    """Every distance that a test needs is a whole number."""
+    """Every distance that a test needs is an integer."""
     return {
         "model": "waste-routing",
         "cost_per_time": 3,

@@ -228,7 +228,7 @@ def test_a_missing_arc_cannot_be_driven():
         ({"unloading": "as needed"}, "did you mean 'as-needed'"),
         ({"depots.0.existing": "yes"}, "existing must be true or false"),
         ({"vehicle_types.0.depot": "yrad"}, "depot is 'yrad', but must be one of yard, annex"),
-        ({"vehicle_types.0.count": 1.5}, "not a whole number"),
+        ({"vehicle_types.0.count": 1.5}, "not an integer"),
         ({"max_internal_vehicles": 2}, "max_internal_vehicles does not apply .* its count"),
         ({"sites.0.opening_cost": {"rest": 1}}, "'glass' is missing; write null if the site"),
         ({"metric": "manhattan", "distance": np.ones((6, 6))}, "'manhattan' needs x and y"),

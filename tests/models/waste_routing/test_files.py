@@ -136,7 +136,7 @@ def test_broken_files_are_named(tmp_path, content, message):
         (("customers", 1, "y"), None, "'B': y is missing"),
         (("customers", 1, "name"), "A", r"customers\[1\]: the name 'A' repeats"),
         (("depots", 0, "max_vehicle"), 1, r"depots\[0\]: .*did you mean 'max_vehicles'"),
-        (("depots", 0, "max_vehicles"), 1.5, "not a whole number"),
+        (("depots", 0, "max_vehicles"), 1.5, "not an integer"),
         (("max_route_lenght",), 1, "did you mean 'max_route_length'"),
         (("model",), "waste", "unknown model"),
         (("depots",), [], "there are no depots"),

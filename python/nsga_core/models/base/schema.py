@@ -68,7 +68,7 @@ class Quantity:
             (np.isnan(values), "is not a number"),
             (values < self.low, "is negative" if self.low == 0 else f"is below {self.low:g}"),
             (limited & (values > self.high), f"is above {self.high:g}"),
-            (self.whole & (values != np.floor(values)), "is not a whole number"),
+            (self.whole & (values != np.floor(values)), "is not an integer"),
         ):
             if faulty.any():
                 index = tuple(np.argwhere(np.atleast_1d(faulty))[0])[: values.ndim]
@@ -237,7 +237,7 @@ def numbered(prefix: str, count: int) -> Names:
 
 
 def plain(values: Floats | float) -> Any:
-    """Lists for JSON, with whole numbers short and None for no limit."""
+    """Lists for JSON, with integers short and None for no limit."""
     array = np.asarray(values)
     if array.dtype == bool:
         return array.tolist()

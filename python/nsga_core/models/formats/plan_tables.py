@@ -48,7 +48,7 @@ def _records(instance: Any, record: Any, table: Table) -> list[Any]:
             values = table.numbers(name).tolist()
             for row, value in enumerate(values):
                 if value < 0 or (hint is int and value % 1):
-                    fault = "is negative" if value < 0 else "is not a whole number"
+                    fault = "is negative" if value < 0 else "is not an integer"
                     raise table.fault(row, name, f"{value:g} {fault}")
             values = list(map(hint, values))
         elif choices := get_args(hint):

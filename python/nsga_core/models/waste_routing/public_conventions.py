@@ -43,7 +43,7 @@ def note_assumed_rounding(data: RoutingData) -> None:
     elif data.vehicle_types:
         reason = "published costs of mixed fleets are mostly for 'none'"
     elif (points % 1).any():
-        reason = "the coordinates are not whole numbers, which suggests 'none'"
+        reason = "the coordinates are not integers, which suggests 'none'"
     elif change > _NOTICEABLE * arcs.sum():
         reason = f"that changes the arcs by {100 * change / arcs.sum():.0f} %, unlike 'none'"
     elif abs(bias := _bias_of_short_arcs(data, points, sample)) > _NOTICEABLE_BIAS:
@@ -70,7 +70,7 @@ def check_published(data: RoutingData, plan: PublishedPlan, *, any_rounding: boo
         found = Instance.check(variant, unstated)
         cost, is_unrounded = found.objectives["cost"], variant.rounding == "none"
         for factor in _FACTORS if is_unrounded else (1,):
-            # A whole number is too coarse to show that the arcs were not whole.
+            # An integer is too coarse to show that the arcs were not whole.
             if factor <= 1 and plan.last_digit >= 1 and variant.rounding in ("none", "dimacs"):
                 continue
             leeway = plan._leeway() + 1e-6

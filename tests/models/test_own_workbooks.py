@@ -54,6 +54,8 @@ LAYOUTS = {
     "sum row": {
         "Bins": [[*HEADER, "Total"], *([*r, 1] for r in BINS), ["Total", None, None, 800, 200]]
     },
+    "sums everywhere": {"Bins": [HEADER, *BINS, ["Total", 156.6, 0.36, 800, 200]]},
+    "units twice": {"Bins": [[*HEADER[:3], "Paper (kg)", "Glass"], [None] * 3 + ["kg"] * 2, *BINS]},
     "own sheet": {
         "Bins": PLACES,
         "Demand": [[None, "Paper", "Glass"], *([r[0].upper(), *r[3:]] for r in BINS[::-1])],
@@ -105,6 +107,10 @@ MATRICES = {
         ["km", "Yard", "Park", "Mill"],
         *(["Park", 6], ["Mill", 4, 2], ["Hill", 7, 5, 3]),
     ],
+    "names last, beside remarks": [
+        ["Yard", "Park", "Mill", "from", "Remarks"],
+        *([6, None, None, "park", "bridge"], [4, 2, None, "Mill"], [7, 5, 3, "Hill"]),
+    ],
     "list one way": [
         ["From", "To", "Metres"],
         *([NAMES[a], NAMES[b], 1000 * int(ROADS[a, b])] for a in range(4) for b in range(a)),
@@ -150,6 +156,7 @@ def test_units_and_currencies(read):
         ({"Trucks": [["Name", "Capacity (km)"], ["a", 9]]}, "'km' is not a unit of amount"),
         ({"Trucks": [["Name", "Fixed cost"], ["a", "$9"], ["b", "€9"]]}, "others are in"),
         ({"Trucks": [["Name", "Top capacity"], ["a", 9]]}, "is 'capacity' meant"),
+        ({"Bins": [HEADER, *BINS], "Types": [["Name"], ["Paper"]]}, "'Glass' is no known name"),
         ({"Sheet7": [[None, *NAMES], ["Mill", 0, 1, 2, 3]]}, "looks like input"),
         ({"Sheet7": [["Name", "Gate fee"], ["Tip", 3]]}, "looks like input"),
         ({"Bins": [[*HEADER, "People"], *([*r, 5] for r in BINS)]}, "'People' may be waste types"),

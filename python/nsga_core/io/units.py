@@ -71,6 +71,9 @@ def is_unit(text: str) -> bool:
 
 def split_unit(title: str) -> tuple[str, str]:
     """A title without its unit, and the unit. Whatever is in brackets at the end counts as one."""
+    title = title.replace("\N{FULLWIDTH LEFT PARENTHESIS}", "(").replace(
+        "\N{FULLWIDTH RIGHT PARENTHESIS}", ")"
+    )
     if found := re.fullmatch(r"(.+?)\s*[(\[](?:in )?([^()\[\]]*)[)\]]\W*", title, re.DOTALL):
         return found[1], found[2].strip()
     for gap in re.finditer(r"[\s_,]+(?:in[\s_]+|/\s*)?|(?=/)", title[:200]):

@@ -7,7 +7,7 @@ from nsga_core.io.sheets import as_text
 from nsga_core.io.tables import is_number, label, misspelt
 from nsga_core.io.units import split_unit
 from nsga_core.models.formats.reading.survey import Source, Survey
-from nsga_core.models.formats.reading.titles import holds_numbers, related_fields
+from nsga_core.models.formats.reading.titles import holds_numbers, key_sets, related_fields
 from nsga_core.models.formats.vocabulary import is_remark, normal
 
 _DESCRIPTIVE = re.compile(
@@ -46,7 +46,10 @@ def review_columns(survey: Survey, source: Source) -> None:
         is_wide = any(each.members and each.source is source for each in survey.columns)
         if meant := misspelt(label(title), absent) or (is_input and next(contained, None)):
             survey.faults.add(f"{where}: unknown column {title!r}; is {meant!r} meant? {_REMEDY}")
-        elif is_input and (source.fields or is_wide) and not source.listed:
+        elif is_input and (
+            _is_usual_name(survey, source, title)
+            or (not source.listed and (source.fields or is_wide))
+        ):
             survey.faults.add(f"{where}: the column {title!r} is no known name. {_REMEDY}")
         else:
             ignored.append(repr(title))
@@ -57,6 +60,13 @@ def review_columns(survey: Survey, source: Source) -> None:
             ignored.append(f"column {column + 1}")
     if ignored:
         note(f"{where}: ignored, as no part of this model: {', '.join(ignored)}")
+
+
+def _is_usual_name(survey: Survey, source: Source, title: str) -> bool:
+    """Such as "Plastic" beside "Paper", where only paper is listed as a type."""
+    keys = {key for each in survey.columns if each.source is source for key in each.members}
+    patterns = [survey.words.term(key_sets(survey, source)[key]).usual for key in keys]
+    return any(p and re.fullmatch(p, split_unit(title)[0], re.IGNORECASE) for p in patterns)
 
 
 def review_rows(source: Source) -> None:

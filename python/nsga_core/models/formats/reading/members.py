@@ -1,7 +1,11 @@
 """The names in each set: from its own list, or else from the tables that use them."""
 
+import math
 import re
 from collections import Counter, defaultdict
+from contextlib import suppress
+
+import numpy as np
 
 from nsga_core._errors import InputError, note
 from nsga_core.io.tables import Table, misspelt, text_fault
@@ -119,12 +123,22 @@ def _prepare_list(survey: Survey, source: Source) -> int:
             source.used.add(c)
     if table.ends_in_total():
         points = [table.cells(c)[-1] for c in _coordinates(survey, source)]
-        if points and points.count("") == len(points):
+        if (points and points.count("") == len(points)) or _ends_in_sums(table):
             note(f"{table.place}, row {table.lines[-1]} is taken for a sum, and left out")
             table.keep(range(len(table) - 1))
         else:
             note(f"{table.place}, row {table.lines[-1]} is read like the others; delete a sum")
     return column
+
+
+def _ends_in_sums(table: Table) -> bool:
+    """Whether the last row holds the sum of the others in some column."""
+    for column in range(len(table.titles)):
+        with suppress(InputError):
+            *others, last = np.nan_to_num(table.numbers(column, optional=True))
+            if last and len(others) > 1 and math.isclose(sum(others), last, rel_tol=1e-4):
+                return True
+    return False
 
 
 def _set_aside_rows(source: Source) -> None:

@@ -160,7 +160,7 @@ def _join_headers(words: Vocabulary, table: Table) -> None:
     for top, bottom in zip(upper, lower, strict=False):
         group = top or group
         if top and bottom != top and is_unit(bottom := bottom.strip("()[]")):
-            table.titles.append(f"{top} ({bottom})")
+            table.titles.append(top if split_unit(top)[1] else f"{top} ({bottom})")
         elif bottom and is_field(group) and not is_known(words, bottom):
             body, unit = split_unit(group)
             table.titles.append(f"{body}: {bottom}" + f" ({unit})" * bool(unit))

@@ -141,8 +141,11 @@ class Square:
         if not table.header_line:
             order = np.argsort([line for _, line in self._survey.origins[self._kind]]).tolist()
             return order, dict(enumerate(order)), None
-        margin = next(c for c in range(len(table.titles)) if table.titles[c] or any(table.cells(c)))
-        columns = [c for c in range(margin + 1, len(table.titles)) if table.titles[c]]
+        filled = [c for c, title in enumerate(table.titles) if title or any(table.cells(c))]
+        corners = [c for c in filled if self._members.position(table.titles[c]) is None]
+        margin = next((c for c in corners if self._holds_names(c)), filled[0])
+        remarks = [c for c in corners if not any(x != "" and is_number(x) for x in table.cells(c))]
+        columns = [c for c in filled if c != margin and c not in remarks and table.titles[c]]
         wheres = f"{table.place}, first column", f"{table.place}, row {table.header_line}"
         down = self._order(wheres[0], table.texts(margin))
         across = self._order(wheres[1], [table.titles[c] for c in columns])
@@ -152,6 +155,10 @@ class Square:
             for at in sorted(set(range(len(names))) - set(order))
         )
         return down, dict(zip(columns, across, strict=True)), next(lacking, None)
+
+    def _holds_names(self, column: int) -> bool:
+        found = self._members.positions(self._table.as_texts(column))
+        return 2 * found.count(-1) < len(found)
 
     def _order(self, where: str, labels: list[str]) -> list[int]:
         names = self._members.names

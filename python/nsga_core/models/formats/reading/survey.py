@@ -65,8 +65,12 @@ class Column:
         return self.source.table.cells(self.position).count("") == len(self.source.table)
 
 
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
 class Members:
-    """A set's names. Other tables may also give one in another case, or by its id."""
+    """A set's names. Other tables may also give one in another case or spacing, or by its id."""
 
     def __init__(self, names: Names, ids: Names = ()) -> None:
         self.names, self.ids = names, ids or ("",) * len(names)
@@ -81,9 +85,9 @@ class Members:
         if text in self._index:
             return self._index[text]
         if self._folded is None:
-            counts = Counter(folded := [name.casefold() for name in self.names])
+            counts = Counter(folded := list(map(_folded, self.names)))
             self._folded = {name: at for at, name in enumerate(folded) if counts[name] == 1}
-        return self._folded.get(text.casefold())
+        return self._folded.get(_folded(text))
 
     def positions(self, texts: list[str]) -> list[int]:
         """-1 for a text that is no name."""

@@ -19,10 +19,11 @@ plugins:
           options:
             show_root_heading: true
             show_source: false
+            docstring_section_style: list
             show_bases: false
             filters: ["!^_"]
 nav:
-  - index.md
+  - Overview: index.md
   - Getting started:
       - installing.md
       - For planners: walk-through.md

@@ -18,7 +18,7 @@ OUTSIDE = re.compile(r"\]\(\.\./([^)#]+)\)")
 
 def _reference(name: str) -> str:
     module = nsga_core if name == "nsga_core" else getattr(nsga_core, name)
-    objects = {each: getattr(module, each) for each in module.__all__}
+    objects = {each: getattr(module, each) for each in sorted(module.__all__, key=str.lower)}
     if module is nsga_core:
         objects = {k: v for k, v in objects.items() if k not in nsga_core.kernels.__all__}
         objects["Options of all algorithms"] = Algorithm

@@ -59,7 +59,7 @@ function parallel(groups) {
       mode: "lines+markers", name: group.name, hoverinfo: "text",
       x: each((_, c) => c.column), y: each((row, c) => height(valuesOf(row)[c.column], c)),
       customdata: each((row) => row), text: each(hoverText),
-      opacity: group.symbol ? 1 : Math.max(0.2, Math.min(0.8, 30 / rows.length)),
+      opacity: group.symbol ? 1 : Math.max(0.05, Math.min(0.8, 30 / rows.length)),
       line: { color: group.color, width: group.symbol ? 2.5 : 1 },
       marker: { ...markerOf(group), size: group.symbol ? 11 : 5 },
     };

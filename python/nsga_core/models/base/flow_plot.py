@@ -72,8 +72,12 @@ def draw_layers(axes: Any, layers: Sequence[Layer], by_period: Flows) -> None:
     )
     axes.add_collection(lines)
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
-    taken: list[Any] = []
     width = max(layer.x for layer in layers) or 1
+    # The names and titles come first.
+    taken: list[Any] = [
+        (layer.x + dx * width, layer.top + 0.02) for layer in layers for dx in (-0.03, 0.03)
+    ]
+    taken += [np.add(layer.point(p), (0.04 * width, 0)) for layer in layers for p in layer.in_use]
     for a, i, b, j in sorted(flows, key=flows.__getitem__, reverse=True)[:_MOST_AMOUNTS]:
         start, end = np.array(layers[a].point(i)), np.array(layers[b].point(j))
         spots = (start + share * (end - start) for share in (0.6, 0.75, 0.45, 0.85))

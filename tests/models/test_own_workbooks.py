@@ -157,6 +157,13 @@ def test_units_and_currencies(read):
         ({"Trucks": [["Name", "Fixed cost"], ["a", "$9"], ["b", "€9"]]}, "others are in"),
         ({"Trucks": [["Name", "Top capacity"], ["a", 9]]}, "is 'capacity' meant"),
         ({"Bins": [HEADER, *BINS], "Types": [["Name"], ["Paper"]]}, "'Glass' is no known name"),
+        ({"Trucks": [["Name", "Capacity (tons)"], ["a", 9]]}, "tons cannot be converted to kg"),
+        ({"Trucks": [["Name", "Count", "Speed (km/h)"], ["a", 1, 30]]}, "looks like input"),
+        ({"Trucks": [["Name", "Shift (min)"], ["a", "2:30"]]}, "may be hours or minutes"),
+        ({"Bins South": [HEADER[:3], ["Ford", 52.1, 0.1]]}, "looks like input"),
+        ({"Bins": [[*HEADER[:3], "People", "MSW"], *BINS]}, "may be waste types"),
+        ({"Bins": [[*HEADER[:3], "Waste 2024", "Waste 2025"], *BINS]}, "may be waste types"),
+        ({"Distances": [["From", "To", "km", "Taken"], ["Mill", "Yard", 1, 5]]}, "'Taken' is none"),
         ({"Sheet7": [[None, *NAMES], ["Mill", 0, 1, 2, 3]]}, "looks like input"),
         ({"Sheet7": [["Name", "Gate fee"], ["Tip", 3]]}, "looks like input"),
         ({"Bins": [[*HEADER, "People"], *([*r, 5] for r in BINS)]}, "'People' may be waste types"),
@@ -221,6 +228,43 @@ def test_periods_side_by_side_and_arcs_as_a_matrix_or_a_list(read):
     assert instance.to_dict() == nc.models.template("closed-loop").to_dict() | {"name": "mine"}
 
 
+@pytest.mark.parametrize(
+    ("title", "message"),
+    [
+        ("Life", "discount_rate is missing"),
+        ("Life (months)", "this is for month"),
+        ("Opex (€/kW)", "'kw' is not a unit"),
+    ],
+)
+def test_faults_of_a_portfolio(title, message, read):
+    plants = [["Technology", "Capex", "Output", title], ["wind", 2, 10, 20]]
+    with pytest.raises(nc.InputError, match=message):
+        read(
+            {"Technologies": plants, "Demand": [["Region", 2030], ["Isle", 9]]},
+            model="energy-portfolio",
+        )
+
+
+def test_rates_by_their_unit_and_coordinates_by_their_like(read):
+    trucks = [["Name", "Cost (€/km)", "Cost/hour"], ["big", 2, 30]]
+    bins = [["Name", "x (m)", "y (m)", "Demand"], ["Mill", 1000, 2000, 5]]
+    instance, _ = read(
+        {"Bins": bins, "Depots": [["Name", "x", "y"], ["Yard", 1000, 0]], "Trucks": trucks}
+    )
+    assert instance.cost_per_distance[0] * (instance.customer_y[0] - instance.depot_y[0]) == 4
+    assert (instance.customer_x[0], instance.vehicle_cost_per_time[0]) == (instance.depot_x[0], 30)
+
+
+def test_sheets_of_ones_own_beside_the_template_change_nothing(read):
+    sheets = {
+        "settings": [["model", "waste-routing"]],
+        "customers": [HEADER, *BINS],
+        "depots": DEPOTS,
+    }
+    asides = {"Hours": [["Driver", "Week"], ["Bob", 38]], "trucks": [["name", "year"], ["V", 2019]]}
+    assert read(sheets | asides)[0].to_dict() == read(sheets)[0].to_dict()
+
+
 def test_years_and_percentages(read):
     plants = [
         ["Technology", "Capex (M€)", "Output (GWh)", "CO2", "Life"],
@@ -235,7 +279,7 @@ def test_years_and_percentages(read):
                 ["Max unsold", 0],
             ],
             "Technologies": [*plants, ["biogas", 1.5, 10, 0.2, 20]],
-            "Demand (GWh)": [["Region", 2030, 2031], ["Island", 9, 9.5]],
+            "Demand (GWh)": [["Region", 2030, 2031], ["Island", 9, 9.5], ["Total", 9, 9.5]],
         }
     )
     assert instance.tax_rate == 0.01

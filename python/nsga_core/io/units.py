@@ -16,13 +16,20 @@ SIZES = {
     "time": _sizes(s_sec_second=1, min_minute=60, h_hr_hour=3600),
     "distance": _sizes(m_metre_meter=1, km_kilometre_kilometer=1000, mi_mile=1609.344, ft=0.3048),
     "mass": _sizes(g=0.001, kg_kilo_kilogram=1, t_tonne=1000, kt=1e6, lb=0.45359237),
-    "volume": _sizes(l_litre_liter=1, m3_cbm=1000, yd3=764.554857984),
-    "energy": _sizes(kwh=1, mwh=1e3, gwh=1e6, twh=1e9),
-    "period": _sizes(d_day=1, week=7, month=30, a_yr_year=365),
+    "volume": _sizes(l_ltr_litre_liter=1, m3_cbm=1000, yd3=764.554857984),
+    "energy": _sizes(kwh=1, mwh=1e3, gwh=1e6, twh=1e9, mj=1 / 3.6, gj=1e3 / 3.6, tj=1e6 / 3.6),
+    "period": _sizes(d_day=1, week=7, month=30, quarter=91, a_yr_year=365),
     "share": {"%": 0.01, "percent": 0.01},
 }
 _MULTIPLES = _sizes(k_thousand_000_1000_x1000=1e3, m_mn_mio_million=1e6, bn_billion=1e9)
-_COMPOUNDS = {"mph": "mi/h", "kmh": "km/h", "kph": "km/h", "tkm": "t/km"}
+_COMPOUNDS = {
+    "mph": "mi/h",
+    "kmh": "km/h",
+    "kph": "km/h",
+    "tkm": "t/km",
+    "tpa": "t/a",
+    "cu yd": "yd3",
+}
 _CURRENCY = re.compile(CURRENCY.pattern + "|euros?|dollars?", re.IGNORECASE)
 _SAME_CURRENCY = {"€": "eur", "euro": "eur", "$": "usd", "us$": "usd", "dollar": "usd", "£": "gbp"}
 

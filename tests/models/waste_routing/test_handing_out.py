@@ -66,6 +66,8 @@ def test_a_list_of_routes_and_places_becomes_sheets_and_geojson(run_cli, tmp_pat
     )
     line = json.loads((tmp_path / "p.geojson").read_text())["features"][-2]
     assert line["geometry"]["coordinates"] == [[0.15, 52.23], [0.137, 52.194], [0.15, 52.23]]
+    (mine / "rounds.csv").write_text("route,turn,place\n1,2,Market\n1,1,School\n")
+    assert "may give the order" in run_cli("check", instance, mine / "rounds.csv")[2]
     (mine / "rounds.csv").write_text("route,place\n1,Market\n1,School\n1,Station\n")
     assert "route 1: the load of 'paper'" in run_cli("check", instance, mine)[1]
 

@@ -42,7 +42,7 @@ TERMS = {
         f"{measure}_to_{kind}s": Term("Of transport; none if there is no such arc", unit, also)
         for kind in KINDS
         for measure, unit, also in (
-            ("cost", "money/amount", "cost, transport cost, shipping cost"),
+            ("cost", "money/amount", "transport cost, shipping cost"),
             ("impact", "emissions/amount", "impact, transport impact, transport emissions"),
         )
     },

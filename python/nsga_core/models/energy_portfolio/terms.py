@@ -12,8 +12,12 @@ TERMS = {
         "capex, investment, building cost, cost",
     ),
     "capacity": Term("What a plant can generate in a period", "energy", "output"),
-    "operating_cost": Term("Of a plant, in each period", "money", "opex, fixed cost, O&M"),
-    "generation_cost": Term("Of generating", "money/energy", "variable cost, fuel cost"),
+    "operating_cost": Term(
+        "Of a plant, in each period", "money", "opex, fixed cost, O&M, fixed O&M"
+    ),
+    "generation_cost": Term(
+        "Of generating", "money/energy", "variable cost, fuel cost, variable O&M"
+    ),
     "efficiency": Term("The energy from one unit of the resource", "share"),
     "availability": Term("Of the resource, for all areas together", "", "resource"),
     "emissions": Term("Of generating", "emissions/energy", "co2, emission factor"),

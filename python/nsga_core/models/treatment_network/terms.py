@@ -33,7 +33,9 @@ TERMS = {
     "transport_emissions": Term("Of transport to treatment", "emissions/amount"),
     "class": Term("Its kind of treatment, if there are several", "", "technology, kind"),
     "capacity": Term("The most that it treats of this type", "amount"),
-    "treatment_cost": Term("Of treating", "money/amount", "unit cost, processing cost"),
+    "treatment_cost": Term(
+        "Of treating", "money/amount", "unit cost, processing cost, cost per tonne, cost per t"
+    ),
     "treatment_emissions": Term("Of treating", "emissions/amount", "emissions"),
     "budget": Term("For building treatment centres", "money"),
     "coverage_radius": Term(

@@ -19,9 +19,9 @@ from nsga_core.models.waste_routing.plan_names import names_of
 
 _NOTHING = "(nothing)"
 _SYNONYMS = {
-    "route": ("tour", "round", "trip", "route no", "truck"),
+    "route": ("tour", "round", "route no", "truck"),
     "place": ("name", "location", "customer", "bin", "address"),
-    "stop": ("order", "sequence", "seq", "stop no", "position"),
+    "stop": ("order", "sequence", "seq", "stop no", "stop number", "visit", "position"),
 }
 
 
@@ -114,6 +114,14 @@ class _StopsTable:
             only, texts, ["stop", "start"], synonyms=_SYNONYMS, quiet=True
         )
         table.require("route", "place")
+        for column, title in enumerate([] if "stop" in table.columns else table.titles):
+            cells = table.as_texts(column)
+            is_order = all(cell.isdecimal() and int(cell[:9]) <= len(table) for cell in cells)
+            if is_order and title and title[0] != "#" and column not in table.columns.values():
+                raise InputError(
+                    f"{table.place}: the column {title!r} may give the order of the stops; "
+                    "call it 'stop', or put # before its title"
+                )
         if len(data.vehicle_types) > 1:
             table.require(self._vehicle)
         elif len(data._vehicles) > 1 and self._vehicle not in table.columns:

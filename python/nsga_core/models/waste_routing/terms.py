@@ -32,27 +32,41 @@ TERMS = {
         blank_is_zero=True,
     ),
     "loading_time": Term("The time to load one unit", "time/amount"),
-    "service_time": Term("The time for one stop there", "time", "service, stop time, duration"),
-    "earliest": Term("When it opens, such as 06:30", "time", "opens, open from, ready time, start"),
-    "latest": Term("When it closes, such as 14:00", "time", "closes, open until, due time, end"),
+    "service_time": Term(
+        "The time for one stop there", "time", "service, stop time, duration, time"
+    ),
+    "earliest": Term(
+        "When it opens, such as 06:30", "time", "opens, open from, ready time, window start"
+    ),
+    "latest": Term(
+        "When it closes, such as 14:00", "time", "closes, open until, due time, window end"
+    ),
     "opening_cost": Term("Paid once if it is used", "money", "cost, fixed cost, setup cost"),
     "site_cost": Term(
         "Paid once if it takes this type; none if it cannot", "money", "cost, fixed cost"
     ),
     "max_vehicles": Term("The most routes from this depot", "", "vehicles, trucks"),
     "max_load": Term("The most that its routes collect together", "amount", "capacity"),
-    "fee": Term("Negative if the waste is sold", "money/amount", "gate fee, tipping fee"),
+    "fee": Term(
+        "Negative if the waste is sold",
+        "money/amount",
+        "gate fee, tipping fee, cost per tonne, cost per t",
+    ),
     "max_intake": Term("The most that it takes of this type", "amount", "capacity"),
-    "count": Term("How many there are", "", "number, quantity, available, number of vehicles"),
+    "count": Term("How many there are", "", "quantity, available, number of vehicles"),
     "depot": Term("The depot to which they belong", "", "home depot, base"),
     "vehicle_capacity": Term(
         "What this truck holds, in place of the waste type's capacity",
         "amount",
-        "payload, truck capacity, vehicle capacity, max load",
+        "payload, truck capacity, vehicle capacity, max load, max weight",
     ),
     "fixed_cost": Term("For each route", "money", "cost, cost per day, daily cost, cost per route"),
-    "cost_per_distance": Term("For driving", "money/distance", "cost per km, cost per mile"),
-    "cost_per_duration": Term("For the whole shift, as wages are", "money/time", "wage"),
+    "cost_per_distance": Term(
+        "For driving", "money/distance", "cost per km, cost per mile, fuel cost per km"
+    ),
+    "cost_per_duration": Term(
+        "For the whole shift, as wages are", "money/time", "wage, driver cost per hour"
+    ),
     "cost_per_time": Term("For the time spent driving", "money/time", "cost per hour"),
     "vehicle_cost_per_time": Term(
         "For the time spent driving, in place of the setting", "money/time", "cost per hour"

@@ -9,13 +9,14 @@ from nsga_core.io.books import Book
 from nsga_core.io.documents import naming
 from nsga_core.io.settings import Settings, unknown_setting
 from nsga_core.io.tables import label
+from nsga_core.models.base.places import PLANAR
 from nsga_core.models.base.schema import REQUIRED, require_room
 from nsga_core.models.formats.instance_tables import key_titles
 from nsga_core.models.formats.reading import leftovers
 from nsga_core.models.formats.reading.conversion import Conversion, time_unit_in
 from nsga_core.models.formats.reading.members import read_members
 from nsga_core.models.formats.reading.sheets import open_sheets
-from nsga_core.models.formats.reading.squares import Square
+from nsga_core.models.formats.reading.squares import NoNamesError, Square
 from nsga_core.models.formats.reading.survey import Column, Source, Survey
 from nsga_core.models.formats.reading.titles import interpret, with_implied_unit, wordings
 from nsga_core.models.formats.reading.values import Gathering, Reading
@@ -37,8 +38,14 @@ def from_tables(
     squares = []
     for sheet, (field, _) in survey.squares.items():
         with survey.faults.caught():
-            if survey.words.quantities[field].sets[0] in survey.members:
+            if survey.words.quantities[field].sets[0] not in survey.members:
+                continue
+            try:
                 squares.append(Square(survey, sheet))
+            except NoNamesError:
+                if normal(field) in normal(sheet):
+                    raise
+                survey.unknown_sheets.append(sheet)  # such as "Hours", about something else
     with survey.faults.caught():
         options |= _implied_time_unit(survey, squares, options)
     values = _read_values(survey, squares, options.get("time_unit"))
@@ -134,6 +141,7 @@ def _drop_outranked_synonyms(survey: Survey) -> None:
     for column in [c for c in survey.columns if c.is_synonym and c.field in plain]:
         survey.columns.remove(column)
         column.source.used.discard(column.position)
+        column.source.outranked.add(column.position)
 
 
 def _record_readings(survey: Survey) -> None:
@@ -191,13 +199,15 @@ def _read_values(survey: Survey, squares: list[Square], time_unit: str | None) -
             by_field[column.field].append(column)
     sizes = defaultdict(tuple, {name: members.names for name, members in survey.members.items()})
     require_room(words.model, sizes, [*by_field, *(f for square in squares for f in square.fields)])
-    conversion = Conversion(
-        time_unit, in_kilometres=any(words.key(f) == "latitude" for f in by_field)
-    )
+    in_kilometres = any(words.key(name) == "latitude" for name in by_field)
+    conversion = Conversion(time_unit, sizes["periods"], in_kilometres=in_kilometres)
+    planar = [c for name in by_field for c in by_field[name] if words.key(name) in PLANAR]
+    for column in planar:
+        column.unit = column.unit or next((each.unit for each in planar if each.unit), "")
 
     def reading(name: str, unit: str) -> Reading:
         factor = conversion.factor(unit, words.term(name).unit)
-        return Reading(words.quantities[name], time_unit, factor)
+        return Reading(words.quantities[name], time_unit, factor, unit)
 
     for square in squares:
         with survey.faults.caught():
@@ -233,7 +243,8 @@ def _review(survey: Survey, given: set[str]) -> None:
             )
             if spec.default is REQUIRED and name not in given and is_needed:
                 kind = "column" if spec.sets else "setting"
-                other = f" or in {spec.sets[0]!r}" * (len(spec.sets) > 1 and not layout.is_square)
+                is_wide = len(spec.sets) > 1 and not layout.is_square
+                other = f" or in {spec.sets[0]!r}" if is_wide else ""
                 survey.faults.add(
                     f"{key} is missing; give it as a {kind} in the table {layout.name!r}{other}"
                 )

@@ -5,7 +5,7 @@ import re
 from nsga_core._errors import InputError, note
 from nsga_core.io.sheets import as_text
 from nsga_core.io.tables import is_number, label, misspelt
-from nsga_core.io.units import split_unit
+from nsga_core.io.units import is_unit, split_unit
 from nsga_core.models.formats.reading.survey import Source, Survey
 from nsga_core.models.formats.reading.titles import holds_numbers, key_sets, related_fields
 from nsga_core.models.formats.vocabulary import is_remark, normal
@@ -14,7 +14,10 @@ _DESCRIPTIVE = re.compile(
     r"(.*[\s_])?(id|no|nr|number|index|ref|zip|code|postcode|phone|zone|ward|district|total|sum)\W*",
     re.IGNORECASE,
 )
-_REMEDY = "Rename it, or put # before its title to leave it out"
+_INPUT_WORDS = re.compile(
+    r"cost|fee|price|capacity|window|shift|^units?$|^from$|^to$", re.IGNORECASE
+)
+REMEDY = "Rename it, or put # before its title to leave it out"
 
 
 def is_descriptive(title: str) -> bool:
@@ -45,12 +48,22 @@ def review_columns(survey: Survey, source: Source) -> None:
         is_input = holds_numbers(source, column) and not is_descriptive(title)
         is_wide = any(each.members and each.source is source for each in survey.columns)
         if meant := misspelt(label(title), absent) or (is_input and next(contained, None)):
-            survey.faults.add(f"{where}: unknown column {title!r}; is {meant!r} meant? {_REMEDY}")
+            survey.faults.add(f"{where}: unknown column {title!r}; is {meant!r} meant? {REMEDY}")
         elif is_input and (
             _is_usual_name(survey, source, title)
             or (not source.listed and (source.fields or is_wide))
         ):
-            survey.faults.add(f"{where}: the column {title!r} is no known name. {_REMEDY}")
+            survey.faults.add(f"{where}: the column {title!r} is no known name. {REMEDY}")
+        elif (
+            survey.readings
+            and column not in source.outranked
+            and _looks_like_input(survey, source, column)
+        ):
+            known = ", ".join(dict.fromkeys(map(words.key, own))) or "none"
+            survey.faults.add(
+                f"{where}: the column {title!r} looks like input, but this table's fields are: "
+                f"{known}. {REMEDY}"
+            )
         else:
             ignored.append(repr(title))
     for column in (c for c in table.untitled() if c not in source.used):
@@ -60,6 +73,16 @@ def review_columns(survey: Survey, source: Source) -> None:
             ignored.append(f"column {column + 1}")
     if ignored:
         note(f"{where}: ignored, as no part of this model: {', '.join(ignored)}")
+
+
+def _looks_like_input(survey: Survey, source: Source, column: int) -> bool:
+    """In a workbook that follows the template, a column of one's own is just that."""
+    body, unit = split_unit(title := source.table.titles[column])
+    cells = [as_text(cell) for cell in source.table.cells(column)[:100] if cell != ""]
+    has_values = any(cell[0].isdigit() or is_number(cell) or is_unit(cell) for cell in cells)
+    is_field = survey.words.fields_named(body, survey.words.quantities)
+    is_telling = is_field or is_unit(unit) or _INPUT_WORDS.search(body)
+    return bool(has_values and is_telling and not is_descriptive(title))
 
 
 def _is_usual_name(survey: Survey, source: Source, title: str) -> bool:
@@ -88,7 +111,7 @@ def review_sheet(survey: Survey, name: str, given: set[str]) -> None:
     if sum(is_number(cell) for row in rows for cell in row if cell) and (
         meant := _likely_subject(survey, rows, given)
     ):
-        raise InputError(f"{sheet.place} looks like input; is {meant} meant? {_REMEDY}")
+        raise InputError(f"{sheet.place} looks like input; is {meant} meant? {REMEDY}")
     note(f"{sheet.place} is no table of this model, and is ignored")
 
 
@@ -96,7 +119,18 @@ def _likely_subject(survey: Survey, rows: list[list[str]], given: set[str]) -> s
     words = survey.words
     wanted = [name for name in words.quantities if name not in given]
     squares = [name for name in wanted if words.is_square(name)]
-    for row in rows:
+    known = [members for members in survey.members.values() if members.names]
+
+    def are_known(texts: list[str]) -> bool:
+        return any(2 * members.positions(texts).count(-1) < len(texts) for members in known)
+
+    for n, row in enumerate(rows):
+        margin = [cells[0] for cells in rows[n + 1 :]]
+        if survey.readings and len(row) > 1 and are_known(row[1:]) and are_known(margin):
+            return "one of the template's tables"
+        titles = [t for t in row if words.fields_named(split_unit(t)[0], words.quantities)]
+        if normal(row[0]) == "name" and len(titles) > 1 and margin and not are_known(margin):
+            return "a further list, to be joined to its like,"
         for name in squares:
             members = survey.members.get(words.quantities[name].sets[0])
             found = sum(at >= 0 for at in members.positions(row)) if members else 0

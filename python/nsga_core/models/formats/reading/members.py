@@ -8,8 +8,8 @@ from contextlib import suppress
 import numpy as np
 
 from nsga_core._errors import InputError, note
-from nsga_core.io.tables import Table, misspelt, text_fault
-from nsga_core.io.units import split_unit
+from nsga_core.io.tables import Table, is_number, misspelt, text_fault
+from nsga_core.io.units import is_unit, split_unit
 from nsga_core.models.base.places import GEOGRAPHIC, PLANAR
 from nsga_core.models.base.schema import REQUIRED
 from nsga_core.models.formats.instance_tables import singular
@@ -117,7 +117,9 @@ def _prepare_list(survey: Survey, source: Source) -> int:
     source.used.add(column)
     _set_aside_rows(source)
     for c, title in enumerate(table.titles):
-        is_id = normal(title) in NAME_TITLES[1:3] or words.set_named(title) == source.listed
+        is_id = normal(title) in NAME_TITLES[1:3] or (
+            words.set_named(title) == source.listed and normal(title).endswith(("id", "no", "code"))
+        )
         if is_id and c != column and len(set(table.cells(c)) - {""}) == len(table):
             source.ids = c
             source.used.add(c)
@@ -216,6 +218,11 @@ def _in_rows(survey: Survey, name: str) -> list[str]:
         own = [field for field in references if words.quantities[field].sets == source.sets]
         if not words.term(name).usual:  # the periods that plants retire in are not all periods
             columns += [c for c, t in enumerate(source.table.titles) if words.fields_named(t, own)]
+        if columns and not source.listed and source.table.ends_in_total():
+            note(
+                f"{source.table.place}, row {source.table.lines[-1]} is taken for a sum, and left out"
+            )
+            source.table.keep(range(len(source.table) - 1))
         texts += [text for c in columns for text in source.table.as_texts(c) if text]
     return _in_order(texts)
 
@@ -230,7 +237,7 @@ def _in_order(texts: list[str]) -> list[str]:
 def _in_titles(survey: Survey, name: str) -> list[str]:
     """Titles of columns of numbers that mean nothing else, such as "Paper" or "Demand 2030"."""
     words, pattern = survey.words, survey.words.term(name).usual or "(?!)"
-    usual, unusual, given = [], dict[str, str](), Counter[str]()
+    usual, unusual, given = [], dict[str, tuple[str, str]](), Counter[str]()
     for source in (s for s in survey.sources if name in key_sets(survey, s).values()):
         for c, title in enumerate(source.table.titles):
             if c in source.used or not holds_numbers(source, c) or is_descriptive(title):
@@ -253,10 +260,13 @@ def _in_titles(survey: Survey, name: str) -> list[str]:
                     and set(spec.sets) - survey.members.keys() == {name}
                     and (source.fields or source.sets[0] == spec.sets[0])
                 ):
-                    unusual[text] = fields[0]
-    if usual and unusual:
+                    unusual[text] = fields[0], split_unit(title)[1]
+    unusual = {text: each for text, each in unusual.items() if usual or not given[each[0]]}
+    # Alone, or with a unit of amount, a title can hardly be anything else.
+    is_plain = len(unusual) < 2 or all(is_unit(unit) for _, unit in unusual.values())
+    if (usual and unusual) or not is_plain or any(map(is_number, unusual)):
         raise InputError(
-            f"the columns {', '.join(map(repr, unusual))} may be {name.replace('_', ' ')}, as "
-            f"{usual[0]!r} is; list those in a sheet {name!r}, or put # before the other titles"
+            f"the columns {', '.join(map(repr, unusual))} may be {name.replace('_', ' ')}; list "
+            f"those in a sheet {name!r}, or put # before the titles that are none"
         )
-    return _in_order(usual or [text for text, field in unusual.items() if not given[field]])
+    return _in_order(usual or list(unusual))

@@ -76,6 +76,8 @@ def open_sheets(survey: Survey) -> None:
         layout, fields, unit = _subject(words, name)
         if layout and label(layout.name) != name and layout.name in book:
             layout = None
+        if layout and normal(layout.name) != normal(name) and _is_aside(survey, layout, name):
+            layout = None
         faults = survey.faults.count
         with survey.faults.caught():
             if layout or (fields and not words.is_square(fields[0])):
@@ -95,6 +97,21 @@ def open_sheets(survey: Survey) -> None:
     with survey.faults.caught():
         _adopt_unknown_sheet(survey)
     _split_by_name(survey)
+
+
+def _is_aside(survey: Survey, layout: Layout, name: str) -> bool:
+    """An optional list under another name needs some field, or it may be about anything."""
+    words = survey.words
+    own = [field for field, spec in words.quantities.items() if spec.sets[:1] == layout.sets]
+
+    def is_field(title: str) -> bool:
+        return bool(words.fields_named(split_unit(title)[0], own) or is_unit(split_unit(title)[1]))
+
+    return (
+        words.sets[layout.sets[0]].optional
+        and not survey.book.header(name, is_field)
+        and SETTINGS in survey.book
+    )
 
 
 def is_known(words: Vocabulary, title: str) -> bool:
@@ -174,7 +191,10 @@ def _add(survey: Survey, source: Source) -> None:
     for column, title in enumerate(table.titles if source.listed else ()):
         if normal(title) in _KIND_TITLES:
             kinds = [survey.words.set_named(text) for text in table.as_texts(column)]
-            if None not in kinds and len(set(kinds)) > 1:
+            if len(set(kinds) - {None}) > 1:
+                if None in kinds:
+                    choices = ", ".join(survey.words.sets)
+                    raise table.fault(kinds.index(None), column, f"must be one of {choices}")
                 source.used.add(column)
                 survey.readings.append(f"{title!r} as the kind of each place")
                 for kind in filter(None, dict.fromkeys(kinds)):

@@ -11,11 +11,16 @@ from nsga_core.io.sheets import as_text
 from nsga_core.io.tables import Table, is_number, unknown_name
 from nsga_core.io.units import is_unit, split_unit
 from nsga_core.models.base.schema import ABSENT, REQUIRED
+from nsga_core.models.formats.reading.leftovers import REMEDY, is_descriptive
 from nsga_core.models.formats.reading.survey import Survey
 from nsga_core.models.formats.reading.values import Reading, fill_nulls, positions
 from nsga_core.models.formats.vocabulary import normal, spellings
 
 _FROM, _TO = spellings("from, origin, start, from id"), spellings("to, destination, end, to id")
+
+
+class NoNamesError(InputError):
+    pass
 
 
 class Square:
@@ -46,6 +51,14 @@ class Square:
         for column, (title, stated) in others.items():
             for name in (words.fields_named(title, squares) or [own] * (len(others) == 1))[:1]:
                 self.fields[name] = stated or title * is_unit(title) or unit * (name == own), column
+        for column in others.keys() - {column for _, column in self.fields.values()}:
+            if any(map(is_number, filter(None, table.cells(column)))) and not is_descriptive(
+                table.titles[column]
+            ):
+                raise InputError(
+                    f"{table.place}: the column {table.titles[column]!r} is none of "
+                    f"{', '.join(squares)}. {REMEDY}"
+                )
         if own not in self.fields:
             raise InputError(f"{table.place}, row {table.header_line}: there is no column {own!r}")
         table.numeric = [column for _, column in self.fields.values()]
@@ -90,14 +103,15 @@ class Square:
         )
         if header is None:
             place = book.sheet(self._sheet).place
-            raise InputError(f"{place} has no header with the names of the {self._kind}")
+            raise NoNamesError(f"{place} has no header with the names of the {self._kind}")
         table = book.under(self._sheet, *header)
         table.numeric = list(range(1, len(table.titles)))
         corner = next((title for title in table.titles if title), "")
+        titles = [corner] * (members.position(corner) is None)
+        titles += [as_text(cell) for _, cells in table.above for cell in cells if cell != ""]
+        units = [title if is_unit(title) else split_unit(title)[1] for title in titles]
         for name, (unit, column) in self.fields.items():
-            stated = corner if is_unit(corner) else split_unit(corner)[1]
-            if not unit and members.position(corner) is None and is_unit(stated):
-                self.fields[name] = stated, column
+            self.fields[name] = unit or next(filter(is_unit, units), ""), column
         return table
 
     def read(self, reading: Callable[[str, str], Reading]) -> Iterator[tuple[str, Floats]]:
@@ -183,6 +197,14 @@ class Square:
             np.fill_diagonal(square, np.nan_to_num(square.diagonal(), nan=0, posinf=0))
         given = ~np.isnan(square) & ~np.eye(len(names), dtype=bool)
         is_triangle = given.any() and not (given & given.T).any()
+        is_free = (square == 0) & given
+        if (
+            len(names) > 2
+            and not is_triangle
+            and (is_free != is_free.T)[given].all()
+            and given.any()
+        ):
+            note(f"{place}: every way back is 0. If it should mirror the way there, leave it empty")
         if missing and not (is_triangle and (given | given.T).any(axis=1).all()):
             raise InputError(missing)
         if is_triangle and spec.null_means:

@@ -28,6 +28,8 @@ class Source:
     ids: int | None = None
     #: The columns that have been read, or that are known to hold nothing to read.
     used: set[int] = field(default_factory=set)
+    #: The columns whose field another one gives more plainly.
+    outranked: set[int] = field(default_factory=set)
     #: Rows that name nothing, such as footnotes.
     nameless: Table | None = None
 

@@ -15,7 +15,7 @@ from nsga_core.models.formats.reading.survey import Column, Source, Survey
 from nsga_core.models.formats.vocabulary import is_remark, normal, spellings
 
 _ENDS = (spellings("from, origin"), spellings("to, destination"))
-_VALUE_TITLES = spellings("value, amount")
+_VALUE_TITLES = spellings("value, amount, cost")
 
 
 def related_fields(survey: Survey, source: Source) -> list[str]:
@@ -97,7 +97,9 @@ def interpret(survey: Survey, source: Source, position: int, title: str) -> Colu
 def wordings(title: str) -> list[tuple[str, str]]:
     """A title as a whole, and then as words and a unit. A sign such as % is never just dropped."""
     body, unit = split_unit(title)
-    return [(title, "")] * (normal(body) != normal(title)) + [(body, unit)]
+    above, slash, below = unit.partition("/")
+    as_rate = [(f"{body} per {below}", above)] * bool(slash)
+    return [(title, "")] * (normal(body) != normal(title) and not slash) + as_rate + [(body, unit)]
 
 
 def with_implied_unit(body: str, unit: str) -> str:
@@ -158,7 +160,12 @@ def _whole(survey: Survey, source: Source, position: int, title: str) -> Column 
     name = _single(survey, source, position, fields)
     is_synonym = normal(title) not in (normal(name), normal(survey.words.key(name)))
     spec = survey.words.quantities[name]
-    if is_synonym and spec.kind == "number" and not (spec.of or holds_numbers(source, position)):
+    has_clocks = spec.is_time and any(":" in text for text in source.table.as_texts(position))
+    if (
+        is_synonym
+        and spec.kind != "flag"
+        and not (spec.of or has_clocks or holds_numbers(source, position))
+    ):
         return None
     return Column(source, position, name, is_synonym=is_synonym)
 

@@ -14,6 +14,7 @@ from nsga_core.io.sheets import Cell, Percentage
 from nsga_core.io.tables import Table, label, text_fault, unknown_name
 from nsga_core.models.base.schema import ABSENT, NO_LIMIT, REQUIRED, Quantity
 from nsga_core.models.formats.instance_tables import NULL, key_titles
+from nsga_core.models.formats.reading.conversion import time_unit_in
 from nsga_core.models.formats.reading.survey import Column, Members, Survey
 
 _NULLS = (NULL, "null", "no", "no_road", "n/a", "x", "_", "\N{EN DASH}", "\N{EM DASH}", "inf")
@@ -27,6 +28,7 @@ class Reading:
     time_unit: str | None
     #: From the title's unit to the instance's. Clock times and percentages bring their own.
     factor: float
+    stated_unit: str
 
     def numbers(self, table: Table, column: int, faults: Faults) -> Floats:
         """NaN for an empty cell, and the least value allowed for one that is a fault."""
@@ -58,6 +60,12 @@ class Reading:
         if self.spec.null_means and not cell[0].isdigit() and label(cell) in _NULLS:
             return NO_LIMIT
         if self.spec.is_time and ":" in cell:
+            is_short = time_unit_in(self.stated_unit) in ("minutes", "seconds")
+            if cell.count(":") == 1 and (is_short or ":ss" in self.stated_unit.lower()):
+                fault = (
+                    f"{cell!r} may be hours or minutes; write a number, or hours:minutes:seconds"
+                )
+                raise table.fault(row, column, fault)
             return table.time(row, column, cell, self.time_unit)
         return table.number(row, column, cell) * (1 if cell.endswith("%") else self.factor)
 

@@ -172,7 +172,7 @@ def test_split_accents_match_and_a_total_is_pointed_out(clean):
     assert nc.read(folder).customers == instance.customers
     with (folder / "depots.csv").open("a") as file:
         file.write("Total,50,0,,,1201,,\n")
-    with pytest.warns(nc.InputWarning, match="depots.csv, row 4 is read like the others"):
+    with pytest.warns(nc.InputWarning, match="depots.csv, row 4 is taken for a sum"):
         nc.read(folder)
 
 

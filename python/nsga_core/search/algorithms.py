@@ -125,7 +125,7 @@ class NSGA2(Algorithm):
     Examples:
         >>> import nsga_core as nc
         >>> def f(x):
-        ...     return x**2, (x - 1) ** 2
+        ...     return x[0] ** 2, (x[0] - 1) ** 2
         >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
         >>> len(nc.optimize(problem, nc.NSGA2(pop_size=20), generations=10, seed=1))
         20

@@ -74,7 +74,7 @@ def optimize(
     Examples:
         >>> import nsga_core as nc
         >>> def f(x):
-        ...     return x**2, (x - 1) ** 2
+        ...     return x[0] ** 2, (x[0] - 1) ** 2
         >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
         >>> nc.optimize(problem, generations=10, seed=1).stop_reason
         'generations'

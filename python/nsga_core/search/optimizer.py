@@ -56,7 +56,7 @@ class Optimizer:
     Examples:
         >>> import nsga_core as nc
         >>> def f(x):
-        ...     return x**2, (x - 1) ** 2
+        ...     return x[0] ** 2, (x[0] - 1) ** 2
         >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
         >>> run = nc.Optimizer(problem, generations=2, seed=1)
         >>> while not run.done:

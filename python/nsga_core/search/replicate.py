@@ -79,7 +79,7 @@ def replicate(
     Examples:
         >>> import nsga_core as nc
         >>> def f(x):
-        ...     return x**2, (x - 1) ** 2
+        ...     return x[0] ** 2, (x[0] - 1) ** 2
         >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
         >>> len(nc.replicate(problem, runs=3, generations=2, seed=1))
         3

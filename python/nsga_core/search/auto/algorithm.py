@@ -22,7 +22,7 @@ class Auto(Algorithm):
     Examples:
         >>> import nsga_core as nc
         >>> def f(x):
-        ...     return x**2, (x - 1) ** 2
+        ...     return x[0] ** 2, (x[0] - 1) ** 2
         >>> problem = nc.Problem(f, nc.Real(0, 1), objectives=2, batch=False)
         >>> len(nc.optimize(problem, nc.Auto(points=5), evaluations=200, seed=1))
         5

@@ -126,11 +126,15 @@ def _prepare_list(survey: Survey, source: Source) -> int:
     if table.ends_in_total():
         points = [table.cells(c)[-1] for c in _coordinates(survey, source)]
         if (points and points.count("") == len(points)) or _ends_in_sums(table):
-            note(f"{table.place}, row {table.lines[-1]} is taken for a sum, and left out")
-            table.keep(range(len(table) - 1))
+            _drop_sum(table)
         else:
             note(f"{table.place}, row {table.lines[-1]} is read like the others; delete a sum")
     return column
+
+
+def _drop_sum(table: Table) -> None:
+    note(f"{table.place}, row {table.lines[-1]} is taken for a sum, and left out")
+    table.keep(range(len(table) - 1))
 
 
 def _ends_in_sums(table: Table) -> bool:
@@ -219,10 +223,7 @@ def _in_rows(survey: Survey, name: str) -> list[str]:
         if not words.term(name).usual:  # the periods that plants retire in are not all periods
             columns += [c for c, t in enumerate(source.table.titles) if words.fields_named(t, own)]
         if columns and not source.listed and source.table.ends_in_total():
-            note(
-                f"{source.table.place}, row {source.table.lines[-1]} is taken for a sum, and left out"
-            )
-            source.table.keep(range(len(source.table) - 1))
+            _drop_sum(source.table)
         texts += [text for c in columns for text in source.table.as_texts(c) if text]
     return _in_order(texts)
 

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 import pickle
 import shutil
 import warnings
@@ -239,6 +240,7 @@ def test_a_maximised_objective_of_a_users_model():
     assert any("gaps are for value" in str(each.message) for each in notes)
 
 
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitiser adds its own memory")
 def test_peak_memory_is_that_of_one_run():
     def problem(mebibytes):
         def function(X):

@@ -33,7 +33,8 @@ def stated_settings(book: Book) -> Settings | None:
 def likely_model(book: Book, models: Sequence[Any]) -> Any | None:
     """The one that knows more of the sheets' names and titles than any other does."""
     scores = [
-        sum(_familiarity(Vocabulary(m), book, name) for name in book.sheets()) for m in models
+        sum(_familiarity(words, book, name) for name in book.sheets())
+        for words in map(Vocabulary, models)
     ]
     return models[scores.index(max(scores))] if scores.count(max(scores)) == 1 else None
 
@@ -155,7 +156,7 @@ def _join_headers(words: Vocabulary, table: Table) -> None:
 
     titles = table.titles
     line, cells = table.above[-1] if table.above else (-1, [])
-    below = [table.only([0]).as_texts(c)[0] for c in range(len(titles))] if len(table) else []
+    below = [as_text(table.cells(c)[0]) for c in range(len(titles))] if len(table) else []
     numbers = [text for text in below if text and is_number(text)]
     first = next((c for c, title in enumerate(titles) if title), 0)
     if line == table.header_line - 1 and any(is_field(as_text(cell)) for cell in cells[1:]):
